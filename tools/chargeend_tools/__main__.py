@@ -1,0 +1,3 @@
+from chargeend_tools.cli import main
+
+main()
