@@ -74,7 +74,7 @@ def simulate(cell: Cell, charger: Charger, ambient_c: int) -> Any:
 
 
 def measure(solution: Any, cell: Cell, mode: str, ambient_c: int, noise: np.random.Generator) -> str:
-    """The native log that noisy sensors would make of a solution. One row falls on the charge's last moment."""
+    """The native log that noisy sensors would make. One row falls on the last moment of the charge."""
     solved_s = solution["Time [s]"].entries
     end_s = solution.cycles[1]["Time [s]"].entries[-1]
     time_s = end_s + ROW_S * np.arange(-(end_s // ROW_S), REST_AFTER_S // ROW_S)

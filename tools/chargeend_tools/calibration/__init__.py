@@ -1,0 +1,1 @@
+"""Fitting a config to full charges: the training of the paper's section II-A, and the corridor's."""
