@@ -25,6 +25,11 @@ class Log:
     def __len__(self) -> int:
         return len(self.time_s)
 
+    @property
+    def gaps(self) -> NDArray[np.intp]:
+        """The rows that follow a gap: time went by, and none of it is counted."""
+        return np.flatnonzero((self.dt_ms[1:] == 0) & (np.diff(self.time_s) >= 1)) + 1
+
     def rows(self, start: int, stop: int) -> "Log":
         """The rows from `start` up to `stop`, as a log of their own."""
         part = slice(start, stop)

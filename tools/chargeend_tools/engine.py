@@ -1,0 +1,131 @@
+"""Running logs through the device's own Gauge, under MicroPython."""
+
+import json
+import struct
+import subprocess
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chargeend import Gauge
+from chargeend_tools.errors import InputError, ToolError
+from chargeend_tools.interpreter import find_interpreter
+from chargeend_tools.logs.log import Log
+from chargeend_tools.on_micropython import replay_job as protocol
+from chargeend_tools.progress import OnProgress, unwatched
+
+BLOCK_ROWS = 4096
+
+
+class Job(NamedTuple):
+    """A fresh gauge on one log. The states in a board's record are followed unless `start_soc` is given."""
+
+    config: dict[str, Any]
+    log: Log
+    start_soc: int | None = None  # hundredths of a percent; None starts from the first voltage
+
+
+@dataclass(frozen=True)
+class Run:
+    """What the gauge showed after each row of a job's log, in hundredths of a percent, and how it ended."""
+
+    soc: NDArray[np.int32]
+    baseline: NDArray[np.int32]
+    correcting: NDArray[np.bool_]
+    state: bytes
+    bad_readings: int
+
+
+def run_gauge(
+    jobs: Iterable[tuple[dict[str, Any], Log, int | None]], on_progress: OnProgress = unwatched
+) -> list[Run]:
+    """One Run per job, all from a single MicroPython process."""
+    batch = [Job(*job) for job in jobs]
+    with tempfile.TemporaryDirectory(prefix="chargeend-") as scratch:
+        orders, results = Path(scratch, "orders"), Path(scratch, "results")
+        with orders.open("wb") as file:
+            for order, payload in _orders(batch):
+                file.write(struct.pack(protocol.HEADER, order, len(payload)) + payload)
+        endings = _carry_out(orders, results, on_progress)
+        rows = np.fromfile(results, np.int16).reshape(-1, 3)
+    shown = np.split(rows, np.cumsum([len(job.log) for job in batch], dtype=int))[:-1]
+    return [
+        Run(
+            soc=part[:, 0].astype(np.int32),
+            baseline=part[:, 1].astype(np.int32),
+            correcting=part[:, 2] != 0,
+            state=bytes.fromhex(ending["state"]),
+            bad_readings=ending["bad_readings"],
+        )
+        for part, ending in zip(shown, endings, strict=True)
+    ]
+
+
+def _orders(batch: list[Job]) -> Iterator[tuple[int, bytes]]:
+    sent = None
+    for config, log, start_soc in batch:
+        if config is not sent:
+            yield protocol.CONFIG, json.dumps(sent := config).encode()
+        yield protocol.NEW, b"null" if start_soc is None else b"%d" % start_soc
+        states = log.states if start_soc is None else {}
+        gaps = set(log.gaps.tolist())
+        cuts = {*range(0, len(log), BLOCK_ROWS), len(log), *gaps, *states, *(row + 1 for row in states)}
+        for start, stop in pairwise(sorted(cuts)):
+            if start in states:
+                _check_state(config, log, start)
+                yield protocol.ADOPT, states[start]
+                continue
+            if start in gaps:
+                yield protocol.INTERRUPT, b""
+            yield protocol.STEP, _samples(log, slice(start, stop))
+        yield protocol.FINISH, b""
+
+
+def _samples(log: Log, rows: slice) -> bytes:
+    fields = (log.dt_ms, log.mode, log.current_ma, log.v_max_mv, log.v_min_mv, log.t_min_dc, log.t_max_dc)
+    words = np.concatenate([[rows.stop - rows.start], *(field[rows] for field in fields)])
+    missing = np.flatnonzero(np.isnan(words))
+    words[missing] = 0
+    return np.concatenate([words, missing]).astype(np.int32).tobytes()
+
+
+def _check_state(config: dict[str, Any], log: Log, row: int) -> None:
+    try:
+        Gauge(config, state=log.states[row])
+    except ValueError as error:
+        raise InputError(
+            f"{log.name}: the board's state at {log.time_s[row]:.3f} s cannot be used ({error}); "
+            "replay with the board's own config, or give --start-soc to ignore its states"
+        ) from None
+
+
+def _carry_out(orders: Path, results: Path, on_progress: OnProgress) -> list[dict[str, Any]]:
+    """Run the orders; returns the closing report of each job."""
+    interpreter = find_interpreter()
+    command = interpreter.script_command(Path(protocol.__file__), str(orders), str(results))
+    size_bytes, endings, last_words = orders.stat().st_size, [], "it gave no reason"
+    with subprocess.Popen(
+        command,
+        env=interpreter.environment(),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+    ) as process:
+        for line in process.stdout or ():
+            if not line.startswith('{"'):
+                last_words = line.strip() or last_words
+            elif "state" in (report := json.loads(line)):
+                endings.append(report)
+            else:
+                on_progress(report["done_bytes"] / size_bytes)
+    if process.returncode or not results.exists():
+        raise ToolError(f"the gauge failed under {interpreter.name}: {last_words}")
+    return endings

@@ -1,0 +1,1 @@
+"""Scripts that the host runs under the MicroPython unix port."""

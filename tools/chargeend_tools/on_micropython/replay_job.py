@@ -1,0 +1,78 @@
+"""Runs under MicroPython: carries out a file of orders on the gauge. `engine.py` is the other end.
+
+An order is a letter, a payload size and the payload. The results file gets three int16 a row: SOC,
+baseline and whether it is correcting. Each line printed is one JSON report.
+"""
+
+import json
+import struct
+import sys
+from array import array
+from binascii import hexlify
+
+from chargeend import Gauge, Sample, make_config
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, BinaryIO
+
+HEADER = "<BI"
+CONFIG = ord("C")  # JSON: the config of the gauges that follow
+NEW = ord("N")  # JSON: start a gauge at this SOC, or null
+STEP = ord("S")  # int32: a count of rows, seven columns of Sample fields, then the places that hold None
+INTERRUPT = ord("I")  # a gap in the log
+ADOPT = ord("A")  # a Gauge.state() that stands for one row
+FINISH = ord("F")  # report on the gauge
+
+
+def step_all(gauge: Gauge, payload: bytes) -> "array[int]":
+    """The hot loop: unpacking is left to built-ins, so a row costs little more than its step."""
+    words: list[Any] = list(array("i", payload))
+    rows = words[0]
+    for place in words[1 + 7 * rows :]:
+        words[place] = None
+    columns = [words[1 + field * rows : 1 + (field + 1) * rows] for field in range(7)]
+    results, sample = array("h"), Sample()
+    keep, step = results.append, gauge.step
+    for (
+        sample.dt_ms,
+        sample.mode,
+        sample.current_ma,
+        sample.v_max_mv,
+        sample.v_min_mv,
+        sample.t_min_dc,
+        sample.t_max_dc,
+    ) in zip(*columns):
+        keep(step(sample))
+        keep(gauge.baseline)
+        keep(gauge.correcting)
+    return results
+
+
+def report(**facts: "Any") -> None:
+    print(json.dumps(facts))
+
+
+def carry_out(orders: "BinaryIO", results: "BinaryIO") -> None:
+    while header := orders.read(struct.calcsize(HEADER)):
+        order, size = struct.unpack(HEADER, header)
+        payload = orders.read(size)
+        if order == CONFIG:
+            config = make_config(json.loads(payload.decode()))
+        elif order == NEW:
+            gauge = Gauge(config, soc=json.loads(payload.decode()))
+        elif order == STEP:
+            results.write(step_all(gauge, payload))
+            report(done_bytes=orders.tell())
+        elif order == INTERRUPT:
+            gauge.interrupt()
+        elif order == ADOPT:
+            gauge = Gauge(config, state=payload)
+            results.write(array("h", (gauge.soc, gauge.baseline, gauge.correcting)))
+        elif order == FINISH:
+            report(state=hexlify(gauge.state()).decode(), bad_readings=gauge.bad_readings)
+
+
+if __name__ == "__main__":
+    with open(sys.argv[1], "rb") as orders, open(sys.argv[2], "wb") as results:
+        carry_out(orders, results)
