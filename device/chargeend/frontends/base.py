@@ -1,0 +1,168 @@
+"""What every front end offers, and what it is given."""
+
+from ..units import const
+from .faults import CELL_INPUT, CURRENT_CLIPPED, THERMISTOR
+from .meter import CurrentMeter
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from ..sample import Sample
+
+CHARGE_FET = const(1)
+DISCHARGE_FET = const(2)
+
+_LONG_MS = const(3_600_000)
+
+
+class FrontEndError(OSError):
+    """The chip is absent, has restarted or makes no sense. The text says what to check."""
+
+
+class Hardware:
+    """What a driver may use; it imports no `machine` itself. Leave out what is not wired."""
+
+    def __init__(
+        self,
+        i2c: "Any" = None,  # a machine.I2C at 100 kHz, which suits every chip
+        adc: "Any" = None,  # adc(pin) makes a machine.ADC; its read_uv is used where it has one
+        drive_pin: "Any" = None,  # drive_pin(pin, level) drives 0 or 1; None lets the pin float
+        sleep_ms: "Any" = None,  # time.sleep_ms; waits are a few ms, and under a second in `start`
+    ) -> None:
+        self.i2c = i2c
+        self.adc: "Callable[[int], Any]" = adc
+        self.drive_pin: "Callable[[int, int | None], None]" = drive_pin
+        self.sleep_ms: "Callable[[int], None]" = sleep_ms
+
+
+class FrontEnd:
+    """The loop calls `start`, `poll` and `read`. A driver supplies `attach`, `sense_current` and `measure`.
+
+    A failed transfer is tried again on the spot. If it keeps failing the call raises OSError, and so
+    does every `poll` and `read` until a `start` succeeds. Steady polls and reads allocate nothing.
+    """
+
+    CELLS = (1, 16)
+    RULES: "dict[str, Any]" = {}  # the driver's keys, as chargeend.schema rules
+    poll_ms = 100
+
+    def __init__(self, settings: "dict[str, Any]", cells: int, hardware: Hardware) -> None:
+        self.settings = settings
+        self.hardware = hardware
+        self.meter = CurrentMeter(settings.get("current", {}))
+        self.cells_mv: "list[int | None]" = [None] * cells  # from the pack's negative end; refilled in place
+        self.temperatures_dc: "list[int | None]" = []  # one for each sensor; empty if none is fitted
+        self.faults = 0  # bits of faults.py, as of the last read
+        self.fets: "int | None" = None  # CHARGE_FET | DISCHARGE_FET for those closed; None if unknown
+        self.bus_errors = 0  # transfers that failed, those mended by a retry included
+        self.zero_ua = 0  # taken off the current; save it, and put it back after a reset
+        self.running_ms = 0  # since `start`, up to an hour
+        self.started = self._polled = False
+
+    @classmethod
+    def cross_check(cls, settings: "dict[str, Any]", cells: int, source: str) -> None:
+        """Raise ConfigError for what RULES cannot express."""
+
+    @classmethod
+    def pins(cls, settings: "dict[str, Any]") -> "list[int]":
+        """The board's pins that these settings take, other than the I2C bus."""
+        return []
+
+    def start(self) -> None:
+        """Attach to the chip, or attach again after an error. A running chip is not reset."""
+        self.started = self._polled = False
+        self.running_ms = 0
+        self._forget()
+        self.meter.restart()
+        self.attach()
+        self.started = True
+
+    def poll(self, elapsed_ms: int) -> None:
+        """Collect the current. `elapsed_ms` is the time since the poll before."""
+        if self._polled:  # or else some of that time lies before the start
+            self.running_ms = min(self.running_ms + elapsed_ms, _LONG_MS)
+            self.meter.wait(elapsed_ms)
+        self._polled = True
+        self._begin()
+        self.sense_current()
+        self.started = True
+
+    def read(self, sample: "Sample") -> None:
+        """Fill all of `sample` but `dt_ms` and `mode`. What has no fresh reading is None, also on an error.
+
+        One lost cell voids both voltages, and one lost sensor both temperatures: it may be the extreme.
+        """
+        sample.current_ma = sample.v_max_mv = sample.v_min_mv = sample.t_min_dc = sample.t_max_dc = None
+        self._forget()
+        self._begin()
+        try:
+            self.measure()
+            if self.meter.is_stale():
+                raise FrontEndError("the current sensor has stopped converting; check its supply")
+        except OSError:
+            self._forget()
+            raise
+        if self.meter.clipped:
+            self.faults |= CURRENT_CLIPPED
+        sample.current_ma = self.meter.end_period(self.zero_ua)
+        cells: "Any" = self.cells_mv
+        if None not in cells:
+            sample.v_min_mv, sample.v_max_mv = min(cells), max(cells)
+        sensors: "Any" = self.temperatures_dc
+        if sensors and None not in sensors:
+            sample.t_min_dc, sample.t_max_dc = min(sensors), max(sensors)
+        self.started = True
+
+    def zero_current(self) -> int:
+        """Take the last period's current as zero, and return the new `zero_ua`.
+
+        Raises ValueError, with the reason, if there is no reading or it is over 5 % of the sensor's range.
+        """
+        if not self.started:
+            raise ValueError("the front end is not answering, so there is no current to take as zero")
+        self.zero_ua = self.meter.as_zero_ua()
+        return self.zero_ua
+
+    # For a driver to supply
+
+    def attach(self) -> None:
+        """Find the chip, set it converting, and tell `self.meter.set_range` what a count stands for."""
+        raise NotImplementedError
+
+    def sense_current(self) -> None:
+        """If the sensor has a new reading, pass it to `self.meter.add`."""
+        raise NotImplementedError
+
+    def measure(self) -> None:
+        """Call `set_cell` and `set_temperature` for each fresh reading; set `faults` and `fets`, if any."""
+        raise NotImplementedError
+
+    # For a driver to call
+
+    def set_cell(self, index: int, mv: "int | None") -> None:
+        if mv is not None and 500 <= mv <= 5500:
+            self.cells_mv[index] = mv
+        else:
+            self.faults |= CELL_INPUT
+
+    def set_temperature(self, index: int, dc: "int | None") -> None:
+        if dc is not None and -400 <= dc <= 1250:
+            self.temperatures_dc[index] = dc
+        else:
+            self.faults |= THERMISTOR
+
+    def _begin(self) -> None:
+        """Count as stopped until the call that is beginning has come through."""
+        if not self.started:
+            raise FrontEndError("the front end is not started")
+        self.started = False
+
+    def _forget(self) -> None:
+        for index in range(len(self.cells_mv)):
+            self.cells_mv[index] = None
+        for index in range(len(self.temperatures_dc)):
+            self.temperatures_dc[index] = None
+        self.faults = 0
+        self.fets = None

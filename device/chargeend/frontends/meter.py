@@ -1,0 +1,78 @@
+"""From a current sensor's readings to the mean current of each period."""
+
+from ..units import const
+from .scale import Scale
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_FRESH_MS = const(700)  # two of the slowest sensor's windows, and a poll
+_MOST_READINGS = const(1 << 18)  # hours of them; both sums still fit
+
+
+class CurrentMeter:
+    """Means and currents in here are in sixteenths, of a count and of a mA."""
+
+    def __init__(self, settings: "dict[str, Any]") -> None:
+        """`settings` is the `current` section, of which this takes the gain, the offset and the sign."""
+        self._sign = -1 if settings.get("invert") else 1
+        self._gain_ppm = settings.get("gain_ppm", 1_000_000)
+        self._offset = settings.get("offset_ma", 0) * 16
+        self._carry = 0
+        self.set_range(1, 1, 1 << 22)
+        self.restart()
+
+    def set_range(self, ma: int, per_counts: int, full_scale: int) -> None:
+        """`per_counts` counts stand for `ma`; the sensor clips at ±`full_scale` counts, at most 2**22."""
+        self._scale = Scale(ma * self._gain_ppm * 16, per_counts * 1_000_000)
+        self._fine_scale = Scale(ma * self._gain_ppm, per_counts * 1_000_000)
+        self.full_scale = full_scale
+
+    def restart(self) -> None:
+        self._high = self._low = self._readings = self._age_ms = 0
+        self._current: "int | None" = None
+        self.clipped = False
+
+    def add(self, counts: int) -> None:
+        """Take one reading. It is summed in two parts, since one sum would overflow in seconds."""
+        self._age_ms = 0
+        if not -self.full_scale < counts < self.full_scale:
+            self.clipped = True
+        if self._readings < _MOST_READINGS:
+            self._high += counts >> 11
+            self._low += counts & 0x7FF
+            self._readings += 1
+
+    def wait(self, elapsed_ms: int) -> None:
+        self._age_ms = min(self._age_ms + elapsed_ms, _FRESH_MS + 1)
+
+    def is_stale(self) -> bool:
+        return bool(self._age_ms > _FRESH_MS)
+
+    def end_period(self, zero_ua: int) -> "int | None":
+        """The period's mean in mA. One too short to hold a reading repeats the mean before it."""
+        readings = self._readings
+        if readings:
+            rest = (self._high % readings << 11) + self._low
+            counts = (self._high // readings << 11) + rest // readings
+            sixteenths = ((rest % readings << 4) + readings // 2) // readings
+            self._current = self._sign * (self._scale.of(counts) + self._fine_scale.of(sixteenths))
+            self._high = self._low = self._readings = 0
+        self.clipped = False
+        if self._current is None:
+            return None
+        total: int = self._current + self._offset - (zero_ua * 2 + 62) // 125 + self._carry
+        self._carry = total & 15  # so that a current under 1 mA is still counted
+        return total >> 4
+
+    def as_zero_ua(self) -> int:
+        """The `zero_ua` that would have made the last period read nothing."""
+        if self._current is None:
+            raise ValueError("there is no current reading to take as zero")
+        current: int = self._current + self._offset
+        if abs(current) > min(self._scale.of(self.full_scale) // 20, 100_000 * 16):
+            raise ValueError(
+                "%d mA is too much for a sensor's offset; stop the current first" % (current >> 4)
+            )
+        return current * 125 // 2

@@ -1,0 +1,32 @@
+"""Rules and checks that the drivers' settings have in common."""
+
+from ..schema import ConfigError, check
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+SECTION = "board.front_end"
+
+PIN = (0, 63)
+GAIN_PPM = (500_000, 2_000_000)
+CURRENT = {
+    "shunt_uohm": (25, 10_000_000),
+    "gain_ppm": GAIN_PPM,
+    "offset_ma": (-99_999, 99_999),
+    "invert": bool,
+}
+
+
+def require(section: "Any", names: "tuple[str, ...]", source: str, key: str) -> None:
+    """Raise ConfigError unless `section`, found at `key`, is an object with all these keys."""
+    check(section, dict, source, key)
+    for name in names:
+        if name not in section:
+            raise ConfigError(
+                "%s: %s is missing; the front end needs it" % (source, (key + "." + name).lstrip("."))
+            )
+
+
+def require_shunt(settings: "dict[str, Any]", source: str) -> None:
+    require(settings.get("current", {}), ("shunt_uohm",), source, SECTION + ".current")
