@@ -1,0 +1,59 @@
+"""The charge-end correction, on top of any estimator's SOC."""
+
+from .counter import CoulombCounter
+from .readings import Readings
+from .units import FULL_PPM, clamp, const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .config import Config
+    from .sample import Sample
+
+_JUMP_PPM = const(15_000)  # more than a baseline that counts in whole percent moves at once
+
+
+class Corrector:
+    def __init__(self, config: "Config") -> None:
+        self.readings = Readings(config)
+        self.counter = CoulombCounter(config)
+        self.method: Any  # only the configured one is loaded
+        if config["method"] == "corridor":
+            from .corridor import CorridorMethod
+
+            self.method = CorridorMethod(config, self.readings)
+        else:
+            from .paper import PaperMethod
+
+            self.method = PaperMethod(config, self.readings)
+        self._baseline_ppm = -FULL_PPM
+        self._shown_ppm = -FULL_PPM
+
+    @property
+    def correcting(self) -> bool:
+        return bool(self.method.active)
+
+    def step(self, sample: "Sample", baseline: int) -> int:
+        """The corrected SOC for a baseline SOC; both are in hundredths of a percent."""
+        readings, method = self.readings, self.method
+        readings.take(sample)
+        counted_ppm = self.counter.count(readings.current_ma, readings.dt_ms)
+        baseline_ppm = clamp(baseline, 0, 10000) * 100
+        method.step(counted_ppm, self._follow(baseline_ppm, counted_ppm), baseline_ppm)
+        soc: int = (method.soc_ppm + 50) // 100
+        self._baseline_ppm, self._shown_ppm = baseline_ppm, soc * 100
+        return soc
+
+    def _follow(self, baseline_ppm: int, counted_ppm: int) -> int:
+        """How far the baseline moved the SOC, leaving out its jumps and any correction written into it."""
+        expected_ppm = baseline_ppm - counted_ppm
+        before_ppm = self._baseline_ppm
+        if abs(expected_ppm - self._shown_ppm) < abs(expected_ppm - before_ppm):
+            before_ppm = self._shown_ppm
+        jumped = abs(expected_ppm - before_ppm) > _JUMP_PPM
+        if self._shown_ppm < 0 or (jumped and not self.method.active):
+            self.method.soc_ppm = baseline_ppm  # a first or a re-seeded baseline is taken as it is
+            return 0
+        stuck = baseline_ppm == before_ppm and baseline_ppm % FULL_PPM == 0
+        return counted_ppm if jumped or stuck else baseline_ppm - before_ppm

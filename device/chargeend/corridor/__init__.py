@@ -1,0 +1,102 @@
+"""The corridor method: the paper's three blocks, with the distance to full measured in charge."""
+
+from ..units import FULL_PPM, clamp, const
+from .detector import Detector
+from .estimator import Estimator
+from .mixer import Mixer
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..config import Config
+    from ..readings import Readings
+
+_WINDOW_MS = const(8000)
+
+
+class CorridorMethod:
+    """Every step follows the count and steers. Every 8 s, the means of that window are reviewed.
+
+    The window filters noise, keeps a step cheap, and makes the result independent of the sample rate.
+    """
+
+    SAVED = (
+        "soc_ppm",
+        "active",
+        "mode",
+        "window_ms",
+        "window_ppm",
+        "_sum_ma",
+        "_currents",
+        "_sum_mv",
+        "_voltages",
+        "detector",
+        "estimator",
+        "_mixer",
+    )
+
+    def __init__(self, config: "Config", readings: "Readings") -> None:
+        self._readings = readings
+        self.detector = Detector(config, readings)
+        self.estimator = Estimator(config, readings, self.detector)
+        self._mixer = Mixer(config)
+        self.observer: Any = None  # its review() is called after each window
+        self.soc_ppm = 0
+        self.stop()
+
+    def stop(self) -> None:
+        """As at power-on."""
+        self.active = self.detector.full = False
+        self.mode = self._mixer.owed_ppm = 0
+        self._end_charge()
+        self._open_window()
+
+    def step(self, counted_ppm: int, moved_ppm: int, baseline_ppm: int) -> None:
+        """counted_ppm is the charge that flowed; moved_ppm is what the baseline made of it."""
+        readings = self._readings
+        mode = readings.mode
+        self.window_ms += readings.dt_ms
+        self.window_ppm += counted_ppm
+        if mode:
+            self._sum_ma += readings.current_ma
+            self._currents += 1
+            if readings.v_max_mv and readings.current_ma > 0:
+                self._sum_mv += readings.v_max_mv
+                self._voltages += 1
+        if self.window_ms >= _WINDOW_MS or mode != self.mode or self._currents > 255:
+            self._review(moved_ppm)
+        self.active = mode > 0 or self._mixer.owed_ppm > 0
+        if self.active:
+            self.soc_ppm = self._mixer.mix(self.soc_ppm, counted_ppm, moved_ppm, readings)
+        else:
+            self.soc_ppm = clamp(self.soc_ppm + moved_ppm, 0, FULL_PPM)
+
+    def _review(self, moved_ppm: int) -> None:
+        detector, mode = self.detector, self._readings.mode
+        self.window_ms = min(self.window_ms, 3_600_000)
+        self.window_ppm = clamp(self.window_ppm, -FULL_PPM, FULL_PPM)
+        detector.review(
+            self._sum_mv // (self._voltages or 1),
+            self._sum_ma // (self._currents or 1),
+            self.window_ms,
+            self.window_ppm,
+        )
+        if mode or self.mode:
+            self.estimator.review(mode or self.mode, self.window_ms, self.window_ppm)
+            self._mixer.aim(FULL_PPM - self.soc_ppm - moved_ppm, self.window_ppm, self.estimator, detector)
+        if self.observer:
+            self.observer.review()
+        if self.mode and not mode:
+            self._end_charge()
+        self.mode = mode
+        self._open_window()
+
+    def _end_charge(self) -> None:
+        self.detector.reset()
+        self.estimator.reset()
+        self._mixer.reset()
+
+    def _open_window(self) -> None:
+        """At most 256 samples are summed, so 2,000 A adds up to 5.1e8."""
+        self.window_ms = self.window_ppm = self._sum_ma = self._currents = self._sum_mv = self._voltages = 0

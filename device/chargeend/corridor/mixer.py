@@ -1,0 +1,67 @@
+"""Steering: the count is left alone inside the corridor, and speeds up or slows down outside it."""
+
+from ..units import FULL_PPM, clamp, const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..config import Config
+    from ..readings import Readings
+    from .detector import Detector
+    from .estimator import Estimator
+
+_ONE = const(256)  # the gain that adds as much again as was counted
+_NEARLY_PPM = const(5100)  # 99.49 % is the most that is shown while more than that is to go
+
+
+class Mixer:
+    SAVED = ("owed_ppm", "_gain", "_rest", "_corrected_ppm", "_ceiling_ppm")
+
+    def __init__(self, config: "Config") -> None:
+        self._gamma_pct: int = config["steering_pct"]
+        self._pct_per_min: int = config["max_correction_pct_per_min"]
+        self.owed_ppm = 0  # the gap to 100 % that was left at full, and is still closing
+        self.reset()
+
+    def reset(self) -> None:
+        self._gain = self._rest = self._corrected_ppm = 0
+        self._ceiling_ppm = FULL_PPM - _NEARLY_PPM
+
+    def aim(self, shown_ppm: int, counted_ppm: int, bounds: "Estimator", detector: "Detector") -> None:
+        """Set the gain for the steps to come. shown_ppm is the charge to go according to the SOC."""
+        self._gain = 0
+        if detector.filled:
+            self.owed_ppm = clamp(shown_ppm + max(0, counted_ppm), 0, FULL_PPM)
+        likely_ppm = bounds.likely_ppm
+        self._ceiling_ppm = FULL_PPM - clamp(likely_ppm if detector.taper_ma else FULL_PPM, 600, _NEARLY_PPM)
+        if detector.full or (detector.imbalanced and detector.taper_ma > 2 * detector.tail_ma):
+            return  # one cell that runs ahead says little of the others
+
+        # A count that has needed correcting has lost the benefit of the doubt: its edge moves inward.
+        doubt_ppm = self._corrected_ppm // 2
+        most_ppm = max(likely_ppm, bounds.most_ppm - doubt_ppm) if bounds.most_ppm < FULL_PPM else FULL_PPM
+        least_ppm = min(likely_ppm, bounds.least_ppm - doubt_ppm) if bounds.least_ppm else 0
+        edge_ppm = clamp(shown_ppm, max(least_ppm, bounds.least_ppm), min(most_ppm, bounds.most_ppm))
+
+        # Equation 4 in charge: each dq removes γ · dq / (charge to go) of the excess. Adding the window's
+        # charge to the divisor keeps a long sample from removing more than all of it.
+        reach_ppm = min(edge_ppm, likely_ppm or edge_ppm) * 100 // self._gamma_pct + max(1, counted_ppm)
+        lull = detector.tapered and not detector.taper_ma and detector.current_ma <= detector.tail_ma
+        self._gain = clamp((shown_ppm - edge_ppm) * _ONE // reach_ppm, -_ONE, _ONE if lull else 64 * _ONE)
+
+    def mix(self, soc_ppm: int, counted_ppm: int, moved_ppm: int, readings: "Readings") -> int:
+        """The SOC after one step. gain · counted_ppm is under 7.2e8: see reach_ppm, and 8 s at 20 C."""
+        limit_ppm = min(readings.dt_ms, 600_000) * self._pct_per_min // 6
+        if self.owed_ppm:
+            paid_ppm = min(self.owed_ppm, limit_ppm)
+            soc_ppm = clamp(soc_ppm + counted_ppm + paid_ppm, 0, FULL_PPM)
+            self.owed_ppm = min(self.owed_ppm - paid_ppm, FULL_PPM - soc_ppm)
+            return soc_ppm
+        if readings.current_ma <= 0:
+            return clamp(soc_ppm + moved_ppm, 0, FULL_PPM)
+        if self._gain:
+            extra = min(counted_ppm, FULL_PPM) * self._gain + self._rest
+            self._rest = extra & 255
+            extra = clamp(extra >> 8, -limit_ppm, limit_ppm)
+            self._corrected_ppm = clamp(self._corrected_ppm + extra, -FULL_PPM, FULL_PPM)
+            moved_ppm = counted_ppm + extra
+        return max(soc_ppm, min(soc_ppm + moved_ppm, self._ceiling_ppm))

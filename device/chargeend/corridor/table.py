@@ -1,0 +1,62 @@
+"""The corridor itself: headroom, and the table that maps it to the charge still to go."""
+
+from ..ocv import OcvCurve
+from ..units import FULL_PPM, clamp, const, ratio_ppm
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..config import Config
+
+# The charge to go at each row, dense near full. The last row stands for all beyond the table.
+TO_GO_PPM = [1000 * permille for permille in (0, 3, 7, 15, 25, 40, 60, 90, 120, 160, 210, 280, 360, 460, 580)]
+TO_GO_PPM.append(FULL_PPM)
+
+
+class Table:
+    """At headroom_uv[k], TO_GO_PPM[k] is likely to go: at least least_ppm[k], at most most_ppm[k]."""
+
+    SAVED = ("fitted", "drop_range_uv", "headroom_uv", "least_ppm", "most_ppm")
+
+    def __init__(self, config: "Config", mode: str) -> None:
+        fit = config[mode].get("corridor")
+        self.fitted = bool(fit)  # made from this pack's own charges
+        self._config = config
+        fit = fit or _from_preset(config)
+        self._drop_mv_at_1c: int = fit["drop_mv_at_1c"]
+        self._permille_per_c: int = fit["drop_permille_per_c"]
+        self.drop_range_uv: list[int] = fit["drop_range_uv"][:]  # the drops at which the table was made
+        self.headroom_uv: list[int] = fit["headroom_uv"][:]
+        self.least_ppm: list[int] = fit["least_ppm"][:]
+        self.most_ppm: list[int] = fit["most_ppm"][:]
+
+    def resistance_mv_at_1c(self, temperature_dc: int) -> int:
+        """R(T): it grows by the same factor below 25 °C as it shrinks above. At most 31,000."""
+        factor = 1000 + self._permille_per_c * abs(temperature_dc - 250) // 10
+        if temperature_dc < 250:
+            return self._drop_mv_at_1c * factor // 1000
+        return self._drop_mv_at_1c * 1000 // factor
+
+    def drop_uv(self, current_ma: int, temperature_dc: int) -> int:
+        """R(T) · (I - tail): the current's part of the headroom."""
+        rate_permille = ratio_ppm(current_ma - self._config["tail_ma"], self._config["capacity_mah"]) // 1000
+        return clamp(self.resistance_mv_at_1c(temperature_dc) * rate_permille, -1_000_000, 2_000_000)
+
+    def gap_uv(self, voltage_mv: int) -> int:
+        """full_mv - v_max: the voltage's part. Within tolerance_mv it is 0, so a taper needs no exact sensor."""
+        return clamp(self._config["full_mv"] - self._config["tolerance_mv"] - voltage_mv, 0, 1500) * 1000
+
+
+def _from_preset(config: "Config") -> "Config":
+    """Headroom is how far the open-circuit voltage is from its end, so the chemistry's curve gives a table."""
+    ocv, margin_ppm = OcvCurve(config), config["margin_pct"] * 10000
+    end_mv = config["full_mv"] - config["tolerance_mv"]
+    end_mv -= config["tail_ma"] * 100 // config["capacity_mah"] * config["drop_mv_at_1c"] // 100
+    rows = TO_GO_PPM[:-1] + TO_GO_PPM[-2:-1]
+    return {
+        "drop_mv_at_1c": config["drop_mv_at_1c"],
+        "drop_permille_per_c": 30,
+        "drop_range_uv": [0, 0],
+        "headroom_uv": [max(0, end_mv - ocv.voltage_mv(FULL_PPM - ppm)) * 1000 for ppm in rows],
+        "least_ppm": [max(0, ppm - ppm // 8 - margin_ppm) for ppm in rows],
+        "most_ppm": [min(FULL_PPM, ppm + ppm // 8 + margin_ppm) for ppm in TO_GO_PPM],
+    }

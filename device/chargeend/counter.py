@@ -1,0 +1,41 @@
+"""The coulomb counter: the paper's baseline."""
+
+from .units import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .config import Config
+
+_PIECE_MS = const(120_000)
+
+
+class CoulombCounter:
+    """Turns current and time into ppm of the capacity."""
+
+    SAVED = ("capacity_mah", "_rest_ma_ms", "_rest_ppm_mah")
+
+    def __init__(self, config: "Config") -> None:
+        self.capacity_mah: int = config["capacity_mah"]
+        self._efficiency_pct: int = config["charge_efficiency_pct"]
+        self._rest_ma_ms = self._rest_ppm_mah = 0
+
+    def count(self, current_ma: int, dt_ms: int) -> int:
+        """The charge that flowed, in ppm. Remainders are carried, so none is lost.
+
+        The unit in between is 360 mA·ms, of which capacity_mah make 100 ppm. At 2,000 A, 359 ms of
+        remainder is 7.2e8 mA·ms, and a piece of two minutes is 6.7e8 units.
+        """
+        counted_ppm = 0
+        while dt_ms > _PIECE_MS:
+            dt_ms -= _PIECE_MS
+            counted_ppm += self.count(current_ma, _PIECE_MS)
+            if not -1_000_000 < counted_ppm < 1_000_000:  # a whole capacity: more would change nothing
+                return counted_ppm
+        rest = self._rest_ma_ms + dt_ms % 360 * current_ma
+        self._rest_ma_ms = rest % 360
+        units = dt_ms // 360 * current_ma + rest // 360
+        capacity_mah = self.capacity_mah
+        pct = self._efficiency_pct if current_ma > 0 else 100
+        rest = self._rest_ppm_mah + units % capacity_mah * pct
+        self._rest_ppm_mah = rest % capacity_mah
+        return counted_ppm + units // capacity_mah * pct + rest // capacity_mah

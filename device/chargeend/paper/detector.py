@@ -1,0 +1,37 @@
+"""The charge-end detector: section II-A, figures 2 and 3."""
+
+from ..units import const
+from .threshold import Threshold
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..config import Config
+    from ..readings import Readings
+
+
+class Debouncer:
+    """True once its input has been true for debounce_ms, the first sample's dt included."""
+
+    SAVED = ("held_ms",)
+
+    def __init__(self, debounce_ms: int) -> None:
+        self._debounce_ms = debounce_ms
+        self.held_ms = 0
+
+    def step(self, condition: bool, dt_ms: int) -> bool:
+        self.held_ms = min(self.held_ms + dt_ms, self._debounce_ms) if condition else 0
+        return condition and self.held_ms >= self._debounce_ms
+
+
+class Detector:
+    SAVED = ("debouncer",)
+
+    def __init__(self, config: "Config") -> None:
+        self._thresholds = (Threshold(config["ac"]), Threshold(config["dc"]))
+        self.debouncer = Debouncer(config["debounce_ms"])
+
+    def detect(self, readings: "Readings") -> bool:
+        """Charging, with the highest cell above that mode's threshold for long enough."""
+        threshold = self._thresholds[readings.mode - 1]
+        above = readings.mode > 0 and readings.v_max_mv > threshold.at(readings.t_min_dc, readings.t_max_dc)
+        return self.debouncer.step(above, readings.dt_ms)

@@ -1,0 +1,72 @@
+"""The plausibility stage between a Sample and the logic."""
+
+from .units import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .config import Config
+    from .sample import Sample
+
+
+class Readings:
+    """The latest sample, cleaned: a missing or impossible voltage or current is 0, a temperature is held."""
+
+    SAVED = ("offset_ma", "t_min_dc", "t_max_dc", "bad_readings")
+
+    def __init__(self, config: "Config") -> None:
+        self._low_mv = config["full_mv"] // 4
+        self._high_mv = config["full_mv"] + 700
+        self._limit_ma = min(20 * config["capacity_mah"], 2_000_000)
+        self.dt_ms = self.mode = self.current_ma = self.v_max_mv = self.v_min_mv = 0
+        self.t_min_dc = self.t_max_dc = 250
+        self.offset_ma = 0  # what the current sensor reads when nothing flows
+        self.bad_readings = 0  # samples that held an impossible reading
+
+    def take(self, sample: "Sample") -> None:
+        bad = False
+        self.mode = sample.mode if sample.mode in (1, 2) else 0  # AC, DC or else IDLE
+        self.dt_ms = self.current_ma = self.v_max_mv = self.v_min_mv = 0
+
+        value: int | None = sample.dt_ms
+        if value and 0 < value < 1_000_000_000:
+            self.dt_ms = value
+        elif value:
+            bad = True
+
+        value = sample.current_ma
+        if value is not None:
+            if -self._limit_ma <= value <= self._limit_ma:
+                self.current_ma = value - self.offset_ma
+            else:
+                bad = True
+
+        value = sample.v_max_mv
+        if value is not None:
+            if self._low_mv < value < self._high_mv:
+                self.v_max_mv = value
+            else:
+                bad = True
+
+        value = sample.v_min_mv
+        if value is not None:
+            if self._low_mv < value < self._high_mv:
+                self.v_min_mv = value
+            else:
+                bad = True
+
+        value = sample.t_min_dc
+        if value is not None:
+            if -400 < value <= 1000:  # -40 °C is what an open sensor reads
+                self.t_min_dc = value
+            else:
+                bad = True
+
+        value = sample.t_max_dc
+        if value is not None:
+            if -400 < value <= 1000:
+                self.t_max_dc = value
+            else:
+                bad = True
+
+        if bad and self.bad_readings < 1_000_000_000:
+            self.bad_readings += 1

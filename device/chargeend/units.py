@@ -1,0 +1,43 @@
+"""Fixed-point scales and arithmetic. A board's small int ends at 2**30, about 1.07e9.
+
+Inside the gauge, charge and SOC are in ppm of the capacity: 100 ppm is one count of the SOC shown.
+"""
+
+try:
+    from micropython import const
+except ImportError:  # CPython
+
+    def const(value):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN201
+        return value
+
+
+FULL_PPM = 1_000_000
+
+
+def clamp(value: int, low: int, high: int) -> int:
+    return low if value < low else high if value > high else value
+
+
+def scale(value: int, times: int, over: int) -> int:
+    """value * times // over, for when times * over fits a small int and value * times may not."""
+    return value // over * times + value % over * times // over
+
+
+def ratio_ppm(part: int, whole: int) -> int:
+    """part / whole in ppm, by long division. Both are under 1e7, and the ratio is under 1000."""
+    return part * 100 // whole * 10000 + scale(part * 100 % whole * 100, 100, whole)
+
+
+def interpolate(x: int, xs: "list[int]", ys: "list[int]") -> int:
+    """The line through (xs, ys) at x, flat outside. xs never falls; neighbours differ by under 4e6."""
+    above = 0
+    for point in xs:
+        if point >= x:
+            break
+        above += 1
+    else:
+        return ys[-1]
+    if not above:
+        return ys[0]
+    share = (point - x) * 256 // (point - xs[above - 1])
+    return ys[above] - ((ys[above] - ys[above - 1]) * share >> 8)
