@@ -4,7 +4,7 @@ Inside the gauge, charge and SOC are in ppm of the capacity: 100 ppm is one coun
 """
 
 try:
-    from micropython import const
+    from micropython import const as const
 except ImportError:  # CPython
 
     def const(value):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN201
