@@ -13,8 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend import Gauge
-from chargeend_tools.errors import InputError, ToolError
+from chargeend_tools.errors import ToolError
 from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.log import Log
 from chargeend_tools.on_micropython import replay_job as protocol
@@ -78,7 +77,6 @@ def _orders(batch: list[Job]) -> Iterator[tuple[int, bytes]]:
         cuts = {*range(0, len(log), BLOCK_ROWS), len(log), *gaps, *states, *(row + 1 for row in states)}
         for start, stop in pairwise(sorted(cuts)):
             if start in states:
-                _check_state(config, log, start)
                 yield protocol.ADOPT, states[start]
                 continue
             if start in gaps:
@@ -93,16 +91,6 @@ def _samples(log: Log, rows: slice) -> bytes:
     missing = np.flatnonzero(np.isnan(words))
     words[missing] = 0
     return np.concatenate([words, missing]).astype(np.int32).tobytes()
-
-
-def _check_state(config: dict[str, Any], log: Log, row: int) -> None:
-    try:
-        Gauge(config, state=log.states[row])
-    except ValueError as error:
-        raise InputError(
-            f"{log.name}: the board's state at {log.time_s[row]:.3f} s cannot be used ({error}); "
-            "replay with the board's own config, or give --start-soc to ignore its states"
-        ) from None
 
 
 def _carry_out(orders: Path, results: Path, on_progress: OnProgress) -> list[dict[str, Any]]:

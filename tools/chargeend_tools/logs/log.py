@@ -11,7 +11,7 @@ class Log:
     """One row per sample, in the gauge's units. Readings are whole numbers, or NaN where missing."""
 
     name: str
-    time_s: NDArray[np.float64]  # strictly rising
+    time_s: NDArray[np.float64]  # strictly rising, except that a board's record may repeat a time
     dt_ms: NDArray[np.int64]  # 0 on the first row and after a gap, so a gap is never counted as charge
     mode: NDArray[np.int8]  # chargeend.IDLE, AC or DC
     current_ma: NDArray[np.float64]

@@ -1,4 +1,4 @@
-"""From a file to a Log."""
+"""From a file to a Log. docs/logs.md says what is understood, what is mended and what is refused."""
 
 import sys
 from collections.abc import Sequence
@@ -7,42 +7,122 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
-from chargeend import AC, DC, IDLE
+from chargeend import IDLE
+from chargeend_tools.logs.columns import Columns, choose_columns
+from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.layout import find_layout
 from chargeend_tools.logs.log import Log
-from chargeend_tools.logs.modes import find_charging
+from chargeend_tools.logs.makers import zketech_signs
+from chargeend_tools.logs.modes import MODES, UNSTATED, find_charging, stated_modes
 from chargeend_tools.logs.options import ReadOptions
-from chargeend_tools.progress import progress
+from chargeend_tools.logs.readings import Readings
+from chargeend_tools.logs.record import is_record, read_record
+from chargeend_tools.logs.sign import check_sign, has_no_sign, signs_from_words
+from chargeend_tools.logs.source import open_source
+from chargeend_tools.logs.table import Table, TableReader
+from chargeend_tools.logs.timeline import drop_disorder, find_gaps, time_in_ms
+from chargeend_tools.progress import OnProgress, progress, unwatched
+
+LARGEST_SWING = 5  # capacities; a larger swing of charge hints at a wrong unit
 
 
 def load_logs(paths: Sequence[Path], config: dict[str, Any], options: ReadOptions | None = None) -> list[Log]:
     """Read logs for a command: progress while it lasts, then each warning once, on stderr."""
-    logs = []
+    logs: list[Log] = []
     with progress("Reading") as on_progress:
-        for done, path in enumerate(paths, 1):
-            logs.append(read_log(path, config, options))
-            on_progress(done / len(paths))
+        for path in paths:
+            logs.append(
+                read_log(path, config, options, lambda done: on_progress((len(logs) + done) / len(paths)))
+            )
     for log in logs:
         for warning in log.warnings:
             print(f"warning: {warning}", file=sys.stderr)
     return logs
 
 
-def read_log(path: Path, config: dict[str, Any], options: ReadOptions | None = None) -> Log:
-    """Read a native log."""
-    options = options or ReadOptions()
-    table = pd.read_csv(path)
-    time_s = table["time_s"].to_numpy(float)
-    dt_ms = np.diff(np.rint(time_s * 1000), prepend=np.rint(time_s[0] * 1000)).astype(np.int64)
-    dt_ms[dt_ms > 3_600_000] = 0
-    scales = {"current_a": 1000, "v_max": 1000, "v_min": 1000, "t_min": 10, "t_max": 10}
-    current, v_max, v_min, t_min, t_max = (np.rint(table[k].to_numpy(float) * n) for k, n in scales.items())
-    log = Log(str(path), time_s, dt_ms, np.zeros(len(table), np.int8), current, v_max, v_min, t_min, t_max)
-    if "mode" in table:
-        mode = table["mode"].map({"idle": IDLE, "ac": AC, "dc": DC}).to_numpy()
-    else:
-        mode = np.where(
-            find_charging(dt_ms, current, log.gaps, config), DC if options.mode == "dc" else AC, IDLE
+def read_log(
+    path: Path,
+    config: dict[str, Any],
+    options: ReadOptions | None = None,
+    on_progress: OnProgress = unwatched,
+) -> Log:
+    """Read any log; raises InputError rather than guess. What was mended is in the Log's warnings."""
+    options, findings = options or ReadOptions(), Findings(str(path))
+    with np.errstate(over="ignore", invalid="ignore"):  # 1e308 is just one more impossible reading
+        with open_source(Path(path), options, findings) as source:
+            layout = find_layout(source.head(), findings)
+            columns = choose_columns(layout, options, findings)
+            table = TableReader(layout, columns, options, findings).read(source, on_progress)
+        time_in_ms(table, columns["time"][0], findings)
+        if is_record(table, columns):
+            log = read_record(table, columns, config, findings)
+        else:
+            drop_disorder(table, findings)
+            log = _samples(table, columns, layout.title, config, options, findings)
+            if not options.positive_current and "soc" not in columns:  # our own output was checked before
+                check_sign(log, table.lines, config["capacity_mah"], findings)
+            _check_swing(log, config["capacity_mah"], findings)
+            log = replace(log, mode=_modes(log, table, columns, config, options, findings))
+    return replace(log, warnings=tuple(findings.warnings))
+
+
+def _samples(
+    table: Table,
+    columns: Columns,
+    title: list[str],
+    config: dict[str, Any],
+    options: ReadOptions,
+    findings: Findings,
+) -> Log:
+    """The log, but for its modes."""
+    readings = Readings(table, columns, config, options, findings)
+    current_ma = readings.current_ma()
+    v_max_mv, v_min_mv = readings.voltages_mv()
+    t_min_dc, t_max_dc = readings.temperatures_dc()
+    readings.report()
+
+    dt_ms = np.diff(table.time, prepend=table.time[0]).astype(np.int64)
+    if options.positive_current == "discharge":
+        current_ma = 0 - current_ma
+    elif has_no_sign(current_ma, config["capacity_mah"]):
+        stated = [signs_from_words(table.words[each.index]) for each in columns.get("direction", ())]
+        for signs in (zketech_signs(title, dt_ms, current_ma, findings), *stated):
+            if signs is not None:
+                current_ma[signs < 0] = 0 - abs(current_ma[signs < 0])
+
+    gaps = find_gaps(dt_ms, current_ma, config["capacity_mah"], options.max_gap_s)
+    hours = dt_ms[gaps].sum() / 3_600_000
+    findings.count(
+        table.lines[gaps], "gap", f"of {hours:.1f} h in all not counted as charge (see --max-gap-s)"
+    )
+    dt_ms[gaps] = 0
+    table.time /= 1000
+    idle = np.full(len(dt_ms), IDLE, np.int8)
+    return Log(findings.name, table.time, dt_ms, idle, current_ma, v_max_mv, v_min_mv, t_min_dc, t_max_dc)
+
+
+def _modes(
+    log: Log, table: Table, columns: Columns, config: dict[str, Any], options: ReadOptions, findings: Findings
+) -> NDArray[np.int8]:
+    stated = (
+        stated_modes(table.words[columns["mode"][0].index], table.lines, findings)
+        if "mode" in columns
+        else None
+    )
+    if stated is not None and (stated != UNSTATED).all():
+        if options.mode:
+            findings.warn("it has a mode column, so --mode has no effect")
+        return stated
+    inferred = np.where(find_charging(log, config), np.int8(MODES[options.mode or "ac"]), np.int8(IDLE))
+    return inferred if stated is None else np.where(stated == UNSTATED, inferred, stated)
+
+
+def _check_swing(log: Log, capacity_mah: int, findings: Findings) -> None:
+    swing_mah = np.ptp(np.nancumsum(log.current_ma * log.dt_ms)) / 3_600_000
+    if swing_mah > LARGEST_SWING * capacity_mah:
+        findings.warn(
+            f"its charge swings by {swing_mah / capacity_mah:.0f} times the capacity; "
+            "check capacity_mah, --time-unit and --current-unit"
         )
-    return replace(log, mode=mode.astype(np.int8))

@@ -1,0 +1,122 @@
+"""What a column holds, going by its heading."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+from chargeend_tools.logs.units import UNITS, Unit, find_unit
+
+_OF = r"(?:(?:battery|batt?|pack|cell|total|terminal|measured|bus) ?)?"
+_VOLTAGE = r"(?:v|u|vol|volts?|voltage|spannung|电压)"
+_TEMPERATURE = r"(?:temp|temperature|temperatur|温度)"
+_ELSEWHERE = (
+    r"(?!.*\b(?:ambient|env|chamber|room|mos|mosfet|fet|board|pcb|circuit|internal|charger|heatsink)\b)"
+)
+_NOT_MEASURED = r"(?!.*\b(?:limit|set|setpoint|control|target|max|min|range|step|cycle|delta|rate|nominal)\b)"
+
+
+def _extreme(which: str, what: str) -> str:
+    return rf"(?:cell )?(?:{which} ?(?:cell ?)?{what}|{what} ?(?:cell ?)?{which}(?: cell)?)"
+
+
+# The headings of each role, best first. A role's prefix is the quantity that its unit must measure.
+_HEADINGS = {
+    "time": (
+        r"(?:test|total|prog|program|run|elapsed) ?(?:time|duration)|test|elapsed|总时间|测试时间",
+        r"(?:relative |rel )?time|zeit|时间|uptime|duration|ticks|millis|ms|seconds|secs?|minutes|hours",
+        r"date ?time|time ?stamp|ts|(?:unix|epoch|dpt|absolute|real|system|log) ?time|unix|epoch|clock",
+        r"t|date",
+    ),
+    "time_date": (r"date|datum",),
+    "current": (
+        rf"{_OF}(?:i|cur|curr|current|m?amps|strom|电流)(?: ?(?:measured|battery|batt?|pack))?",
+        r"<i>|m?a",
+    ),
+    "voltage_max": (_extreme("(?:max|maximum|high|highest)", _VOLTAGE), r"(?:max|highest) cell|cell max"),
+    "voltage_min": (_extreme("(?:min|minimum|low|lowest)", _VOLTAGE), r"(?:min|lowest) cell|cell min"),
+    "voltage_cell": (
+        rf"(?:{_VOLTAGE} ?)?cells? ?(?:{_VOLTAGE} ?)?\d+(?: ?{_VOLTAGE})?",
+        r"[vu] ?\d+|voltage ?\d+",
+    ),
+    "voltage": (
+        rf"cell ?{_VOLTAGE}|{_VOLTAGE} ?cell|ecell",
+        rf"{_OF}(?:{_VOLTAGE}|m?volts|mv|potential)(?: ?(?:measured|battery|batt?|pack|total))?",
+        r"ewe|<ewe>|<ecell>",
+    ),
+    "temperature_max": (_extreme("(?:max|maximum|high|highest)", f"(?:t|{_TEMPERATURE})"),),
+    "temperature_min": (_extreme("(?:min|minimum|low|lowest)", f"(?:t|{_TEMPERATURE})"),),
+    "temperature": (
+        rf"{_ELSEWHERE}{_NOT_MEASURED}(?:.*\b(?:log|ev|cell|batt?)?{_TEMPERATURE}\d*\b.*|(?:{_OF}t|ntc) ?\d+)",
+        rf".*\b(?:ambient|env|chamber|room) ?{_TEMPERATURE}|{_TEMPERATURE} ambient",
+    ),
+    "mode": (r"mode",),
+    "state": (r"state",),
+    "direction": (r"state|status|md|step (?:type|name|mode)", r"mode|direction"),
+    "soc": (r"soc pct",),
+}
+_SECOND_ROLES = ("time_date", "direction")  # otherwise a column has only the first role that fits
+_PROBE = re.compile(r"t|t ?(?:cell|batt?)|aux ?\d*|probe ?\d*|sensor ?\d*")  # only with a unit of temperature
+_LOOSE = {  # a last resort, of which the user is told
+    "current": re.compile(rf"{_NOT_MEASURED}.*\b(?:current|amps)\d*\b.*"),
+    "voltage": re.compile(rf"{_NOT_MEASURED}.*\b(?:voltage|volts)\b.*"),
+}
+LOOSE_RANK = 9
+
+
+@dataclass(frozen=True)
+class Heading:
+    ranks: dict[str, int]  # the roles that it could have; 0 is the best fit
+    unit: Unit | None
+    unit_text: str  # what stood in a unit's place, understood or not
+
+
+@lru_cache(maxsize=4096)
+def understand(heading: str, unit_text: str = "") -> Heading:
+    """`unit_text` is a unit given apart from the heading, as in a row of units."""
+    name, own_unit_text = _split(heading[:200])
+    unit_text = unit_text.strip() or own_unit_text
+    unit = find_unit(unit_text) if unit_text else UNITS.get(name)
+    ranks: dict[str, int] = {}
+    for role, patterns in _HEADINGS.items():
+        fits = [rank for rank, pattern in enumerate(patterns) if re.fullmatch(pattern, name)]
+        if fits and (not unit or role.startswith(unit.quantity)) and (not ranks or role in _SECOND_ROLES):
+            ranks[role] = fits[0]
+    if not ranks and unit and unit.quantity == "temperature" and _PROBE.fullmatch(name):
+        ranks["temperature"] = 0
+    for role, pattern in _LOOSE.items():
+        if not ranks and pattern.fullmatch(name) and (not unit or unit.quantity == role):
+            ranks[role] = LOOSE_RANK
+    return Heading(ranks, unit, unit_text)
+
+
+def is_header(cells: Iterable[str]) -> bool:
+    """Whether these are the headings of a time, a current and a voltage."""
+    named = (understand(cell) for cell in cells if any(map(str.isalpha, cell)))
+    return {role.split("_")[0] for heading in named for role in heading.ranks} >= {
+        "time",
+        "current",
+        "voltage",
+    }
+
+
+def _split(heading: str) -> tuple[str, str]:
+    """A heading's name, as lower-case words, and its unit: `Cur(A)`, `I/mA`, `Voltage#V`, `current_a`."""
+    text = unicodedata.normalize("NFKC", heading).lower().strip()
+    if marked := re.fullmatch(r"(.+)[(\[]([^()\[\]]*)[)\]]+", text) or re.fullmatch(
+        r"([^/]+)/([^/]+)(?:/°c)?", text
+    ):
+        return _words(marked[1]), marked[2].strip()
+    name = _words(text)
+    start, _, last = name.rpartition(" ")
+    names_lowest = last == "min" and not re.search("time|test|elapsed|duration", start)
+    if not start or names_lowest or not (unit := find_unit(last)):
+        return name, ""
+    if re.fullmatch(r"max|min|battery|batt?|pack|cell|total", start):  # `pack_mv`: only the unit says what
+        return f"{start} {unit.quantity}", last
+    return start.removesuffix(" in").removesuffix(" deg"), last
+
+
+def _words(text: str) -> str:
+    return " ".join(re.findall(r"[^\s_.,:#~*()\[\]-]+", text))

@@ -1,0 +1,148 @@
+"""From a table's columns to the gauge's readings, with the impossible ones taken out."""
+
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chargeend_tools.logs.columns import Column, Columns
+from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.options import ReadOptions
+from chargeend_tools.logs.table import Table
+from chargeend_tools.logs.units import UNITS, Unit
+
+Reading = NDArray[np.float64]
+
+MAX_C_RATE = 50
+MAX_CURRENT_MA = 3_000_000
+CELL_MV = (500, 5500)  # exclusive, as is the next
+TEMPERATURE_DC = (-400, 1001)
+ALL_ONES = (65535, 6553.5, 655.35, 65.535)  # an unset 16-bit register, at the usual scales
+USUAL_SHARE_OF_FULL = (0.4, 1.3)  # where a cell's voltage mostly lies
+
+
+class Readings:
+    """Each method uses up its columns of the table, so a long log is not held twice."""
+
+    def __init__(
+        self, table: Table, columns: Columns, config: dict[str, Any], options: ReadOptions, findings: Findings
+    ) -> None:
+        self.table, self.columns, self.config = table, columns, config
+        self.options, self.findings = options, findings
+        self.impossible: dict[str, list[NDArray[np.int32]]] = {}  # lines, by quantity
+
+    def current_ma(self) -> Reading:
+        column = self.columns["current"][0]
+        values = self.table.numbers.pop(column.index)
+        current_ma = np.rint((column.unit or UNITS["a"]).to_gauge(values))
+        if np.isnan(values).all():
+            raise self.findings.error(
+                f"{column.label} holds no numbers; choose another with --current-column"
+            )
+        limit_ma = min(MAX_C_RATE * self.config["capacity_mah"], MAX_CURRENT_MA)
+        beyond = abs(current_ma) > limit_ma
+        if 2 * beyond.sum() > np.count_nonzero(abs(current_ma) > 0) or len(_distinct(values[beyond])) > 20:
+            raise self.findings.error(
+                f"{column.label} gives {current_ma[beyond][0] / 1000:g} A, too much for a battery of "
+                f"{self.config['capacity_mah']} mAh; give --current-unit, or mend capacity_mah",
+                self.table.lines[beyond][0],
+            )
+        return self._without(beyond, current_ma, "current")
+
+    def voltages_mv(self) -> tuple[Reading, Reading]:
+        """Highest and lowest cell: from columns that say so, else a column per cell, else the one voltage."""
+        highest, lowest = self._voltages("voltage_max"), self._voltages("voltage_min")
+        if highest:
+            return highest[0], lowest[0] if lowest else self._none()
+        # The cell whose reading is missing may be the highest, so `maximum` is right to pass NaN on.
+        if cells := self._voltages("voltage_cell") or self._voltages("voltage"):
+            return reduce(np.maximum, cells), reduce(np.minimum, cells)
+        self.findings.warn("it holds no voltage readings, so nothing can be corrected (see --voltage-column)")
+        return self._none(), self._none()
+
+    def temperatures_dc(self) -> tuple[Reading, Reading]:
+        """Coldest and warmest sensor, of those that have a reading."""
+        coldest, warmest = self._temperatures("temperature_min"), self._temperatures("temperature_max")
+        if coldest or warmest:
+            return (coldest or warmest)[0], (warmest or coldest)[0]
+        probes = self._temperatures("temperature") or [self._none()]
+        return reduce(np.fmin, probes), reduce(np.fmax, probes)
+
+    def report(self) -> None:
+        for quantity, lines in self.impossible.items():
+            self.findings.count(np.concatenate(lines), f"impossible {quantity}", "taken as missing")
+
+    def _voltages(self, role: str) -> list[Reading]:
+        found = []
+        for column in self.columns.get(role, ()):
+            values = self.table.numbers.pop(column.index)
+            unset = np.isin(values, ALL_ONES)
+            usual = _distinct(values[(values > 0.1) & ~unset])
+            if usual.size:
+                unit, cells = self._voltage_scale(column, values, usual)
+                cell_mv = np.rint(unit.to_gauge(values) / cells)
+                found.append(self._without(unset | _outside(cell_mv, CELL_MV), cell_mv, "voltage"))
+            elif role != "voltage_cell":  # a cell input that never reads anything just has no cell on it
+                self._without(~np.isnan(values), values, "voltage")
+        return found
+
+    def _voltage_scale(self, column: Column, values: Reading, usual: Reading) -> tuple[Unit, int]:
+        """The unit and the number of cells at which a column looks like this battery's cell."""
+        full_mv = self.config["full_mv"]
+        low_mv, high_mv = (share * full_mv for share in USUAL_SHARE_OF_FULL)
+        counts = (self.options.cells, 1) if self.options.cells else (1, self.config.get("cells", 1))
+        units = [column.unit] if column.unit else [UNITS["v"], UNITS["mv"]]
+        fits = {
+            (unit, cells): np.mean(~_outside(unit.to_gauge(usual) / cells, (low_mv, high_mv)))
+            for unit in units
+            for cells in counts
+        }
+        best = max(fits, key=fits.__getitem__)
+        if fits[best] >= 0.5:
+            return best
+        middle = usual[len(usual) // 2]
+        guess = np.ceil(units[0].to_gauge(middle) / full_mv - 0.05)
+        such_as = f" (perhaps {guess:.0f})" if 2 <= guess <= 400 else ""
+        raise self.findings.error(
+            f"{column.label} reads {middle:g}, which does not fit a cell that is full at {full_mv} mV; "
+            f"give --cells{such_as} for a pack's voltage, or --voltage-unit",
+            self.table.lines[np.argmax(values == middle)],
+        )
+
+    def _temperatures(self, role: str) -> list[Reading]:
+        found = []
+        for column in self.columns.get(role, ()):
+            values = self.table.numbers.pop(column.index)
+            usual = _distinct(values)
+            if role == "temperature" and usual.tolist() == [0] and not self.options.temperature_column:
+                self.findings.warn(
+                    f"{column.label} is 0 throughout: taken as no probe (see --temperature-column)"
+                )
+            elif not column.unit and len(usual) > 2 and ((usual > 125) & (usual < 700)).mean() > 0.7:
+                raise self.findings.error(
+                    f"{column.label} reads {usual[len(usual) // 2]:g}, too hot for °C; "
+                    "give --temperature-unit K or dC (tenths of °C), or --temperature-column none",
+                    self.table.lines[np.argmax(values > 125)],
+                )
+            elif usual.size:
+                probe_dc = np.rint((column.unit or UNITS["c"]).to_gauge(values))
+                found.append(self._without(_outside(probe_dc, TEMPERATURE_DC), probe_dc, "temperature"))
+        return found
+
+    def _without(self, impossible: NDArray[np.bool_], reading: Reading, quantity: str) -> Reading:
+        self.impossible.setdefault(quantity, []).append(self.table.lines[impossible])
+        reading[impossible] = np.nan
+        return reading
+
+    def _none(self) -> Reading:
+        return np.full(len(self.table.lines), np.nan)
+
+
+def _outside(values: Reading, limits: tuple[float, float]) -> NDArray[np.bool_]:
+    return (values <= limits[0]) | (values >= limits[1])
+
+
+def _distinct(values: Reading) -> Reading:
+    """Sorted. Among distinct values a sentinel counts once, however many rows it fills."""
+    return np.unique(values[np.isfinite(values)])

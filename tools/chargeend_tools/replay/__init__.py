@@ -1,0 +1,1 @@
+"""What `chargeend replay` shows of a run: a summary and a plot."""
