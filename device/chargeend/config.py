@@ -27,6 +27,7 @@ _MODE_RULES = {
     "corridor": {
         "drop_mv_at_1c": (0, 5000),
         "drop_permille_per_c": (0, 80),
+        "drop_doubt_pct": (0, 200),
         "drop_range_uv": [(0, 2_000_000)] * 2,
         "headroom_uv": [(0, 4_000_000)] * 16,
         "least_ppm": _SHARES_PPM,
@@ -54,6 +55,7 @@ RULES = {
     "ocv_mv": [_CELL_MV],
     "ocv_pct": [(0, 150)],
     "ocv_tolerance_mv": (1, 200),
+    "hysteresis_mv": (0, 200),
     "margin_pct": (0, 50),
     "taper_s": [(10, 36000)] * 2,
     "ac": _MODE_RULES,

@@ -8,16 +8,18 @@ DEFAULTS = {
     "charge_efficiency_pct": 100,
     "gamma_pct": 150,
     "debounce_ms": 10000,
-    "steering_pct": 400,
+    "steering_pct": 600,
     "max_correction_pct_per_min": 3,
     "tolerance_mv": 15,
     "imbalance_mv": 150,
     "ocv_tolerance_mv": 25,
+    "hysteresis_mv": 0,
 }
 
 # typical_full_mv, threshold_mv: the usual end of charge, and the voltage at about 80 % on the way there.
 # drop_mv_at_1c: the steady voltage drop of an energy cell at 25 °C. Real cells span half to twice that.
 # ocv_mv, ocv_pct: rest voltage against charge. NMC runs past 100 % for cells that charge above 4.2 V.
+# hysteresis_mv: how far above that curve the voltage stays during even the slowest charge.
 # margin_pct: how far cells of the chemistry stray from that curve while they charge.
 # taper_s: the shortest and longest time constant of the current's decay at constant voltage.
 PRESETS = {
@@ -38,6 +40,7 @@ PRESETS = {
         "ocv_pct": [0, 2, 5, 10, 30, 60, 72, 93, 98, 100],
         "margin_pct": 6,
         "taper_s": [60, 2400],
+        "hysteresis_mv": 25,
     },
     "lto": {
         "typical_full_mv": 2700,

@@ -60,10 +60,10 @@ class Estimator:
             self._taper.estimate(self, detector.taper_ma)
 
     def _look_up(self, table: Table, sensor_uv: int) -> None:
-        """R may be wrong by a factor of two, which matters for any drop that the table was not made at."""
+        """R is in doubt, which matters for any drop that the table was not made at."""
         headroom_uv, rows_uv = self.headroom_uv, table.headroom_uv
-        more_uv = max(0, self.drop_uv - table.drop_range_uv[1])
-        less_uv = max(0, min(headroom_uv, table.drop_range_uv[0]) - self.drop_uv)
+        more_uv = max(0, self.drop_uv - table.drop_range_uv[1]) * table.doubt_pct // 100
+        less_uv = max(0, min(headroom_uv, table.drop_range_uv[0]) - self.drop_uv) * table.doubt_pct // 100
         self.least_ppm = interpolate(
             headroom_uv - sensor_uv - more_uv // 2 - less_uv, rows_uv, table.least_ppm
         )

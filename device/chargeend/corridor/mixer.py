@@ -37,7 +37,7 @@ class Mixer:
             return  # one cell that runs ahead says little of the others
 
         # A count that has needed correcting has lost the benefit of the doubt: its edge moves inward.
-        doubt_ppm = self._corrected_ppm // 2
+        doubt_ppm = self._corrected_ppm * 3 // 4
         most_ppm = max(likely_ppm, bounds.most_ppm - doubt_ppm) if bounds.most_ppm < FULL_PPM else FULL_PPM
         least_ppm = min(likely_ppm, bounds.least_ppm - doubt_ppm) if bounds.least_ppm else 0
         edge_ppm = clamp(shown_ppm, max(least_ppm, bounds.least_ppm), min(most_ppm, bounds.most_ppm))

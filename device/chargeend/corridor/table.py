@@ -8,8 +8,7 @@ if TYPE_CHECKING:
     from ..config import Config
 
 # The charge to go at each row, dense near full. The last row stands for all beyond the table.
-TO_GO_PPM = [1000 * permille for permille in (0, 3, 7, 15, 25, 40, 60, 90, 120, 160, 210, 280, 360, 460, 580)]
-TO_GO_PPM.append(FULL_PPM)
+TO_GO_PPM = [1000 * n for n in (0, 3, 7, 15, 25, 40, 60, 90, 125, 170, 230, 310, 420, 560, 720, 1000)]
 
 
 class Table:
@@ -24,6 +23,7 @@ class Table:
         fit = fit or _from_preset(config)
         self._drop_mv_at_1c: int = fit["drop_mv_at_1c"]
         self._permille_per_c: int = fit["drop_permille_per_c"]
+        self.doubt_pct: int = fit["drop_doubt_pct"]  # how much higher R may be; it may be half as much lower
         self.drop_range_uv: list[int] = fit["drop_range_uv"][:]  # the drops at which the table was made
         self.headroom_uv: list[int] = fit["headroom_uv"][:]
         self.least_ppm: list[int] = fit["least_ppm"][:]
@@ -49,12 +49,13 @@ class Table:
 def _from_preset(config: "Config") -> "Config":
     """Headroom is how far the open-circuit voltage is from its end, so the chemistry's curve gives a table."""
     ocv, margin_ppm = OcvCurve(config), config["margin_pct"] * 10000
-    end_mv = config["full_mv"] - config["tolerance_mv"]
+    end_mv = config["full_mv"] - config["tolerance_mv"] - config["hysteresis_mv"]
     end_mv -= config["tail_ma"] * 100 // config["capacity_mah"] * config["drop_mv_at_1c"] // 100
     rows = TO_GO_PPM[:-1] + TO_GO_PPM[-2:-1]
     return {
         "drop_mv_at_1c": config["drop_mv_at_1c"],
         "drop_permille_per_c": 30,
+        "drop_doubt_pct": 100,
         "drop_range_uv": [0, 0],
         "headroom_uv": [max(0, end_mv - ocv.voltage_mv(FULL_PPM - ppm)) * 1000 for ppm in rows],
         "least_ppm": [max(0, ppm - ppm // 8 - margin_ppm) for ppm in rows],

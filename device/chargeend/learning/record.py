@@ -40,7 +40,7 @@ class Record:
                 at_ppm.insert(0, at_ppm.pop())
                 headroom_uv.insert(0, headroom_uv.pop())
             at_ppm[0], headroom_uv[0] = min(at_ppm[1], -self._charged_ppm), reading.headroom_uv
-            if reading.headroom_uv > reading.drop_uv:
+            if reading.headroom_uv > max(0, reading.drop_uv):
                 self._drop_uv += (reading.drop_uv - self._drop_uv) // (4 if self._drop_uv else 1)
 
     def teach(self, table: "Table") -> bool:

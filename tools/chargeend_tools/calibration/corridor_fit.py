@@ -79,6 +79,7 @@ def fit_corridor(charges: list[Charge], config: dict[str, Any]) -> CorridorFit |
     drop_range_uv = np.percentile(drops_uv, (10, 95)) if len(drops_uv) else rows_uv[[-1, -1]]
     unseen = len(TO_GO_PPM) - len(rows_uv)  # beyond the charges, only the least is known
     settings |= {
+        "drop_doubt_pct": _doubt_pct(curves, table),
         "drop_range_uv": _whole(np.clip(drop_range_uv, 0, 2_000_000)),
         "headroom_uv": _whole(np.pad(rows_uv, (0, unseen), "edge")),
         "least_ppm": _whole(np.pad(least_pct, (0, unseen), "edge") * 10_000),
@@ -95,7 +96,7 @@ def _curve(charge: Charge, config: dict[str, Any]) -> Curve:
     rows = np.flatnonzero(usable & (charge.to_go_pct < ROWS_PCT[-1] + 10))[::-1]
     to_go_pct = np.maximum.accumulate(np.maximum(0, charge.to_go_pct[rows]))
     # Thinned evenly in the root of the charge to go, which keeps the most where the table is densest.
-    _, kept = np.unique(np.round(np.sqrt(to_go_pct / 70) * SAMPLES_PER_CHARGE), return_index=True)
+    _, kept = np.unique(np.round(np.sqrt(to_go_pct / 80) * SAMPLES_PER_CHARGE), return_index=True)
     read = ~np.isnan(log.t_min_dc)
     temperature_dc = np.interp(log.time_s, log.time_s[read], log.t_min_dc[read]) if read.any() else 250.0
     columns = np.broadcast_arrays(log.v_max_mv, log.current_ma, temperature_dc)
@@ -115,7 +116,19 @@ def _search_resistance(curves: list[Curve], config: dict[str, Any]) -> dict[str,
             oddness = abs(np.log2(factor)) + abs(permille - USUAL_PERMILLE_PER_C) / USUAL_PERMILLE_PER_C
             candidates.append((error_pct + oddness * (0.02 + 0.2 / len(curves)), factor, permille))
     _, factor, permille = min(candidates)
-    return {"drop_mv_at_1c": min(5000, round(factor * config["drop_mv_at_1c"])), "drop_permille_per_c": permille}
+    return {
+        "drop_mv_at_1c": min(5000, round(factor * config["drop_mv_at_1c"])),
+        "drop_permille_per_c": permille,
+    }
+
+
+def _doubt_pct(curves: list[Curve], table: Table) -> int:
+    """Charges at one current cannot tell R, which may then be twice as high. The wider their range, the less."""
+    currents_ma = np.concatenate([np.array(curve.current_ma)[curve.gap_uv(table) > 0] for curve in curves])
+    if not len(currents_ma):
+        return 100
+    low_ma, high_ma = np.percentile(currents_ma, (10, 90))
+    return max(20, round(100 * float(low_ma / high_ma)))
 
 
 def _rows_uv(points: list[tuple[Floats, Floats]]) -> Floats:
@@ -155,7 +168,7 @@ def _error_pct(points: list[tuple[Floats, Floats]], rows_uv: Floats, within_pct:
 def _table(config: dict[str, Any], resistance: dict[str, Any]) -> Table:
     """The device's own headroom, for a trial resistance."""
     empty: dict[str, Any] = {key: [] for key in ("drop_range_uv", "headroom_uv", "least_ppm", "most_ppm")}
-    return Table(config | {"ac": {"corridor": empty | resistance}}, "ac")
+    return Table(config | {"ac": {"corridor": empty | resistance | {"drop_doubt_pct": 0}}}, "ac")
 
 
 def _spread(items: list[Any], count: int) -> list[Any]:
