@@ -1,0 +1,74 @@
+"""Whether a charger is connected, and of which kind: from one pin, from two, or from the current."""
+
+from ..sample import AC, DC, IDLE
+from ..units import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..config import Config
+
+_SUSTAINED_MS = const(60_000)  # longer than a spell of regenerative braking
+_LULL_MS = const(300_000)  # a charge outlasts a pause this long, unless the pack is put to work in it
+
+
+def make_charge_mode(
+    settings: "dict[str, Any]", config: "Config", machine: "Any"
+) -> "ModeFromPins | ModeFromCurrent":
+    if "pin" in settings or "ac_pin" in settings or "dc_pin" in settings:
+        return ModeFromPins(settings, machine)
+    return ModeFromCurrent(settings, config["capacity_mah"], config["tail_ma"])
+
+
+class ModeFromPins:
+    """A mode counts once the pins have shown it for `debounce_ms`. With both active, DC wins."""
+
+    def __init__(self, settings: "dict[str, Any]", machine: "Any") -> None:
+        self._active_level = 1 if settings["active"] == "high" else 0
+        pull = machine.Pin.PULL_DOWN if self._active_level else machine.Pin.PULL_UP  # a cut wire reads idle
+        numbers = {"ac": settings.get("ac_pin"), "dc": settings.get("dc_pin")}
+        if "pin" in settings:
+            numbers[settings["kind"]] = settings["pin"]
+        self._inputs = [
+            (machine.Pin(numbers[kind], machine.Pin.IN, pull), mode)
+            for kind, mode in (("dc", DC), ("ac", AC))
+            if numbers[kind] is not None
+        ]
+        self._debounce_ms = settings["debounce_ms"]
+        self._steady_ms = 0
+        self.mode = self._shown = self._read()  # so a reset in mid-charge shows no spell of idle
+
+    def update(self, dt_ms: int, current_ma: "int | None") -> None:
+        shown = self._read()
+        self._steady_ms = min(self._steady_ms + dt_ms, self._debounce_ms) if shown == self._shown else 0
+        self._shown = shown
+        if self._steady_ms >= self._debounce_ms:
+            self.mode = shown
+
+    def _read(self) -> int:
+        for pin, mode in self._inputs:
+            if pin.value() == self._active_level:
+                return mode
+        return IDLE
+
+
+class ModeFromCurrent:
+    """A charge begins with a sustained inflow, and ends with a load or a long lull."""
+
+    def __init__(self, settings: "dict[str, Any]", capacity_mah: int, tail_ma: int) -> None:
+        self._kind = DC if settings["kind"] == "dc" else AC
+        self._inflow_ma = tail_ma // 2
+        self._load_ma = -(capacity_mah // 50)
+        self._against_ms = 0  # for how long the current has contradicted the mode
+        self.mode = IDLE
+
+    def update(self, dt_ms: int, current_ma: "int | None") -> None:
+        if current_ma is None:
+            return
+        charging = self.mode != IDLE
+        self._against_ms = 0 if (current_ma > self._inflow_ma) == charging else self._against_ms + dt_ms
+        if charging and (self._against_ms >= _LULL_MS or current_ma < self._load_ma):
+            self.mode, self._against_ms = IDLE, 0
+        elif not charging and self._against_ms >= _SUSTAINED_MS:
+            self.mode, self._against_ms = self._kind, 0

@@ -1,0 +1,116 @@
+"""The loop. A pass polls the current, the pins and the port; once a period it also steps the gauge."""
+
+from micropython import kbd_intr
+
+from ..frontends import make_front_end
+from ..sample import Sample
+from ..units import const
+from .charge_mode import make_charge_mode
+from .commands import obey
+from .hardware import make_hardware
+from .keeper import Keeper
+from .sensing import Sensing
+from .telemetry import Telemetry
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..config import Config
+    from .console import Console
+    from .storage import Storage
+
+_CTRL_C = const(3)
+_LONGEST_PASS_MS = const(100)  # for the pins' and the port's sake, whatever the front end needs
+
+
+class Firmware:
+    """`settings` is from `board_settings`; `machine` and `time` are those modules, or stand-ins."""
+
+    def __init__(
+        self,
+        config: "Config",
+        settings: "dict[str, Any]",
+        machine: "Any",
+        time: "Any",
+        console: "Console",
+        storage: "Storage",
+    ) -> None:
+        self._config, self._time, self._console = config, time, console
+        self._charge_allow = None
+        if "charge_allow" in settings:
+            from .charge_allow import ChargeAllow
+
+            self._charge_allow = ChargeAllow(settings["charge_allow"], machine)
+        self._charger = make_charge_mode(settings["charger"], config, machine)
+        front_end = make_front_end(config, make_hardware(settings["i2c"], machine, time))
+        self._keeper = Keeper(config, settings["save_step_pct"], front_end, storage)
+        self.gauge = self._keeper.gauge
+        self.telemetry = Telemetry(console)
+        self.sensing = Sensing(front_end, self.telemetry.note)
+        self._sample = Sample()
+        self._pass_ms = min(front_end.poll_ms, _LONGEST_PASS_MS)
+        self._period_ms = self._due_in_ms = settings["period_ms"]
+        self._unstepped_ms = 0
+        self._last_tick = time.ticks_ms()
+        self.has_stepped = False
+        self.introduce()
+
+    def run_pass(self) -> None:
+        """One pass, then a sleep until the next. Unless it saves or answers, it allocates nothing."""
+        time = self._time
+        tick = time.ticks_ms()
+        elapsed_ms = time.ticks_diff(tick, self._last_tick)  # measured: a flash write can hold the loop up
+        self._last_tick = tick
+
+        self.sensing.poll(elapsed_ms)
+        if self.sensing.trouble:
+            self.make_safe()
+        self._charger.update(elapsed_ms, self._sample.current_ma)
+        self._unstepped_ms += elapsed_ms
+        self._due_in_ms -= elapsed_ms
+        if self._due_in_ms <= 0:
+            self._due_in_ms = self._due_in_ms % self._period_ms or self._period_ms  # keep the beat
+            self._step()
+        if line := self._console.read_line():
+            obey(line, self)
+        self._console.drain()
+
+        time.sleep_ms(max(self._pass_ms - time.ticks_diff(time.ticks_ms(), tick), 1))
+
+    def _step(self) -> None:
+        sample, sensing, charge_allow = self._sample, self.sensing, self._charge_allow
+        sample.dt_ms, self._unstepped_ms = self._unstepped_ms, 0
+        sample.mode = self._charger.mode
+        sensing.read(sample)
+        if charge_allow:
+            charge_allow.update(sample, sensing.front_end.faults, bool(sensing.front_end.temperatures_dc))
+        kbd_intr(-1)  # Ctrl-C saves the state, which must not be half-stepped; the console will see the key
+        try:
+            self.gauge.step(sample)
+        finally:
+            kbd_intr(_CTRL_C)
+        self.has_stepped = True
+        self.telemetry.reading(sample, self.gauge, sensing, charge_allow.reasons if charge_allow else None)
+        if self._keeper.is_due():
+            self.save()
+
+    def introduce(self) -> None:
+        """Tell a host what this board is, and what it may have missed."""
+        self.telemetry.info(self._config, self._period_ms)
+        for notice in self._keeper.notices:
+            self.telemetry.note(notice)
+        if self.sensing.trouble:
+            self.telemetry.note(self.sensing.trouble)
+
+    def save(self) -> bool:
+        try:
+            self._keeper.save()
+        except OSError as error:
+            self.telemetry.note("the state could not be saved (%s); is the flash full?" % error)
+            return False
+        return True
+
+    def make_safe(self) -> None:
+        if self._charge_allow:
+            self._charge_allow.forbid()

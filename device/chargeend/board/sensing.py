@@ -1,0 +1,56 @@
+"""A front end that mends itself: an error is reported, the readings go missing, and it is started again."""
+
+from ..units import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from ..frontends import FrontEnd
+    from ..sample import Sample
+
+_RETRY_MS = const(2000)
+
+
+class Sensing:
+    def __init__(self, front_end: "FrontEnd", note: "Callable[[str], object]") -> None:
+        self.front_end = front_end
+        self.trouble: str | None = None  # what is wrong, until the next good read
+        self.outages = 0
+        self._note = note
+        self._retry_in_ms = 0
+
+    def poll(self, elapsed_ms: int) -> None:
+        front_end = self.front_end
+        try:
+            if front_end.started:
+                front_end.poll(elapsed_ms)
+                return
+            self._retry_in_ms -= elapsed_ms
+            if self._retry_in_ms <= 0:
+                self._retry_in_ms = _RETRY_MS
+                front_end.start()
+        except OSError as error:
+            self._fail(error)
+
+    def read(self, sample: "Sample") -> None:
+        """Fill the sample's readings. None of them is ever left over from before."""
+        was_started = self.front_end.started
+        try:
+            self.front_end.read(sample)
+        except OSError as error:
+            if was_started:
+                self._fail(error)
+            return
+        self._retry_in_ms = 0  # a chip that was working gets its first retry at once
+        if self.trouble:
+            self.trouble = None
+            self._note("the front end answers again")
+
+    def _fail(self, error: OSError) -> None:
+        trouble = "front end: %s" % error
+        if not self.trouble:
+            self.outages += 1
+        if trouble != self.trouble:
+            self.trouble = trouble
+            self._note(trouble)

@@ -1,0 +1,92 @@
+"""The `board` section of a config: its rules and defaults. docs/firmware.md explains each key."""
+
+from ..frontends import check_front_end
+from ..frontends.settings import PIN
+from ..schema import ConfigError, check, refuse
+from ..units import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..config import Config
+
+DEFAULT_I2C = {"pico": {"bus": 0, "sda": 4, "scl": 5}, "esp32": {"bus": 0, "sda": 21, "scl": 22}}
+
+RULES = {
+    "model": ("pico", "esp32", "other"),
+    "period_ms": (200, 10_000),
+    "save_step_pct": (1, 20),
+    "watchdog": bool,
+    "i2c": {"bus": (0, 7), "sda": PIN, "scl": PIN},
+    "charger": {
+        "pin": PIN,
+        "kind": ("ac", "dc"),
+        "ac_pin": PIN,
+        "dc_pin": PIN,
+        "active": ("low", "high"),
+        "debounce_ms": (0, 60_000),
+    },
+    "charge_allow": {
+        "pin": PIN,
+        "max_mv": (1800, 4800),
+        "resume_mv": (1000, 4800),
+        "min_dc": (-400, 1000),
+        "max_dc": (-400, 1000),
+    },
+    "front_end": dict,  # checked by its driver
+}
+
+
+def board_settings(config: "Config", source: str) -> "dict[str, Any]":
+    """The `board` section, checked and completed. Needs no hardware. Raises ConfigError."""
+    if "board" not in config:
+        raise ConfigError("%s: board is missing; `chargeend init` writes a config with the wiring" % source)
+    given = config["board"]
+    check(given, RULES, source, "board")
+    settings = _over({"model": "pico", "period_ms": 1000, "save_step_pct": 2, "watchdog": True}, given)
+    i2c = settings["i2c"] = _over(DEFAULT_I2C.get(settings["model"], {"bus": 0}), given.get("i2c", {}))
+    _require(i2c, ("sda", "scl"), source, "i2c")
+    charger = _over({"kind": "ac", "active": "low", "debounce_ms": 200}, given.get("charger", {}))
+    settings["charger"] = charger
+    if "pin" in charger and ("ac_pin" in charger or "dc_pin" in charger):
+        raise ConfigError("%s: board.charger takes either pin, or ac_pin and dc_pin; remove one" % source)
+    if "charge_allow" in given:
+        settings["charge_allow"] = _charge_limits(given["charge_allow"], config["full_mv"], source)
+    users: dict[int, str] = {}
+    for key, pin in pins_in_use(settings, check_front_end(config, source)):
+        if users.setdefault(pin, key) != key:
+            raise ConfigError("%s: pin %d is given to both %s and %s" % (source, pin, users[pin], key))
+    return settings
+
+
+def pins_in_use(settings: "dict[str, Any]", driver: "Any") -> "list[tuple[str, int]]":
+    """Each pin, after the key that names it."""
+    pins = [("board.front_end", pin) for pin in driver.pins(settings["front_end"])]
+    for section in ("i2c", "charger", "charge_allow"):
+        for key in ("sda", "scl", "pin", "ac_pin", "dc_pin"):
+            if key in settings.get(section, ()):
+                pins.append(("board.%s.%s" % (section, key), settings[section][key]))
+    return pins
+
+
+def _charge_limits(given: "dict[str, int]", full_mv: int, source: str) -> "dict[str, int]":
+    _require(given, ("pin",), source, "charge_allow")
+    limits = _over({"max_mv": full_mv + 50, "min_dc": 0, "max_dc": 450}, given)
+    limits.setdefault("resume_mv", limits["max_mv"] - 100)
+    check(limits["resume_mv"], (1000, limits["max_mv"] - 1), source, "board.charge_allow.resume_mv")
+    if limits["max_dc"] < limits["min_dc"] + 100:
+        refuse(limits["max_dc"], "at least 100 (10 degrees) over min_dc", source, "board.charge_allow.max_dc")
+    return limits
+
+
+def _require(given: "dict[str, Any]", pins: "tuple[str, ...]", source: str, section: str) -> None:
+    for key in pins:
+        if key not in given:
+            refuse(..., PIN, source, "board.%s.%s" % (section, key))
+
+
+def _over(defaults: "dict[str, Any]", given: "dict[str, Any]") -> "dict[str, Any]":
+    merged = dict(defaults)
+    merged.update(given)
+    return merged

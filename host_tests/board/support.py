@@ -1,0 +1,122 @@
+"""What the board's tests share on the host."""
+
+import csv
+import functools
+import inspect
+import json
+import re
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+from harness import ROOT, chargeend, needs_unix_port, run_micropython
+
+TRACES = ROOT / "tools" / "chargeend_tools" / "traces"
+PATIENCE_S = 240  # only ever waited out by a test that is failing
+
+
+def on_micropython(test):
+    """Run the test's body under the unix port, with its module's device imports and constants."""
+    module = inspect.getsource(inspect.getmodule(test)).splitlines()
+    body, start = inspect.getsourcelines(test)
+    shared = re.compile(r"from (chargeend\b|board\.(rig|flash)\b)|[A-Z_, ]+ = ")
+    lines = [line if shared.match(line) else "" for line in module[: start - 1]]  # keeps the line numbers
+    lines[0] = f"import sys; sys.path += {[str(ROOT / 'tools'), str(ROOT / 'host_tests')]}"
+    lines += ["" if line.startswith("@") else line.rstrip() for line in body]
+
+    @needs_unix_port
+    @functools.wraps(test)
+    def run(**parameters):
+        run_micropython("\n".join([*lines, f"{test.__name__}(**{parameters!r})"]))
+
+    return run
+
+
+def write_config(folder, *flags, front_end="bq769x2"):
+    """By `chargeend init`, for four of the cells in the NMC traces."""
+    path = folder / "pack.json"
+    pack = ["--chemistry", "nmc", "--cells", 4, "--capacity-mah", 5000]
+    done = chargeend("init", *pack, "--front-end", front_end, "-o", path, "--force", *flags)
+    assert done.returncode == 0, done.stderr
+    return path
+
+
+def edit_config(path, change):
+    config = json.loads(path.read_text())
+    change(config)
+    path.write_text(json.dumps(config))
+
+
+def write_steady_log(folder, current_a=0.0, mode="idle"):
+    """A day at 3.8 V."""
+    path = folder / "steady.csv"
+    rows = [f"{minute * 60},{current_a},3.800,3.790,24.0,25.0,{mode}" for minute in range(1440)]
+    path.write_text("\n".join(["time_s,current_a,v_max,v_min,t_min,t_max,mode", *rows]) + "\n")
+    return path
+
+
+@contextmanager
+def running(*arguments):
+    """A chargeend command in the background."""
+    command = [sys.executable, "-m", "chargeend_tools", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+@contextmanager
+def virtual_board(config, trace, flash, *flags, speed=20):
+    """Yields its port."""
+    with running(
+        "board", "--config", config, "--trace", trace, "--flash", flash, "--speed", speed, *flags
+    ) as board:
+        port = board.stdout.readline().strip()
+        assert port, board.stderr.read()
+        yield port
+
+
+def deploy(config, port):
+    done = chargeend("deploy", "--config", config, "--port", port)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def watch(port, *flags):
+    """What a short `monitor` prints."""
+    done = chargeend("monitor", "--port", port, "--seconds", 0, *flags)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def mpremote(port, *arguments):
+    command = [sys.executable, "-m", "mpremote", "connect", port, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def wait_until(condition):
+    deadline_s = time.monotonic() + PATIENCE_S
+    while not condition():
+        assert time.monotonic() < deadline_s, "waited in vain"
+        time.sleep(0.2)
+
+
+def read_rows(path):
+    """The whole rows of a CSV that may still be growing."""
+    text = path.read_text() if path.exists() else ""
+    return list(csv.DictReader(text.split("\n")[:-1]))
+
+
+def assert_replays_exactly(record, config):
+    replayed = record.with_name("replayed.csv")
+    done = chargeend("replay", record, "--config", config, "--csv", replayed)
+    assert done.returncode == 0, done.stderr
+
+    def shown(path):
+        return [(float(row["baseline_pct"]), float(row["soc_pct"])) for row in read_rows(path)]
+
+    assert shown(replayed) == shown(record)

@@ -1,0 +1,154 @@
+"""`deploy`, and plain mpremote, against the virtual board."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from types import SimpleNamespace
+
+import pytest
+
+from board.support import (
+    deploy,
+    edit_config,
+    mpremote,
+    running,
+    virtual_board,
+    wait_until,
+    watch,
+    write_config,
+    write_steady_log,
+)
+from harness import ROOT, chargeend, needs_unix_port
+
+pytestmark = needs_unix_port
+
+SLEEP = "import time, machine; time.sleep(30); "  # the watchdog allows 8 s
+OWN_DRIVER = """
+from chargeend.frontends import FrontEnd, FrontEndError
+
+class Fixed(FrontEnd):
+    def attach(self):
+        {attach}
+
+    def sense_current(self):
+        self.meter.add(-123)
+
+    def measure(self):
+        {measure}
+        for index in range(4):
+            self.set_cell(index, 3700)
+"""
+
+
+@pytest.fixture
+def bench(tmp_path):
+    config, flash = write_config(tmp_path, "--charge-allow"), tmp_path / "flash"
+    with virtual_board(config, write_steady_log(tmp_path), flash, speed=30) as port:
+        yield SimpleNamespace(config=config, flash=flash, port=port)
+
+
+def use_own_driver(config, attach="pass", measure="pass"):
+    config.with_name("my_chip.py").write_text(OWN_DRIVER.format(attach=attach, measure=measure))
+    edit_config(config, lambda found: found["board"].update(front_end={"driver": "my_chip.Fixed"}))
+
+
+def test_a_deploy_keeps_the_state_and_the_owners_files_and_removes_what_is_stale(bench):
+    (bench.flash / "main.py").write_text("blink()\n")
+    (bench.flash / "main.py.bak").write_text("older\n")
+    deploy(bench.config, bench.port)
+    assert (bench.flash / "main.py.bak2").read_text() == "blink()\n"
+    assert (bench.flash / "main.py.bak").read_text() == "older\n"
+    package = bench.flash / "lib" / "chargeend"
+    assert {path.suffix for path in package.rglob("*") if path.is_file()} == {".mpy"}
+
+    watch(bench.port, "--set-soc", 54.32)
+    (package / "gauge.py").write_text("this would hide gauge.mpy")
+    (package / "old").mkdir()
+    (package / "old" / "it's gone.mpy").write_text("")
+    edit_config(bench.config, lambda config: config["board"].update(period_ms=2000))
+    shown = deploy(bench.config, bench.port)
+    assert "Copying 1/2: config.json" in shown and "SOC 54.32 %" in shown
+    assert not (package / "gauge.py").exists() and not (package / "old").exists()
+
+    edit_config(bench.config, lambda config: config.update(capacity_mah=4000))
+    assert "another pack" in deploy(bench.config, bench.port)
+
+
+def test_an_interrupted_deploy_is_mended_by_another(bench):
+    with running("deploy", "--config", bench.config, "--port", bench.port) as first:
+        assert any(line.startswith("Copying 5/") for line in first.stdout)
+        first.terminate()
+        first.wait()
+    (bench.flash / "lib" / "chargeend" / "__init__.mpy").write_bytes(b"M")  # as if torn
+    assert not (bench.flash / "main.py").exists()
+    assert "The board is gauging" in deploy(bench.config, bench.port)
+
+
+def test_mpremote_stops_the_gauge_safely_and_the_watchdog_leaves_it_in_peace(bench):
+    deploy(bench.config, bench.port)
+    wait_until(lambda: "charge-allow high" in watch(bench.port))
+    saved = [path.read_bytes() for path in sorted(bench.flash.glob("gauge-?.bin"))]
+    wait = SLEEP + "print('level', machine.outputs[16], machine.watchdog.timeout_ms)"
+    assert "level 0 8000" in mpremote(bench.port, "resume", "exec", wait)
+    assert [path.read_bytes() for path in sorted(bench.flash.glob("gauge-?.bin"))] != saved
+    assert "level 0 8000" in mpremote(bench.port, "exec", wait)  # after a soft reset
+
+    stopped = chargeend("monitor", "--port", bench.port, "--seconds", 0)
+    assert stopped.returncode == 1 and "mpremote reset" in stopped.stderr
+    mpremote(bench.port, "reset")
+    wait_until(lambda: not (bench.flash / "watchdog.paused").exists())
+    assert "SOC" in watch(bench.port)
+
+
+def test_a_bad_config_on_the_board_is_named_and_leaves_the_repl_with_no_reset_loop(bench):
+    deploy(bench.config, bench.port)
+    edit_config(bench.flash / "config.json", lambda config: config.update(full_mv=42000))
+    mpremote(bench.port, "reset")
+    stays_up = SLEEP + "print('allow', machine.outputs[16]); exec(open('main.py').read())"
+    wait_until(lambda: "REPL" in chargeend("monitor", "--port", bench.port, "--seconds", 0).stderr)
+    shown = mpremote(bench.port, "resume", "exec", stays_up)
+    assert "allow 0" in shown and "config.json: full_mv is 42000; expected 1800..4600" in shown
+
+
+def test_a_users_own_driver_goes_along_and_the_watchdog_restarts_it_when_it_hangs_or_fails(bench):
+    for mishap in ("self.hardware.sleep_ms(60_000)", "1 / 0"):
+        use_own_driver(bench.config, measure=f"if self.running_ms > 20_000: {mishap}")
+        assert "-0.123 A" in deploy(bench.config, bench.port)
+        with running("monitor", "--port", bench.port, "--seconds", 60) as monitor:
+            assert any("the board has restarted" in line for line in monitor.stdout)
+
+
+@pytest.mark.parametrize(
+    ("attach", "cause", "verdict"),
+    [
+        ("raise FrontEndError('no chip at 0x42')", "no chip at 0x42", "is not gauging"),
+        ("1 / 0", "ZeroDivisionError", "stops at once"),
+    ],
+)
+def test_a_board_that_does_not_gauge_fails_the_deploy_with_its_cause(bench, attach, cause, verdict):
+    use_own_driver(bench.config, attach=attach)
+    done = chargeend("deploy", "--config", bench.config, "--port", bench.port)
+    assert done.returncode == 1 and cause in done.stdout and verdict in done.stderr
+
+
+def test_mip_installs_a_firmware_that_runs(bench):
+    mpremote(bench.port, "mip", "install", ROOT / "device" / "package.json")
+    scripts = ROOT / "boot.py", ROOT / "main.py"
+    mpremote(bench.port, "cp", *scripts, ":", "+", "cp", bench.config, ":config.json", "+", "reset")
+    wait_until(
+        lambda: "3.790 to 3.800 V" in chargeend("monitor", "--port", bench.port, "--seconds", 0).stdout
+    )
+
+
+def test_a_wheel_deploys_without_the_checkout(bench, tmp_path):
+    pytest.importorskip("hatchling", reason="building a wheel offline needs hatchling")
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    site = tmp_path / "site"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+    arguments = "deploy", "--config", bench.config, "--port", bench.port
+    done = chargeend(*arguments, cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(site)})
+    assert "The board is gauging" in done.stdout, done.stderr
+    assert json.loads((bench.flash / "config.json").read_text()) == json.loads(bench.config.read_text())

@@ -1,0 +1,62 @@
+"""The firmware's use of the heap."""
+
+import json
+import shutil
+
+import pytest
+
+from benchmarks.firmware import measure
+from board.support import TRACES
+from chargeend import make_config
+from chargeend_tools.bench.virtual import playback_rows
+from chargeend_tools.logs.read import read_log
+from chargeend_tools.wiring import default_front_end
+from harness import ROOT, needs_unix_port, run_32_bit
+
+LOCKED_CHARGE = """
+import io, micropython
+from board.rig import Rig, pack_n
+from chargeend_tools.on_micropython.virtual_board.playback import Playback
+
+def charge(front_end, rows):
+    rig = Rig(pack_n(front_end=front_end))
+    playback = Playback(io.BytesIO(rows), rig.machine)
+    rig.advance, save = playback.advance, rig.firmware.save
+
+    def save_unlocked():  # a save is no steady pass
+        micropython.heap_unlock()
+        save()
+        micropython.heap_lock()
+
+    rig.run(5)
+    rig.firmware.save, rig.port.sent, passes = save_unlocked, None, 0
+    micropython.heap_lock()
+    while not playback.has_ended:
+        rig.firmware.run_pass()
+        passes += 1
+        if passes > 1000:  # from here on, only the passes that step
+            rig.clock.sleep_ms(4900)
+    micropython.heap_unlock()
+    print(rig.gauge.soc, rig.port.sent_bytes, rig.firmware.sensing.outages)
+"""
+
+
+@pytest.mark.parametrize("driver", ["analog", "bq769x0", "bq769x2"])
+def test_no_steady_pass_of_a_whole_charge_allocates_on_a_32_bit_build(driver, tmp_path):
+    config = make_config(json.loads((TRACES / "nmc_cccv.json").read_text()))
+    rows = playback_rows(read_log(TRACES / "nmc_cccv_warm.csv", config))
+    simulators = tmp_path / "chargeend_tools"
+    shutil.copytree(TRACES.parent / "on_micropython", simulators / "on_micropython")
+    call = f"charge({default_front_end(driver, 'pico', 4, 5000)!r}, {rows!r})"
+    soc, sent_bytes, outages = map(
+        int, run_32_bit(LOCKED_CHARGE + call, simulators, ROOT / "host_tests" / "board").split()
+    )
+    assert (soc, outages) == (10000, 0)
+    assert sent_bytes > 100_000
+
+
+@needs_unix_port
+def test_the_deployed_firmware_holds_no_more_of_a_96_kb_heap_on_the_second_day_than_on_the_first():
+    figures = measure(days=2)
+    assert figures.heap_kb == 96 and figures.growth_bytes <= 0
+    assert figures.readings > 0.99 * 2 * 86400 / 5 and figures.charges_learned == 2

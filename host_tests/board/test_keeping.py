@@ -1,0 +1,93 @@
+"""What survives a reset, and how seldom it is written."""
+
+from board.rig import MemoryStorage, Rig, pack_n
+from board.support import on_micropython
+from chargeend import AC, IDLE, Sample, make_config
+from chargeend.board.keeper import Keeper
+
+
+@on_micropython
+def test_a_reset_loses_at_most_one_save_step():
+    rig = Rig()
+    rig.pack.current_ma = -10_000
+    for seconds in (3, 30, 47, 35, 71):
+        rig.run(seconds)
+        soc = rig.gauge.soc
+        rig.reset()
+        assert abs(rig.gauge.soc - soc) < 200
+
+
+@on_micropython
+def test_a_record_that_the_gauge_cannot_read_gives_way_to_the_older_one_or_to_the_voltage():
+    rig = Rig()
+    rig.command(b"#soc 11")
+    rig.storage.records.insert(0, b"\xff" * 40)
+    rig.reset()
+    assert rig.gauge.soc == 1100
+    rig.storage.records, rig.storage.found_files = [b"?"], True
+    rig.reset()
+    rig.run(3)
+    assert "cannot be read" in rig.notes()[0] and 4500 < rig.gauge.soc < 6500  # NMC at rest at 3.78 V
+
+
+@on_micropython
+def test_the_state_of_another_pack_is_dropped_with_a_message_that_a_late_host_also_gets():
+    rig = Rig()
+    rig.command(b"#soc 11")
+    rig.config["capacity_mah"] = 6000
+    rig.reset()
+    rig.run(3)
+    rig.port.typed = b"#info\r"
+    rig.run(1)
+    assert rig.gauge.soc > 4000
+    assert len(rig.notes()) == 2 and "another pack" in rig.notes()[1]
+
+
+@on_micropython
+def test_a_full_flash_is_reported_and_the_gauge_goes_on():
+    rig = Rig()
+    rig.run(3)
+    rig.storage.is_full = True
+    rig.pack.current_ma = -5000
+    soc = rig.gauge.soc
+    rig.run(180)
+    assert abs(soc - rig.last("soc") - 500) < 10
+    assert len(rig.notes()) == 2 and "could not be saved" in rig.notes()[0]
+    assert rig.command(b"#soc 50").endswith("but it could not be saved")
+
+
+@on_micropython
+def test_a_full_cycle_a_day_costs_under_40_000_writes_a_year_and_rest_or_jitter_none():
+    def live(mode, current_ma):
+        """Ten seconds of a cell whose rest voltage is linear in its charge, behind 30 mΩ."""
+        nonlocal charge_mas
+        charge_mas += current_ma * 10
+        sample.mode, sample.current_ma = mode, current_ma
+        sample.v_max_mv = sample.v_min_mv = rest_mv() + current_ma * 30 // 1000
+        keeper.gauge.step(sample)
+        if keeper.is_due():
+            keeper.save()
+
+    def rest_mv():
+        return 3000 + charge_mas // 15_100
+
+    def saves_while(*currents_ma):
+        before = storage.saves
+        for step in range(1000):
+            live(IDLE, currents_ma[step % len(currents_ma)])
+        return storage.saves - before
+
+    config = make_config(dict(pack_n(), ocv_mv=[3000, 4192], ocv_pct=[0, 100]))
+    storage, sample, charge_mas = MemoryStorage(), Sample(), 0
+    keeper = Keeper(config, 2, Rig().firmware.sensing.front_end, storage)
+    sample.dt_ms, sample.t_min_dc, sample.t_max_dc = 10_000, 250, 250
+    for _ in range(10):
+        while (current_ma := min(1000, (4200 - rest_mv()) * 1000 // 30)) >= 240:
+            live(AC, current_ma)
+        saves_while(0)
+        assert keeper.gauge.soc == 10000
+        assert saves_while(0) == saves_while(-2000, 2000) == 0
+        while charge_mas > 0:
+            live(IDLE, -1000)
+        assert saves_while(0) <= 1
+    assert 90 * 10 < storage.saves < 40_000 * 10 // 365

@@ -1,0 +1,1 @@
+"""Talking to a board: deploying to it, watching it, and standing in for it."""

@@ -1,0 +1,51 @@
+"""Seeing that a board which was just reset is really gauging."""
+
+import time
+from collections.abc import Callable
+from contextlib import closing
+
+from chargeend.board.telemetry import FRONT_END_DOWN
+from chargeend_tools.bench import wording
+from chargeend_tools.bench.link import Link
+from chargeend_tools.bench.telemetry import Reading
+from chargeend_tools.bench.watch import STOPPED, Watch
+from chargeend_tools.errors import ToolError
+
+RESET_S = 0.3  # mpremote returns a moment before the board resets
+START_S = 30.0
+SETTLE_S = 8  # by the board's clock: time for a chip to wake, and for a few retries
+
+
+def confirm_gauging(link: Link, tell: Callable[[str], None]) -> Reading:
+    """The first reading with a voltage and a current. Raises ToolError if none comes."""
+    time.sleep(RESET_S)
+    watch = Watch(link, tell)
+    deadline_s = time.monotonic() + START_S
+    has_retried = False
+    with closing(link):
+        while time.monotonic() < deadline_s:
+            watch.update()
+            if watch.info and (reading := watch.reading):
+                if reading.v_max_mv is not None and reading.current_ma is not None:
+                    return reading
+                if reading.uptime_s >= SETTLE_S:
+                    raise ToolError(_not_measuring(reading))
+            elif watch.trouble == STOPPED:
+                if has_retried:
+                    raise ToolError(
+                        "the files are in place, but the firmware stops at once, as it says above"
+                    )
+                watch.soft_reset()  # the cause was printed before the port was open: have it said again
+                has_retried = True
+    raise ToolError(
+        f"the files are in place, but the board sent no reading: {watch.trouble or 'it is too slow'}"
+    )
+
+
+def _not_measuring(reading: Reading) -> str:
+    signs = "; ".join(wording.warnings(reading, None)) or "no readings"
+    parts = "the chip's supply and I2C wires" if reading.flags & FRONT_END_DOWN else "the cell wires"
+    return (
+        f"the firmware runs, but is not gauging ({signs}). "
+        f"Check {parts} against the config; it keeps trying, and `chargeend monitor` shows when it succeeds"
+    )

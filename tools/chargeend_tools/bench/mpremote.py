@@ -1,0 +1,62 @@
+"""Running the real mpremote, with a limit on how long it may stay silent."""
+
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from chargeend_tools.errors import ToolError
+
+SILENCE_S = 45  # it prints a line per file; on a pty it would otherwise wait for ever
+
+
+def run_mpremote(
+    port: str,
+    commands: Sequence[Sequence[str]],
+    cwd: Path | None = None,
+    on_line: Callable[[str], None] = lambda line: None,
+) -> list[str]:
+    """Run commands in one connection; returns the lines printed.
+
+    `resume` skips mpremote's soft reset, so that nothing depends on a boot.py that is being replaced.
+    """
+    device = Path(port).absolute() if Path(port).is_char_device() else port  # `cwd` must not move it
+    arguments = ["connect", f"port:{device}", "resume"]
+    for command in commands:
+        arguments += [*command, "+"]
+    lines = []
+    with subprocess.Popen(
+        [sys.executable, "-u", "-m", "mpremote", *arguments],
+        cwd=cwd,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+    ) as process:
+        assert process.stdout
+        try:
+            while True:
+                alarm = threading.Timer(SILENCE_S, process.kill)
+                alarm.daemon = True
+                alarm.start()
+                line = process.stdout.readline()
+                silent = alarm.finished.is_set()
+                alarm.cancel()
+                if not line:
+                    break
+                lines.append(line.strip())
+                on_line(lines[-1])
+        except BaseException:
+            process.kill()
+            raise
+    if process.returncode:
+        cause = (
+            f"no answer for {SILENCE_S} s" if silent or not lines else lines[-1].removeprefix("mpremote: ")
+        )
+        raise ToolError(
+            f"{port}: mpremote failed: {cause}. Check that the board runs MicroPython and that no other "
+            "program has its port open, then deploy again"
+        )
+    return lines

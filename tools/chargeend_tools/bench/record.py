@@ -1,0 +1,84 @@
+"""Recording readings as a native log whose replay gives the board's SOC exactly."""
+
+import time
+from base64 import b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from chargeend import AC, DC, IDLE
+from chargeend_tools.bench.telemetry import Reading
+from chargeend_tools.errors import InputError
+from chargeend_tools.output import check_outputs
+
+HEADER = "time_s,current_a,v_max,v_min,t_min,t_max,mode,baseline_pct,soc_pct,state"
+MODE_NAMES = {IDLE: "idle", AC: "ac", DC: "dc"}
+
+
+class Recorder:
+    """A row either follows the one before without a break, or carries the gauge's state."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+        self._last: Reading | None = None
+        self._last_seen_s = 0.0
+        self._is_chained = False
+        self._time_ms = 0
+        self.rows = 0
+        self.breaks = 0
+
+    def break_chain(self) -> None:
+        self._is_chained = False
+
+    def add(self, reading: Reading) -> bool:
+        """False if the reading cannot be recorded until the board has sent its state."""
+        follows = self._is_chained and self._last is not None and reading.number == self._last.number + 1
+        self._is_chained = follows or bool(reading.state)
+        if not self._is_chained:
+            return False
+        if self._last is None:
+            self._file.write(HEADER + "\n")
+        elif follows:
+            self._time_ms += reading.dt_ms
+        else:
+            self._time_ms += max(reading.dt_ms, self._unseen_ms(self._last, reading))
+            self.breaks += 1
+        cells = [
+            _decimal(self._time_ms, 3),
+            *(_decimal(value, 3) for value in (reading.current_ma, reading.v_max_mv, reading.v_min_mv)),
+            *(_decimal(value, 1) for value in (reading.t_min_dc, reading.t_max_dc)),
+            MODE_NAMES[reading.mode],
+            *(_decimal(value, 2) for value in (reading.baseline, reading.soc)),
+            "" if follows else "b64:" + b64encode(reading.state).decode(),
+        ]
+        self._file.write(",".join(cells) + "\n")
+        self._file.flush()
+        self._last, self._last_seen_s = reading, time.monotonic()
+        self.rows += 1
+        return True
+
+    def _unseen_ms(self, last: Reading, reading: Reading) -> int:
+        """By the board's clock where it kept running, and by the host's where it may not have."""
+        on_board_s = reading.uptime_s - (last.uptime_s if reading.number > last.number else 0)
+        return max(on_board_s * 1000, round((time.monotonic() - self._last_seen_s) * 1000))
+
+
+@contextmanager
+def recording(path: Path) -> Iterator[Recorder]:
+    """Never over an earlier recording, which cannot be made again. An empty one is not left behind."""
+    check_outputs([path], [])
+    if path.is_file() and path.stat().st_size:
+        raise InputError(f"{path} already exists; record under another name, or remove it first")
+    with path.open("a", encoding="utf-8", newline="") as file:
+        recorder = Recorder(file)
+        try:
+            yield recorder
+        finally:
+            file.close()
+            if path.is_file() and not path.stat().st_size:
+                path.unlink()
+
+
+def _decimal(value: int | None, places: int) -> str:
+    return "" if value is None else f"{value / 10**places:.{places}f}"

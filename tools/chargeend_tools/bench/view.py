@@ -1,0 +1,106 @@
+"""The monitor's display: a live panel on a terminal, and a line a second anywhere else."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.columns import Columns
+from rich.console import Console, RenderableType
+from rich.live import Live
+from rich.panel import Panel
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from chargeend_tools.bench import wording
+from chargeend_tools.bench.telemetry import Reading
+from chargeend_tools.bench.watch import Watch
+
+REDRAW_S = 0.25
+LINE_EVERY_S = 1.0
+
+
+class View:
+    def __init__(self) -> None:
+        self._console = Console(highlight=False)
+        self._due_s = 0.0
+        self._shown: object = None
+
+    def tell(self, news: str) -> None:
+        """News scrolls by above the panel."""
+        self._console.print(Text(f"{time.strftime('%H:%M:%S')} {news}"), soft_wrap=True)
+
+    @contextmanager
+    def showing(self, watch: Watch) -> Iterator[Callable[[], None]]:
+        """Yields a function to call as often as is convenient. The last picture stays on the screen."""
+        if not self._console.is_terminal:
+            try:
+                yield lambda: self._now_and_then(LINE_EVERY_S, lambda: self._print_line(watch))
+            finally:
+                self._print_line(watch)
+                if watch.reading:
+                    self.tell(f"{wording.learned(watch.reading)}; {wording.counts(watch.reading)}")
+            return
+        with Live(console=self._console, auto_refresh=False) as live:
+            try:
+                yield lambda: self._now_and_then(REDRAW_S, lambda: live.update(_panel(watch), refresh=True))
+            finally:
+                live.update(_panel(watch))
+
+    def _now_and_then(self, every_s: float, draw: Callable[[], None]) -> None:
+        if time.monotonic() >= self._due_s:
+            draw()
+            self._due_s = time.monotonic() + every_s
+
+    def _print_line(self, watch: Watch) -> None:
+        latest = watch.trouble or watch.reading
+        if latest is None or latest == self._shown:
+            return
+        self._shown = latest
+        if isinstance(latest, str):
+            self.tell(latest)
+        else:
+            self.tell(
+                " | ".join(filter(None, [wording.one_line(latest, watch.info), wording.outputs(latest)]))
+            )
+
+
+def _panel(watch: Watch) -> Panel:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="dim", no_wrap=True)
+    table.add_column()
+    if reading := watch.reading:
+        for label, content in _rows(reading):
+            if content:
+                table.add_row(label, Text(content) if isinstance(content, str) else content)
+        faults = "\n".join(wording.warnings(reading, watch.info))
+        table.add_row("Faults", Text(faults, "bold red") if faults else "none")
+    if watch.recorder:
+        table.add_row("Recorded", f"{watch.recorder.rows:,} rows")
+    if watch.trouble or not reading:
+        table.add_row("Link", Text(watch.trouble or "waiting for a reading", "bold yellow"))
+    title = watch.link.port
+    if info := watch.info:
+        title += f": {info.cells}s {info.chemistry}, {info.capacity_mah:,} mAh, {info.driver}"
+    border = "yellow" if watch.trouble else "none"
+    return Panel(table, title=Text(title), subtitle="Ctrl-C leaves the board running", border_style=border)
+
+
+def _rows(reading: Reading) -> Iterator[tuple[str, RenderableType]]:
+    bar = ProgressBar(total=10000, completed=reading.soc, width=40, complete_style="green")
+    yield "SOC", Columns([Text(f"{reading.soc / 100:.2f} %", "bold"), bar])
+    yield "Mode", wording.status(reading)
+    yield "Current", wording.current(reading)
+    yield "Voltage", wording.voltages(reading)
+    yield "Cells", Columns(_cells(reading), padding=(0, 2))
+    yield "Temperature", wording.temperatures(reading)
+    yield "Outputs", wording.outputs(reading)
+    yield "Learned", wording.learned(reading)
+    yield "Board", f"up {wording.duration(reading.uptime_s)}; {wording.counts(reading)}"
+
+
+def _cells(reading: Reading) -> Iterator[Text]:
+    width = len(str(len(reading.cells_mv)))
+    for number, cell_mv in enumerate(reading.cells_mv, 1):
+        value = ("-.---", "bold red") if cell_mv is None else f"{cell_mv / 1000:.3f}"
+        yield Text.assemble((f"{number:>{width}}: ", "dim"), value)

@@ -1,0 +1,115 @@
+"""The host's half of the virtual board: a pty, with the unix port behind it."""
+
+import fcntl
+import json
+import os
+import select
+import signal
+import struct
+import subprocess
+import tempfile
+import termios
+import time
+import tty
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import chargeend_tools
+from chargeend_tools.errors import InputError, ToolError
+from chargeend_tools.interpreter import find_interpreter
+from chargeend_tools.logs.log import Log
+
+SCRIPT = Path(chargeend_tools.__file__).parent / "on_micropython" / "run_virtual_board.py"
+CTRL_C = b"\x03"
+DEAF_S = 2.0  # a program that leaves Ctrl-C unread for this long is interrupted by a signal
+
+
+def playback_rows(log: Log) -> bytes:
+    """The log as `Playback` reads it. A pack always has a voltage, so a missing reading holds the last."""
+    if np.isnan(log.v_max_mv).all():
+        raise InputError(f"{log.name} has no voltages, so there is no pack to simulate")
+
+    def held(values: Any, fallback: Any, low: int, high: int) -> Any:
+        return pd.Series(values).ffill().bfill().fillna(fallback).clip(low, high)
+
+    v_max, t_min = held(log.v_max_mv, 0, 0, 6000), held(log.t_min_dc, 250, -500, 1500)
+    columns: list[Any] = [
+        log.dt_ms,
+        log.mode,
+        held(log.current_ma, 0, -2_000_000, 2_000_000),
+        v_max,
+        held(log.v_min_mv, v_max, 0, 6000),
+        t_min,
+        held(log.t_max_dc, t_min, -500, 1500),
+    ]
+    return np.column_stack(columns).astype(np.int32).tobytes()
+
+
+def serve(
+    config: dict[str, Any],
+    rows: bytes,
+    speed: float,
+    flash_dir: Path | None,
+    resets_at_s: Sequence[float],
+    on_ready: Callable[[str], None],
+) -> None:
+    """Run the board until this process is interrupted. `on_ready` gets its port."""
+    interpreter = find_interpreter()
+    if not interpreter.is_micropython:
+        raise ToolError(
+            "the virtual board needs the MicroPython unix port; put `micropython` on PATH, "
+            "or point CHARGEEND_MICROPYTHON at it"
+        )
+    environment = interpreter.environment()
+    environment["MICROPYPATH"] += f":{SCRIPT.parents[2]}"
+    with tempfile.TemporaryDirectory(prefix="chargeend-board-") as scratch:
+        flash_dir = (flash_dir or Path(scratch, "flash")).absolute()
+        flash_dir.mkdir(parents=True, exist_ok=True)
+        rows_path, orders_path = Path(scratch, "rows"), Path(scratch, "orders.json")
+        rows_path.write_bytes(rows)
+        orders = {"config": config, "rows": str(rows_path), "flash": str(flash_dir), "speed": speed}
+        text = json.dumps({**orders, "resets_at_s": list(resets_at_s)}, ensure_ascii=False)
+        orders_path.write_text(text, encoding="utf-8")
+
+        board_end, host_end = os.openpty()  # host_end stays open, so that the port outlives each visitor
+        tty.setraw(host_end)
+        keys = os.pipe()
+        with subprocess.Popen(
+            interpreter.script_command(SCRIPT, str(orders_path)),
+            env=environment,
+            stdin=keys[0],
+            stdout=board_end,
+            start_new_session=True,  # Ctrl-C in this terminal is a power cut, not a key
+        ) as process:
+            try:
+                on_ready(os.ttyname(host_end))
+                _relay_keys(board_end, keys, process)
+            finally:
+                process.kill()
+    raise ToolError(f"the virtual board's MicroPython ended, with status {process.returncode}")
+
+
+def _relay_keys(board_end: int, keys: tuple[int, int], process: "subprocess.Popen[bytes]") -> None:
+    """Pass on what the host types, and interrupt a program that is not reading it."""
+    interrupt_at_s, bytes_behind = None, 0
+    while process.poll() is None:
+        if select.select([board_end], [], [], 0.2)[0]:
+            data = os.read(board_end, 4096)
+            os.write(keys[1], data)
+            bytes_behind += len(data)
+            if CTRL_C in data and not interrupt_at_s:
+                interrupt_at_s, bytes_behind = time.monotonic() + DEAF_S, len(data.partition(CTRL_C)[2])
+        if interrupt_at_s and _unread_bytes(keys[0]) <= bytes_behind:
+            interrupt_at_s = None
+        elif interrupt_at_s and time.monotonic() > interrupt_at_s:
+            process.send_signal(signal.SIGINT)
+            interrupt_at_s = None
+
+
+def _unread_bytes(pipe: int) -> int:
+    count: int = struct.unpack("i", fcntl.ioctl(pipe, termios.FIONREAD, bytes(4)))[0]
+    return count

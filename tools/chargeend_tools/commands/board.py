@@ -1,0 +1,58 @@
+"""`chargeend board`"""
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from chargeend_tools.errors import InputError, ToolError
+from chargeend_tools.logs.options import ReadOptions, with_read_options
+
+
+@with_read_options
+def board(
+    config: Annotated[Path, typer.Option(help="The config that says what is wired to it.", metavar="FILE")],
+    trace: Annotated[Path, typer.Option(help="The log that its pack and charger follow.", metavar="LOG")],
+    speed: Annotated[float, typer.Option(help="How many times faster than real time.", metavar="N")] = 60,
+    flash: Annotated[
+        Path | None,
+        typer.Option(help="A folder to keep its files in; else they last one run.", metavar="DIR"),
+    ] = None,
+    reset_at: Annotated[
+        list[float] | None,
+        typer.Option(
+            help="Reset it without warning, this many seconds into the log; repeatable.", metavar="S"
+        ),
+    ] = None,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Run a virtual board with simulated chips. The first line of output is its serial port."""
+    if os.name != "posix":
+        raise ToolError("the virtual board needs a pty, which Windows lacks; run it under WSL")
+    from chargeend_tools.bench.board_config import read_board_config
+    from chargeend_tools.bench.virtual import playback_rows, serve
+    from chargeend_tools.logs.read import load_logs
+
+    if not 0.01 <= speed <= 1e9:
+        raise InputError(f"--speed is {speed:g}; expected 0.01 or more, where 1 is real time")
+    if not all(0 <= seconds <= 1e9 for seconds in reset_at or ()):
+        raise InputError("--reset-at takes the seconds since the start of the log, 0 or more")
+    if flash and flash.exists() and not flash.is_dir():
+        raise InputError(f"{flash} is a file; --flash takes a folder")
+    filled = read_board_config(config).config
+    rows = playback_rows(load_logs([trace], filled, reading)[0])
+
+    def announce(port: str) -> None:
+        print(port, flush=True)
+        steps = f"`chargeend deploy --config FILE --port {port}`, then `chargeend monitor --port {port}`"
+        print(f"In another terminal, run {steps}.\nCtrl-C here cuts the power.", file=sys.stderr)
+
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        serve(filled, rows, speed, flash, reset_at or (), announce)

@@ -1,0 +1,99 @@
+"""The virtual board's life: power on, boot.py, main.py, the REPL, reset, and round again."""
+
+import builtins
+import gc
+import os
+import sys
+import time
+
+import vfs
+
+from chargeend.board.settings import board_settings
+
+from ..chips import Bench
+from .clock import Clock
+from .microcontroller import HardReset, Microcontroller
+from .playback import Playback
+from .repl import Repl
+from .terminal import PowerOff, Terminal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, BinaryIO
+
+
+def make_microcontroller(config: "dict[str, Any]") -> Microcontroller:
+    settings = board_settings(config, "config")
+    bench = Bench(config, board="esp32" if settings["model"] == "esp32" else "pico")
+    return Microcontroller(bench, settings["charger"])
+
+
+class VirtualBoard:
+    """The log plays only while a program sleeps, so none of it is missed before a deploy or at the REPL."""
+
+    def __init__(
+        self, config: "dict[str, Any]", rows: "BinaryIO", speed: float, resets_at_s: "list[float]"
+    ) -> None:
+        self._machine = make_microcontroller(config)
+        self._playback = Playback(rows, self._machine)
+        self._terminal = Terminal(self._idle)
+        self._repl = Repl(self._terminal)
+        self._speed = speed
+        self._resets_at_s = sorted(resets_at_s)
+        self._played_ms = 0
+        self._due_s = self._idle_since_s = time.time()
+
+    def run(self, flash_dir: str) -> None:
+        """Returns when the host lets go of the port."""
+        vfs.umount("/")
+        vfs.mount(vfs.VfsPosix(flash_dir), "/")
+        builtins.print = self._terminal.print  # type: ignore[assignment]
+        while True:
+            try:
+                self._boot()
+                self._repl.serve()
+                self._terminal.write(b"MPY: soft reboot\r\n")
+            except PowerOff:
+                return
+            except HardReset:
+                self._repl.is_raw = False
+                self._terminal.discard_input()
+
+    def _boot(self) -> None:
+        """Forget every module, so that the firmware comes from the flash and from nowhere else."""
+        modules: Any = sys.modules
+        modules.clear()
+        modules["machine"], modules["time"] = self._machine, Clock(self._let_pass)
+        sys.path[:] = ["", ".frozen", "/lib"]
+        os.chdir("/")
+        self._machine.timers.clear()
+        self._repl.scope = {"__name__": "__main__"}
+        gc.collect()
+        if self._repl.run_file("boot.py") and not self._repl.is_raw:
+            self._repl.run_file("main.py")
+
+    def _let_pass(self, ms: int) -> None:
+        had_ended = self._playback.has_ended
+        self._playback.advance(ms)
+        if self._playback.has_ended and not had_ended:
+            sys.stderr.write("The log has ended; the pack now rests.\n")
+        self._played_ms += ms
+
+        now_s = time.time()
+        self._due_s = max(self._due_s, now_s - 0.05) + ms / 1000 / self._speed  # time lost is not made up
+        if self._due_s > now_s + 0.005:
+            time.sleep(self._due_s - now_s)
+            now_s = self._due_s
+        self._idle_since_s = now_s
+        self._terminal.check_connected()
+
+        self._machine.elapse(ms)
+        if self._resets_at_s and self._played_ms >= self._resets_at_s[0] * 1000:
+            self._resets_at_s.pop(0)
+            self._machine.reset()
+
+    def _idle(self) -> None:
+        """At the REPL, timers and the watchdog run in real time."""
+        ms = int((time.time() - self._idle_since_s) * 1000)
+        self._idle_since_s += ms / 1000
+        self._machine.elapse(ms)

@@ -1,0 +1,126 @@
+"""A stand-in for the `machine` module, wired to the simulated chips and to a charger."""
+
+from chargeend import AC, DC, IDLE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from ..chips import Bench
+
+
+class HardReset(BaseException):
+    """Unwinds whatever is running. It is no Exception, so the firmware gets no chance to tidy up."""
+
+
+class Microcontroller:
+    """Offers Pin, I2C, ADC, WDT, Timer and reset. `charger` is the `board.charger` section, completed."""
+
+    def __init__(self, bench: "Bench", charger: "dict[str, Any]") -> None:
+        self.bench = bench
+        self.mode = IDLE  # what the charger is doing
+        self.outputs: dict[int, int] = {}  # the level of each pin that is being driven
+        self.timers: list[Timer] = []
+        self.watchdog: Watchdog | None = None
+        self._active_level = 1 if charger["active"] == "high" else 0
+        self._signalled = {
+            charger.get("pin"): (AC, DC),
+            charger.get("ac_pin"): (AC,),
+            charger.get("dc_pin"): (DC,),
+        }
+        self.Pin = type("Pin", (Pin,), {"chip": self})
+        self.Timer = type("Timer", (Timer,), {"chip": self})
+
+    def I2C(self, bus: int = 0, **wiring: object) -> "Any":
+        return self.bench.i2c
+
+    def ADC(self, pin: "Pin") -> "Any":
+        return self.bench.adc(pin.number)
+
+    def WDT(self, timeout: int = 5000) -> "Watchdog":
+        if not 0 < timeout <= 8388:  # an RP2040's limit
+            raise ValueError("timeout exceeds 8388")
+        self.watchdog = self.watchdog or Watchdog()
+        self.watchdog.timeout_ms = self.watchdog.left_ms = timeout
+        return self.watchdog
+
+    def reset(self) -> None:
+        """Pins float, and the watchdog stops. The measuring chips run on."""
+        for number in self.outputs:
+            self.bench.drive_pin(number, None)
+        self.outputs.clear()
+        self.watchdog = None
+        raise HardReset
+
+    def level(self, number: int) -> int:
+        if number in self._signalled:
+            return self._active_level if self.mode in self._signalled[number] else 1 - self._active_level
+        return self.outputs.get(number, 0)
+
+    def elapse(self, ms: int) -> None:
+        """Run the timers and the watchdog."""
+        while ms > 0:
+            step_ms = min(ms, 500)
+            ms -= step_ms
+            for timer in self.timers:
+                timer.elapse(step_ms)
+            if self.watchdog:
+                self.watchdog.left_ms -= step_ms
+                if self.watchdog.left_ms <= 0:
+                    self.reset()
+
+
+class Pin:
+    IN, OUT, PULL_UP, PULL_DOWN = 0, 1, 1, 2
+    chip: Microcontroller
+
+    def __init__(self, number: int, mode: int = -1, pull: "int | None" = None, value: int = 0) -> None:
+        self.number = number
+        if mode == Pin.OUT:
+            self.value(value)
+        elif mode == Pin.IN:
+            self.chip.outputs.pop(number, None)
+            self.chip.bench.drive_pin(number, None)
+
+    def value(self, level: "int | None" = None) -> int:
+        if level is not None:
+            self.chip.outputs[self.number] = level
+            self.chip.bench.drive_pin(self.number, level)
+        return self.chip.level(self.number)
+
+
+class Timer:
+    """Periodic software timers, as on rp2. A soft reset ends them."""
+
+    PERIODIC = 1
+    chip: Microcontroller
+
+    def __init__(self, number: int = -1) -> None:
+        if number != -1:
+            raise ValueError("Timer doesn't exist")
+
+    def init(self, period: int, callback: "Callable[[Timer], None]", mode: int = PERIODIC) -> None:
+        self.deinit()
+        self._period_ms = self._left_ms = period
+        self._callback = callback
+        self.chip.timers.append(self)
+
+    def deinit(self) -> None:
+        if self in self.chip.timers:
+            self.chip.timers.remove(self)
+
+    def elapse(self, ms: int) -> None:
+        self._left_ms -= ms
+        if self._left_ms <= 0:
+            self._left_ms = self._period_ms
+            self._callback(self)
+
+
+class Watchdog:
+    """It cannot be stopped, and outlives a soft reset."""
+
+    timeout_ms = left_ms = 0
+
+    def feed(self) -> None:
+        self.left_ms = self.timeout_ms
