@@ -1,6 +1,6 @@
 """Finding the charges in a log, and telling which of them ended full."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -39,7 +39,11 @@ class Charge:
 
     @property
     def to_full_s(self) -> NDArray[np.float64]:
-        return np.subtract(self.log.time_s[-1], self.log.time_s)
+        return float(self.log.time_s[-1]) - self.log.time_s
+
+    def to_go_at_pct(self, voltage_mv: int) -> float:
+        """What was still to go when the highest cell first reached a voltage; 0 if it never did."""
+        return float(self.to_go_pct[self.log.v_max_mv >= voltage_mv].max(initial=0))
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,12 @@ def find_charges(log: Log, config: Mapping[str, Any]) -> list[Charge]:
     return charges
 
 
+def by_mode(charges: Sequence[Charge]) -> dict[str, list[Charge]]:
+    """The charges of each mode that has any, under the mode's key."""
+    sorted_out = {key: [each for each in charges if each.mode == mode] for mode, key in MODE_KEYS.items()}
+    return {key: own for key, own in sorted_out.items() if own}
+
+
 def held(readings: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each missing reading replaced by the one before it."""
     rows = np.where(np.isnan(readings), 0, np.arange(len(readings)))
@@ -88,18 +98,17 @@ def _counted_pct(log: Log, config: Mapping[str, Any]) -> NDArray[np.float64]:
 
 
 def _spans(log: Log, config: Mapping[str, Any]) -> list[tuple[int, int]]:
-    """(start, stop) of each run of charging rows that no long rest, discharge, gap or change of mode parts."""
+    """(start, stop) of each charge. A long rest, a discharge, a gap or a change of mode parts two."""
     least_ma = min(config["capacity_mah"] / 200, config["tail_ma"] / 2)
     rows = np.flatnonzero((log.mode != IDLE) & (log.current_ma > least_ma))
     if not rows.size:
         return []
     before, after = rows[:-1], rows[1:]
     counted_pct = np.cumsum(_counted_pct(log, config))
-    unlogged_s = log.time_s - np.cumsum(log.dt_ms) / 1000  # steps up at each gap
     parted = (
         (log.time_s[after - 1] - log.time_s[before] > LONGEST_REST_S)
         | (counted_pct[before] - counted_pct[after - 1] > LARGEST_DRAW_PCT)
-        | (unlogged_s[after] - unlogged_s[before] > 1)
+        | (np.diff(np.searchsorted(log.gaps, rows, side="right")) > 0)
         | (log.mode[after] != log.mode[before])
     )
     edges = [0, *(np.flatnonzero(parted) + 1), len(rows)]

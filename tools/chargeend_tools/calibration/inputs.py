@@ -1,0 +1,42 @@
+"""What `calibrate` and `evaluate` are both given. `--help` imports this, so numpy stays out of its top."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from chargeend_tools.errors import InputError
+from chargeend_tools.logs.options import ReadOptions
+
+if TYPE_CHECKING:
+    from chargeend_tools.calibration.charges import Charge
+
+LogPaths = Annotated[list[Path], typer.Argument(metavar="LOG...", help="Logs with one or more full charges.")]
+ConfigPath = Annotated[Path, typer.Option(help="The battery's config.", metavar="FILE")]
+AllFull = Annotated[
+    bool,
+    typer.Option("--all-full", help="Vouch that each log's last charge ended full, whatever it looks like."),
+]
+
+
+def load_full_charges(
+    paths: Sequence[Path], config: dict[str, Any], reading: ReadOptions, all_full: bool
+) -> "list[Charge]":
+    """The full charges in the logs, of which there is at least one. Prints why each other was left out."""
+    from chargeend_tools.calibration.charges import select_full
+    from chargeend_tools.logs.read import load_logs
+
+    selection = select_full(load_logs(list(dict.fromkeys(paths)), config, reading), config, all_full)
+    for line in selection.left_out:
+        print(f"left out: {line}")
+    if selection.full:
+        return selection.full
+    if all_full:
+        raise InputError(
+            "the logs hold no charge; check capacity_mah, the mode column and the current's sign"
+        )
+    raise InputError(
+        "no charge in the logs ended full; check full_mv and tail_ma, "
+        "or give --all-full if each log's last charge did but its final readings are missing"
+    )

@@ -1,0 +1,41 @@
+"""What a calibration found, as a picture."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from chargeend.paper.threshold import Threshold
+from chargeend_tools.calibration.fit import Calibration
+from chargeend_tools.calibration.threshold_fit import ThresholdFit
+
+
+def draw(calibration: Calibration) -> Figure:
+    """A row for each fitted mode: the paper's threshold, then the corridor."""
+    figure = Figure(figsize=(11, 4.2 * len(calibration.fits)), layout="constrained")
+    rows = figure.subplots(len(calibration.fits), 2, squeeze=False)
+    for (mode, fit), (left, right) in zip(calibration.fits.items(), rows, strict=True):
+        if fit.threshold:
+            _draw_threshold(fit.threshold, left)
+        if fit.corridor:
+            fit.corridor.plot(right)
+        for axes in (left, right):
+            if not axes.has_data():
+                axes.text(0.5, 0.5, "not fitted", ha="center")
+                axes.set(xticks=[], yticks=[])
+            axes.grid(alpha=0.3)
+        left.set_title(f"{mode.upper()}: the paper's threshold, at {calibration.landmark}")
+        right.set_title(f"{mode.upper()}: the corridor")
+    return figure
+
+
+def _draw_threshold(threshold: ThresholdFit, axes: Axes) -> None:
+    t_min_dc, t_max_dc, v_mv = np.array(threshold.points).T
+    middle_dc, half_spread_dc = (t_min_dc + t_max_dc) / 2, round(np.median(t_max_dc - t_min_dc) / 2)
+    sweep_dc = range(round(middle_dc.min()) - 50, round(middle_dc.max()) + 51)
+    at = Threshold(threshold.settings).at
+    map_mv = [at(dc - half_spread_dc, dc + half_spread_dc) for dc in sweep_dc]
+    axes.plot(middle_dc / 10, v_mv, "o", label="charges")
+    axes.plot(np.divide(sweep_dc, 10), map_mv, label=f"{threshold.shape} threshold")
+    axes.set(xlabel="mean of the lowest and highest temperature (°C)", ylabel="highest cell (mV)")
+    axes.ticklabel_format(useOffset=False)
+    axes.legend()

@@ -1,0 +1,76 @@
+"""`chargeend calibrate`: a config fitted to full charges."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from chargeend_tools.calibration.inputs import AllFull, ConfigPath, LogPaths, load_full_charges
+from chargeend_tools.config_file import read_config
+from chargeend_tools.errors import InputError
+from chargeend_tools.logs.options import ReadOptions, with_read_options
+from chargeend_tools.output import check_outputs, replacing
+from chargeend_tools.progress import progress
+
+
+@with_read_options
+def calibrate(
+    logs: LogPaths,
+    config: ConfigPath,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The config to write.", metavar="OUT")],
+    all_full: AllFull = False,
+    soc_threshold: Annotated[
+        float | None, typer.Option(help="The SOC at which method paper begins: 80 if unset.", metavar="PCT")
+    ] = None,
+    ttc_threshold: Annotated[
+        float | None, typer.Option(help="Or the time before full at which it begins.", metavar="MINUTES")
+    ] = None,
+    threshold_map: Annotated[
+        Literal["auto", "fixed", "linear", "nonlinear"],
+        typer.Option(help="How its threshold follows temperature; auto chooses by cross-validation."),
+    ] = "auto",
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw the fits: .png, .svg or .pdf.", metavar="OUT")
+    ] = None,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Fit both methods to logs of full charges, and write the config."""
+    from chargeend_tools.calibration import report
+    from chargeend_tools.calibration.fit import fit_config
+    from chargeend_tools.calibration.landmark import Landmark
+    from chargeend_tools.calibration.settings import as_json
+
+    _check_thresholds(soc_threshold, ttc_threshold)
+    check_outputs([output, plot], [*logs, config])
+    if plot:
+        from chargeend_tools.calibration.plot import draw
+        from chargeend_tools.replay.plot import check_plot_name
+
+        check_plot_name(plot)
+    given = read_config(config)
+    charges = load_full_charges(logs, given.config, reading, all_full)
+    landmark = Landmark(soc_threshold) if soc_threshold else Landmark(to_full_min=ttc_threshold)
+    with progress("Tuning") as on_progress:
+        calibration = fit_config(charges, given, landmark, threshold_map, on_progress)
+
+    with replacing(output) as scratch:
+        scratch.write_text(as_json(calibration.settings) + "\n", encoding="utf-8")
+        if plot:
+            with replacing(plot) as picture:
+                draw(calibration).savefig(picture, dpi=100)
+    print(*report.describe(calibration), f"Wrote {output}", sep="\n", flush=True)
+    for warning in report.warnings(calibration):
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _check_thresholds(soc_pct: float | None, to_full_min: float | None) -> None:
+    if soc_pct is not None and to_full_min is not None:
+        raise InputError("--soc-threshold and --ttc-threshold both say where the correction begins; give one")
+    if soc_pct is not None and not 1 <= soc_pct <= 99:
+        raise InputError(f"--soc-threshold is {soc_pct:g}; expected 1..99, in percent")
+    if to_full_min is not None and not 0 < to_full_min <= 1440:
+        raise InputError(
+            f"--ttc-threshold is {to_full_min:g}; expected more than 0 and at most 1440, in minutes"
+        )

@@ -1,0 +1,85 @@
+"""An evaluation in numbers."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import fmean, median
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from chargeend_tools.evaluation.experiments import ERROR_PCT, Evaluation, Experiment
+from chargeend_tools.evaluation.figures import MEANINGS, jump, score
+from chargeend_tools.evaluation.trials import LEAST_TO_GO_PCT, PAPER_ERRORS_PCT, Outcome
+from chargeend_tools.interpreter import find_interpreter
+
+BEFORE_FULL_MIN = (30, 10, 5, 1, 0)
+
+
+def print_evaluation(evaluation: Evaluation) -> None:
+    for charge in evaluation.too_short:
+        print(f"left out: {charge.name}: too short to correct over; a trial needs {LEAST_TO_GO_PCT} % to go")
+    tried = len(evaluation.experiments[0].outcomes)
+    print(f"Full charges tried: {tried}, under {find_interpreter().name}\n")
+    print_methods(evaluation.methods)
+
+    print(f"\nThe paper's figures 7-9: method paper with alpha 1, started {-ERROR_PCT} points low. Medians.")
+    _print_table(
+        ["figure", "threshold", "gamma", "begins before full", "gain, last 10 min", "jump"],
+        [_experiment_row(experiment) for experiment in evaluation.experiments],
+    )
+
+    print("\nThe paper's figure 10: mean error of method paper, as configured, by time before full.")
+    _print_table(
+        ["started", *(f"{minutes} min" for minutes in BEFORE_FULL_MIN)],
+        list(_convergence_rows(evaluation.methods["paper"])),
+    )
+
+
+def print_methods(methods: Mapping[str, Sequence[Outcome]]) -> None:
+    print("The methods, started from 35 points low to 15 high. In points of SOC; less is better.")
+    rows = []
+    for method, outcomes in methods.items():
+        *points, falls = score(outcomes)
+        rows.append([method, *(f"{value:.2f}" for value in points), str(falls)])
+    _print_table(["method", *MEANINGS], rows)
+    for figure, meaning in MEANINGS.items():
+        print(f"  {figure:7}{meaning}")
+
+
+def _experiment_row(experiment: Experiment) -> list[str]:
+    outcomes = experiment.outcomes
+    begins_s = [outcome.charge.to_full_s[outcome.correcting].max(initial=0) for outcome in outcomes]
+    late_gain_pct = [_error_pct(outcome, 0) - _error_pct(outcome, 10) for outcome in outcomes]
+    return [
+        str(experiment.figure),
+        "/".join(map(str, experiment.thresholds_mv.values())) + " mV",
+        f"{experiment.gamma_pct / 100:g}",
+        f"{median(begins_s) / 60:.0f} min",
+        _signed(median(late_gain_pct)),
+        f"{median(map(jump, outcomes)):.1f}",
+    ]
+
+
+def _convergence_rows(outcomes: Sequence[Outcome]) -> Iterator[list[str]]:
+    for error_pct in PAPER_ERRORS_PCT:
+        alike = [outcome for outcome in outcomes if outcome.trial.error_pct == error_pct]
+        means_pct = [fmean(_error_pct(outcome, minutes) for outcome in alike) for minutes in BEFORE_FULL_MIN]
+        yield [f"{-error_pct} low", *map(_signed, means_pct)]
+
+
+def _error_pct(outcome: Outcome, before_full_min: float) -> float:
+    return float(np.interp(-60 * before_full_min, -outcome.charge.to_full_s, outcome.error_pct))
+
+
+def _signed(points: float) -> str:
+    return f"{points:+.1f}" if round(points, 1) else "0.0"
+
+
+def _print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    for column, heading in enumerate(headings):
+        table.add_column(heading, justify="right" if column else "left")
+    for row in rows:
+        table.add_row(*row)
+    Console(markup=False, highlight=False).print(table)
