@@ -4,11 +4,12 @@ from typing import Any
 
 from chargeend_tools.errors import InputError
 
-THERMISTOR_PIN = {"pico": 26, "esp32": 34}  # on the ESP32's first ADC block, which works beside Wi-Fi
-
-_SHUNTS_UOHM = [step * 10**power for power in range(6) for step in (25, 50, 100)] + [
-    2 * 10**power for power in range(2, 6)
-]
+_THERMISTORS = {
+    "pico": {"pin": 26, "pullup_ohm": 10_000},
+    # On the ADC block that works beside Wi-Fi. The pull-up keeps -30..60 °C within its linear range.
+    "esp32": {"pin": 34, "pullup_ohm": 47_000},
+}
+_SHUNTS_UOHM = [25] + [step * 10**power for power in range(5) for step in (50, 100, 200)]
 _E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91)
 _RESISTORS_OHM = [step * 10**power for power in (2, 3, 4) for step in _E24]
 _BOTTOM_OHM = 10_000
@@ -19,7 +20,7 @@ _FIRST_ADS1115 = 0x48
 
 def default_front_end(driver: str, board: str, cells: int, capacity_mah: int) -> dict[str, Any]:
     """`board` is "pico" or "esp32". No default sets a protection limit or closes a FET."""
-    if board not in THERMISTOR_PIN:
+    if board not in _THERMISTORS:
         raise InputError(f"there is no default wiring for the board {board!r}; choose pico or esp32")
     if driver in ("bq769x0", "bq769x2"):
         return {"driver": driver, "current": {"shunt_uohm": _shunt_uohm(capacity_mah, 200)}, "thermistors": 1}
@@ -31,7 +32,7 @@ def default_front_end(driver: str, board: str, cells: int, capacity_mah: int) ->
         "driver": driver,
         "current": {"sensor": "ina226", "shunt_uohm": _shunt_uohm(capacity_mah, 80)},
         "taps": [_tap(index) for index in range(cells)],
-        "thermistors": [{"pin": THERMISTOR_PIN[board]}],
+        "thermistors": [dict(_THERMISTORS[board])],
     }
 
 

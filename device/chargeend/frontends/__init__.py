@@ -10,10 +10,11 @@ A config names its driver in `board.front_end.driver`; the rest of that section 
 """
 
 from ..schema import ConfigError, check
+from ..units import const
 from .base import CHARGE_FET, DISCHARGE_FET, FrontEnd, FrontEndError, Hardware
 from .settings import SECTION, require
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

@@ -4,7 +4,7 @@ from ..units import const
 from .faults import CELL_INPUT, CURRENT_CLIPPED, THERMISTOR
 from .meter import CurrentMeter
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
@@ -29,7 +29,7 @@ class Hardware:
         i2c: "Any" = None,  # a machine.I2C at 100 kHz, which suits every chip
         adc: "Any" = None,  # adc(pin) makes a machine.ADC; its read_uv is used where it has one
         drive_pin: "Any" = None,  # drive_pin(pin, level) drives 0 or 1; None lets the pin float
-        sleep_ms: "Any" = None,  # time.sleep_ms; waits are a few ms, and under a second in `start`
+        sleep_ms: "Any" = None,  # time.sleep_ms; waits are a few ms, and up to a second in `start`
     ) -> None:
         self.i2c = i2c
         self.adc: "Callable[[int], Any]" = adc

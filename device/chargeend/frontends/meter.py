@@ -3,7 +3,7 @@
 from ..units import const
 from .scale import Scale
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

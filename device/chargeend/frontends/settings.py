@@ -1,13 +1,15 @@
 """Rules and checks that the drivers' settings have in common."""
 
-from ..schema import ConfigError, check
+from ..schema import check, refuse
+from ..units import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
 SECTION = "board.front_end"
 
+ADDRESS = (0x08, 0x77)
 PIN = (0, 63)
 GAIN_PPM = (500_000, 2_000_000)
 CURRENT = {
@@ -23,9 +25,7 @@ def require(section: "Any", names: "tuple[str, ...]", source: str, key: str) -> 
     check(section, dict, source, key)
     for name in names:
         if name not in section:
-            raise ConfigError(
-                "%s: %s is missing; the front end needs it" % (source, (key + "." + name).lstrip("."))
-            )
+            refuse(..., "a value for it", source, key + "." + name if key else name)
 
 
 def require_shunt(settings: "dict[str, Any]", source: str) -> None:

@@ -2,7 +2,7 @@
 
 
 class Pack:
-    """Set the fields one by one, or all from a log's row with `set`. An open FET does not stop the current."""
+    """Set the fields one by one, or all from a log's row with `set`. Open FETs stop no current."""
 
     def __init__(self, cells: int) -> None:
         self.cells_mv = [3300] * cells
@@ -11,7 +11,7 @@ class Pack:
         self.open_thermistor: "int | None" = None  # the one whose wire is off
 
     def set(self, current_ma: int, v_max_mv: int, v_min_mv: int, t_min_dc: int, t_max_dc: int) -> None:
-        """Spread the cells evenly from `v_min_mv` up. A lone cell has `v_max_mv`, a lone sensor `t_min_dc`."""
+        """Spread the cells evenly from `v_min_mv` up. A lone cell has `v_max_mv`, one sensor `t_min_dc`."""
         self.current_ma = current_ma
         top = len(self.cells_mv) - 1
         for index in range(top):
