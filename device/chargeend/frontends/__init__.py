@@ -18,8 +18,16 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-__all__ = ["CHARGE_FET", "DISCHARGE_FET", "DRIVERS", "FrontEnd", "FrontEndError", "Hardware"]
-__all__ += ["check_front_end", "make_front_end"]
+__all__ = (
+    "CHARGE_FET",
+    "DISCHARGE_FET",
+    "DRIVERS",
+    "FrontEnd",
+    "FrontEndError",
+    "Hardware",
+    "check_front_end",
+    "make_front_end",
+)
 
 DRIVERS = {"analog": "Analog", "bq769x0": "BQ769x0", "bq769x2": "BQ769x2"}  # module: class
 

@@ -1,0 +1,258 @@
+from frontends.rig import Rig, fails, from_hex, near, same, to_hex, under_micropython
+
+CLOSING = {
+    "overvoltage_mv": 3650,
+    "undervoltage_mv": 2600,
+    "discharge_ma": 100_000,
+    "short_circuit_ma": 200_000,
+    "close_fets": True,
+}
+ENTER_CONFIG_UPDATE = "3E 90 74 00 00"
+
+
+def memory(rig, address, size=1):
+    return to_hex(rig.chip.memory[address - 0x9180 :][:size])
+
+
+def programmed(rig, otp):
+    """As a pack maker left it: in charge of its FETs, and running."""
+    rig.chip.otp = {address: from_hex(text) for address, text in otp.items()}
+    rig.chip.otp[0x9343] = b"\x50"
+    rig.chip.reset()
+    rig.pack.current_ma = 1000
+    rig.bench.advance(1000)
+    return rig
+
+
+@under_micropython()
+def test_a_blank_chip_is_set_up_with_the_manuals_frames_and_its_fets_stay_open():
+    rig = Rig("bq769x2", 4)
+    writes = rig.record_writes()
+    rig.start()
+    for frame in (
+        "3E 01 8A 00 00",
+        ENTER_CONFIG_UPDATE,
+        "3E 03 84 93 F0 06 12",
+        "60 63 79 05 1B",
+        "3E 92 7A 00 00",
+    ):
+        assert frame in writes, frame
+    same([memory(rig, 0x9304, 2), memory(rig, 0x9261, 3)], ["07 80", "88 00 00"])
+    same(rig.front_end.fets, 0)
+
+
+@under_micropython((1000, 190_000), (100, 1_900_000), (20_000, 9000))
+def test_the_whole_range_of_the_shunt_is_measured(shunt_uohm, current_ma):
+    rig = Rig("bq769x2", 16, current={"shunt_uohm": shunt_uohm})
+    for signed_ma in (current_ma, -current_ma):
+        rig.pack.current_ma = signed_ma
+        near(rig.start().current_ma, signed_ma, 10_000 / shunt_uohm + current_ma / 100_000)
+
+
+@under_micropython()
+def test_a_pack_makers_gain_unit_and_inputs_are_believed_and_kept():
+    rig = programmed(Rig("bq769x2", 4, current={"shunt_uohm": 480}), {})
+    rig.chip.inputs = [1, 2, 9, 16]
+    programmed(rig, {0x91A8: "F2 41 6F 41", 0x9303: "06", 0x9304: "03 81"})  # made for 500 µΩ
+    rig.pack.set(50_000, 3330, 3300, 250, 250)
+    writes = rig.record_writes()
+    near(rig.start().current_ma, 48_000, 10)
+    same(rig.front_end.cells_mv, [3300, 3310, 3320, 3330])
+    assert ENTER_CONFIG_UPDATE not in writes
+
+
+@under_micropython()
+def test_a_chip_in_charge_of_its_fets_is_not_interrupted_even_for_a_wider_range():
+    rig = programmed(Rig("bq769x2", 4, thermistors=2), {})
+    writes = rig.record_writes()
+    rig.pack.current_ma = 50_000
+    same(rig.start().current_ma, 32_767)
+    same((rig.faults(), rig.front_end.fets), (["thermistor", "current_clipped"], 3))
+    assert ENTER_CONFIG_UPDATE not in writes
+    rig.reboot(protection={})
+    same(rig.start().current_ma, 50_000)
+    same((rig.faults(), rig.front_end.fets), ([], 3))
+
+
+@under_micropython()
+def test_limits_become_the_manuals_settings():
+    limits = {
+        "overvoltage_mv": 4250,  # 84 steps of 50.6
+        "overvoltage_delay_ms": 1000,  # (301 + 2) of 3.3
+        "undervoltage_mv": 2800,  # 55.3 steps, so 56
+        "charge_ma": 21_000,
+        "discharge_ma": 60_000,
+        "discharge_delay_ms": 100,
+        "short_circuit_ma": 149_000,
+        "short_circuit_delay_us": 60,
+        "charge_max_dc": 459,
+        "discharge_min_dc": -205,
+    }
+    rig = Rig("bq769x2", 4, protection=limits)
+    rig.start()
+    for address, text in (
+        (0x9261, "BC 12"),
+        (0x9275, "38"),
+        (0x9278, "54 2D 01"),
+        (0x9280, "0A 04 1E 1C"),
+        (0x9286, "06 05"),
+        (0x929A, "2D 02 28"),
+        (0x92A9, "EC 00 F1"),
+    ):
+        same(memory(rig, address, len(text.split())), text)
+    same((rig.faults(), rig.front_end.fets), ([], 0))
+
+
+@under_micropython()
+def test_a_restart_of_the_board_neither_reconfigures_the_chip_nor_toggles_its_fets_off():
+    rig = Rig("bq769x2", 4, protection=CLOSING)
+    rig.start()
+    rig.reboot()
+    writes = rig.record_writes()
+    rig.start(0)
+    same({rig.run() and rig.front_end.fets for _ in range(3)}, {3})
+    assert ENTER_CONFIG_UPDATE not in writes
+
+
+@under_micropython()
+def test_new_limits_wait_until_a_trip_has_ended():
+    rig = Rig("bq769x2", 4, protection=CLOSING)
+    rig.start()
+    rig.pack.cells_mv[3] = 3700
+    rig.run()
+    rig.reboot(protection=dict(CLOSING, overvoltage_mv=4250))
+    rig.start()
+    same(
+        (rig.faults(), rig.front_end.fets, memory(rig, 0x9278)), (["overvoltage", "limits_pending"], 2, "48")
+    )
+    rig.pack.cells_mv[3] = 3400
+    rig.run(3)
+    same((rig.faults(), rig.front_end.fets, memory(rig, 0x9278)), ([], 3, "54"))
+
+
+@under_micropython()
+def test_fets_are_not_closed_on_a_fault():
+    rig = Rig("bq769x2", 4, protection=CLOSING)
+    rig.pack.cells_mv[0] = 2400
+    rig.start()
+    same((rig.faults(), rig.front_end.fets), (["undervoltage"], 0))
+
+
+@under_micropython()
+def test_a_start_cut_short_at_any_write_is_finished_by_the_next():
+    whole = Rig("bq769x2", 4, protection=CLOSING)
+    writes = whole.record_writes()
+    whole.start(0)
+    for cut in range(len(writes)):
+        rig = Rig("bq769x2", 4, protection=CLOSING)
+        unplug_after(rig, cut)
+        fails(rig.start, "does not answer")
+        rig.i2c.unplugged = False
+        rig.reboot()
+        rig.start(2)
+        same((rig.chip.memory, rig.front_end.fets), (whole.chip.memory, 3))
+
+
+def unplug_after(rig, writes):
+    seen, recording = rig.record_writes(), rig.i2c.writeto
+
+    def writeto(address, data):
+        if len(seen) == writes:
+            rig.i2c.unplugged = True
+        return recording(address, data)
+
+    rig.i2c.writeto = writeto
+
+
+@under_micropython()
+def test_a_sleeping_chip_is_woken_and_kept_awake():
+    rig = programmed(Rig("bq769x2", 4), {})
+    rig.pack.current_ma = 0
+    rig.bench.advance(1000)
+    assert rig.chip.registers[0x13] & 0x80
+    rig.start(0)
+    for mv in range(3400, 3410):
+        rig.pack.cells_mv[0] = mv
+        same(rig.run().v_max_mv, mv)
+
+
+@under_micropython()
+def test_deepsleep_is_an_error_and_not_a_reading():
+    rig = Rig("bq769x2", 4)
+    rig.start()
+    rig.chip.registers[0x00] = 0x04
+    fails(rig.run, "DEEPSLEEP")
+
+
+@under_micropython()
+def test_without_crc_the_checksum_catches_a_spoiled_current():
+    rig = Rig("bq769x2", 4, crc=False)
+    rig.pack.current_ma = 5000
+    rig.start()
+    read, spoil = rig.chip.read, [0x40]
+
+    def spoiling(register, buffer):
+        read(register, buffer)
+        if register in spoil:
+            buffer[23] ^= spoil.pop()
+
+    rig.chip.read = spoiling
+    same((rig.run().current_ma, rig.front_end.bus_errors), (5000, 1))
+
+
+@under_micropython()
+def test_a_sealed_chip_is_read_once_its_unit_is_given():
+    rig = Rig("bq769x2", 4, sealed_count_ua=10_000)
+    rig.pack.current_ma = 90_000
+    same(rig.start().current_ma, 90_000)
+    rig.reboot(protection={})
+    fails(rig.start, "remove the protection section")
+    for key in ("protection", "sealed_count_ua"):
+        del rig.config["board"]["front_end"][key]
+    rig.reboot()
+    fails(rig.start, "give it as sealed_count_ua")
+
+
+@under_micropython()
+def test_the_device_number_decides_the_top_input():
+    rig = Rig("bq769x2", 4)
+    rig.chip.device_number, rig.chip.inputs = 0x7694, [1, 2, 3, 10]
+    same(rig.start().v_min_mv, 3300)
+    rig = Rig("bq769x2", 11)
+    rig.chip.device_number = 0x7694
+    fails(rig.start, "has 10 inputs only")
+    rig.chip.device_number = 0x7602
+    fails(rig.start, "device number 0x7602")
+
+
+@under_micropython()
+def test_the_second_thermistor_is_on_ts3():
+    rig = Rig("bq769x2", 4, thermistors=2)
+    rig.pack.temperatures_dc[:] = [-50, 310, 900]
+    rig.start()
+    same((rig.readings()[3:], memory(rig, 0x92FD, 3)), ([-50, 310], "07 00 07"))
+
+
+@under_micropython()
+def test_safety_status_bits_are_reported_by_name():
+    rig = Rig("bq769x2", 4)
+    rig.start()
+    for register, bits, name in (
+        (0x03, (2,), "undervoltage"),
+        (0x03, (3,), "overvoltage"),
+        (0x03, (4,), "charge_overcurrent"),
+        (0x03, (5, 6), "discharge_overcurrent"),
+        (0x03, (7,), "short_circuit"),
+        (0x05, (0, 1, 2), "too_cold"),
+        (0x05, (4, 5, 6, 7), "too_hot"),
+        (0x07, (1, 2), "chip_fault"),
+        (0x07, (4,), "overvoltage"),
+        (0x07, (5, 7), "discharge_overcurrent"),
+        (0x07, (6,), "short_circuit"),
+        (0x13, (4,), "chip_fault"),
+    ):
+        for bit in bits:
+            rig.chip.registers[register] ^= 1 << bit
+            rig.read()
+            same(rig.faults(), [name])
+            rig.chip.registers[register] ^= 1 << bit
