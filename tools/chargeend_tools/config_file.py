@@ -1,6 +1,7 @@
 """Reading the user's config file, however their editor saved it."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,11 +17,10 @@ class ConfigFile(NamedTuple):
     config: dict[str, Any]  # those, checked, with the chemistry's preset filled in
 
 
-def read_config(path: Path, **overrides: Any) -> ConfigFile:
-    """Read and check a config. `overrides` that are not None replace its keys in the filled config."""
+def read_config(path: Path) -> ConfigFile:
+    """Raises InputError for a file that is not JSON, and ConfigError for bad settings."""
     settings = _parse(path)
-    chosen = {key: value for key, value in overrides.items() if value is not None}
-    return ConfigFile(settings, make_config({**settings, **chosen}, str(path)))
+    return ConfigFile(settings, make_config(settings, str(path)))
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -44,9 +44,17 @@ def _parse(path: Path) -> dict[str, Any]:
         settings = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         where = f"{path}, line {error.lineno}, column {error.colno}"
-        raise InputError(f"{where}: not valid JSON: {error.msg}") from None
+        raise InputError(f"{where}: not valid JSON: {error.msg}{_hint(text)}") from None
     except (ValueError, RecursionError):
         raise InputError(f"{path}: a number is too long, or the nesting too deep, for a config") from None
     if not isinstance(settings, dict):
         raise InputError(f'{path}: a config is one JSON object, such as {{"chemistry": "nmc", ...}}')
     return settings
+
+
+def _hint(text: str) -> str:
+    if not text.strip():
+        return "; the file is empty"
+    if re.search(r"^\s*(//|/\*|#)|\s//|,\s*[}\]]", text, re.MULTILINE):
+        return "; JSON has no comments, and no comma after a last item"
+    return ""

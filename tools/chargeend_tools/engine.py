@@ -87,7 +87,7 @@ def _orders(batch: list[Job]) -> Iterator[tuple[int, bytes]]:
 
 def _samples(log: Log, rows: slice) -> bytes:
     fields = (log.dt_ms, log.mode, log.current_ma, log.v_max_mv, log.v_min_mv, log.t_min_dc, log.t_max_dc)
-    words = np.concatenate([[rows.stop - rows.start], *(field[rows] for field in fields)])
+    words = np.append(rows.stop - rows.start, np.column_stack([field[rows] for field in fields]))
     missing = np.flatnonzero(np.isnan(words))
     words[missing] = 0
     return np.concatenate([words, missing]).astype(np.int32).tobytes()

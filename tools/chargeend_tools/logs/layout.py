@@ -54,10 +54,8 @@ def find_layout(head: list[str], findings: Findings) -> Layout:
         raise findings.error("there are no rows below the headings", first)
     first, sample = filled[0][0], [row for _, row in filled]
     usual_width = Counter(map(len, sample)).most_common(1)[0][0]
-    if header is None:
-        headings = icharger_headings(sample, usual_width, findings) or [""] * usual_width
-    else:
-        headings = [cell.strip() for cell in split(head[header], separator)]
+    own = [""] * usual_width if header is None else [cell.strip() for cell in split(head[header], separator)]
+    headings = icharger_headings(sample, findings) or own
     if len(headings) > MAX_COLUMNS:
         raise findings.error(f"the table is over the limit of {MAX_COLUMNS:,} columns", first)
     units = (units + [""] * len(headings))[: len(headings)]
@@ -81,7 +79,7 @@ def _by_headings(head: list[str]) -> tuple[int, int, str] | None:
 
 def _by_numbers(head: list[str], findings: Findings) -> tuple[int | None, int, str]:
     """For unknown headings, or none: the table begins where the rows of numbers do."""
-    filled = [index for index, line in enumerate(head) if line.strip()]
+    filled = [index for index, line in enumerate(head) if line.strip(SEPARATORS)]
     for place, index in enumerate(filled):
         for separator in SEPARATORS:
             rows = [split(head[each], separator) for each in filled[place : place + 3]]

@@ -2,6 +2,7 @@
 
 import re
 from itertools import groupby
+from statistics import median_low
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +15,10 @@ _ZKETECH_STEP = re.compile(
 )
 
 
-def icharger_headings(rows: list[list[str]], width: int, findings: Findings) -> list[str] | None:
+def icharger_headings(rows: list[list[str]], findings: Findings) -> list[str] | None:
     """Junsi's iCharger writes no headings: `$channel`, ten fixed fields, the cells and a checksum."""
     channels = {row[0].strip() for row in rows if re.fullmatch(r"\$\d", row[0].strip())}
-    cells = width - len(_ICHARGER_START) - 1
+    cells = median_low(sum(bool(cell.strip()) for cell in row) for row in rows) - len(_ICHARGER_START) - 1
     if not channels or cells < 1:
         return None
     if len(channels) > 1:

@@ -48,7 +48,8 @@ _HEADINGS = {
     "temperature_max": (_extreme("(?:max|maximum|high|highest)", f"(?:t|{_TEMPERATURE})"),),
     "temperature_min": (_extreme("(?:min|minimum|low|lowest)", f"(?:t|{_TEMPERATURE})"),),
     "temperature": (
-        rf"{_ELSEWHERE}{_NOT_MEASURED}(?:.*\b(?:log|ev|cell|batt?)?{_TEMPERATURE}\d*\b.*|(?:{_OF}t|ntc) ?\d+)",
+        rf"{_ELSEWHERE}{_NOT_MEASURED}"
+        rf"(?:.*\b(?:log|ev|cell|batt?)?{_TEMPERATURE}\d*\b.*|(?:{_OF}t|ntc) ?\d+)",
         rf".*\b(?:ambient|env|chamber|room) ?{_TEMPERATURE}|{_TEMPERATURE} ambient",
     ),
     "mode": (r"mode",),
@@ -76,7 +77,8 @@ class Heading:
 def understand(heading: str, unit_text: str = "") -> Heading:
     """`unit_text` is a unit given apart from the heading, as in a row of units."""
     name, own_unit_text = _split(heading[:200])
-    unit_text = unit_text.strip() or own_unit_text
+    if not any(map(str.isalpha, unit_text)):  # a row of units may have a dash for "none"
+        unit_text = own_unit_text
     unit = find_unit(unit_text) if unit_text else UNITS.get(name)
     ranks: dict[str, int] = {}
     for role, patterns in _HEADINGS.items():

@@ -106,7 +106,7 @@ class Readings:
         such_as = f" (perhaps {guess:.0f})" if 2 <= guess <= 400 else ""
         raise self.findings.error(
             f"{column.label} reads {middle:g}, which does not fit a cell that is full at {full_mv} mV; "
-            f"give --cells{such_as} for a pack's voltage, or --voltage-unit",
+            f"give --cells{such_as} for a pack's voltage, or else --voltage-unit or --decimal",
             self.table.lines[np.argmax(values == middle)],
         )
 

@@ -19,33 +19,32 @@ if TYPE_CHECKING:
 HEADER = "<BI"
 CONFIG = ord("C")  # JSON: the config of the gauges that follow
 NEW = ord("N")  # JSON: start a gauge at this SOC, or null
-STEP = ord("S")  # int32: a count of rows, seven columns of Sample fields, then the places that hold None
+STEP = ord("S")  # int32: a count of rows, seven Sample fields a row, then the places that hold None
 INTERRUPT = ord("I")  # a gap in the log
 ADOPT = ord("A")  # a Gauge.state() that stands for one row
 FINISH = ord("F")  # report on the gauge
 
 
 def step_all(gauge: Gauge, payload: bytes) -> "array[int]":
-    """The hot loop: unpacking is left to built-ins, so a row costs little more than its step."""
+    """The hot loop. It allocates nothing: a tuple a row would cost far more than the step itself."""
     words: list[Any] = list(array("i", payload))
     rows = words[0]
     for place in words[1 + 7 * rows :]:
         words[place] = None
-    columns = [words[1 + field * rows : 1 + (field + 1) * rows] for field in range(7)]
-    results, sample = array("h"), Sample()
-    keep, step = results.append, gauge.step
-    for (
-        sample.dt_ms,
-        sample.mode,
-        sample.current_ma,
-        sample.v_max_mv,
-        sample.v_min_mv,
-        sample.t_min_dc,
-        sample.t_max_dc,
-    ) in zip(*columns):
-        keep(step(sample))
-        keep(gauge.baseline)
-        keep(gauge.correcting)
+    results, sample, step = array("h", bytes(6 * rows)), Sample(), gauge.step
+    for row in range(rows):
+        at = 7 * row
+        sample.dt_ms = words[at + 1]
+        sample.mode = words[at + 2]
+        sample.current_ma = words[at + 3]
+        sample.v_max_mv = words[at + 4]
+        sample.v_min_mv = words[at + 5]
+        sample.t_min_dc = words[at + 6]
+        sample.t_max_dc = words[at + 7]
+        at = 3 * row
+        results[at] = step(sample)
+        results[at + 1] = gauge.baseline
+        results[at + 2] = gauge.correcting
     return results
 
 
