@@ -1,11 +1,22 @@
 """A battery gauge whose SOC reaches 100 % just when the pack is full. Integers in, integers out."""
 
-from .config import load_config as load_config
-from .config import make_config as make_config
-from .corrector import Corrector as Corrector
-from .gauge import Gauge as Gauge
-from .sample import AC as AC
-from .sample import DC as DC
-from .sample import IDLE as IDLE
-from .sample import Sample as Sample
-from .schema import ConfigError as ConfigError
+from .config import load_config, make_config
+from .corrector import Corrector
+from .sample import AC, DC, IDLE, Sample
+from .schema import ConfigError
+from .units import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .gauge import Gauge
+
+    __all__ = ["AC", "DC", "IDLE", "ConfigError", "Corrector", "Gauge", "Sample", "load_config", "make_config"]
+
+
+def __getattr__(name: str) -> "type[Gauge]":
+    """Gauge loads on first use, so that a bare Corrector does not pay for it."""
+    if name != "Gauge":
+        raise AttributeError(name)
+    from .gauge import Gauge
+
+    return Gauge

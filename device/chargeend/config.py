@@ -28,6 +28,7 @@ _MODE_RULES = {
         "drop_mv_at_1c": (0, 5000),
         "drop_permille_per_c": (0, 80),
         "drop_doubt_pct": (0, 200),
+        "range_dc": [(-400, 1000)] * 2,
         "drop_range_uv": [(0, 2_000_000)] * 2,
         "headroom_uv": [(0, 4_000_000)] * 16,
         "least_ppm": _SHARES_PPM,

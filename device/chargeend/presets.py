@@ -12,7 +12,7 @@ DEFAULTS = {
     "max_correction_pct_per_min": 3,
     "tolerance_mv": 15,
     "imbalance_mv": 150,
-    "ocv_tolerance_mv": 25,
+    "ocv_tolerance_mv": 35,
     "hysteresis_mv": 0,
 }
 
@@ -29,6 +29,7 @@ PRESETS = {
         "drop_mv_at_1c": 230,
         "ocv_mv": [3000, 3300, 3450, 3560, 3680, 3790, 3930, 4080, 4185, 4450],
         "ocv_pct": [0, 4, 10, 20, 39, 54, 70, 88, 100, 122],
+        "ocv_tolerance_mv": 50,
         "margin_pct": 4,
         "taper_s": [500, 3000],
     },

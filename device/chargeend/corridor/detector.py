@@ -7,12 +7,13 @@ if TYPE_CHECKING:
     from ..config import Config
     from ..readings import Readings
 
-_FILTER_S = const(15)
+_FILTER_S = const(6)
+_SPIKE_MV = const(60)
 _STILL_FULL_PPM = const(5000)
 
 
 class Detector:
-    SAVED = ("voltage_mv", "current_ma", "taper_ma", "tapered", "full", "filled", "imbalanced", "_drawn_ppm")
+    SAVED = ("current_ma", "taper_ma", "tapered", "full", "imbalanced", "_last_mv", "_drawn_ppm")
 
     def __init__(self, config: "Config", readings: "Readings") -> None:
         self._readings = readings
@@ -27,25 +28,33 @@ class Detector:
 
     def reset(self) -> None:
         self.voltage_mv = self.current_ma = 0  # the window's means; 0 unless a charge is flowing
+        self._last_mv = 0
         self.taper_ma = 0  # the filtered current; 0 unless the charger holds its set point
         self.tapered = False  # the set point was reached in this charge
 
     def review(self, voltage_mv: int, current_ma: int, dt_ms: int, counted_ppm: int) -> None:
-        tail_ma, before_ma = self.tail_ma, self.taper_ma
+        readings, tail_ma, before_ma = self._readings, self.tail_ma, self.taper_ma
         if current_ma * 8 <= tail_ma:  # a rest, or a cut by the protection: that is no taper
             voltage_mv = current_ma = self.taper_ma = 0
-        elif voltage_mv >= self._set_point_mv:
-            self._hold_set_point(current_ma, dt_ms)
+        elif readings.mode and readings.current_ma * 8 <= tail_ma:  # the cut may be inside this window
+            voltage_mv = 0
         elif voltage_mv:
-            self.taper_ma = 0
+            rise_mv, self._last_mv = voltage_mv - self._last_mv, voltage_mv
+            if rise_mv > _SPIKE_MV:  # believed only if the next window agrees
+                voltage_mv = 0
+            elif voltage_mv >= self._set_point_mv:
+                self._hold_set_point(current_ma, dt_ms)
+            else:
+                self.taper_ma = 0
         self.voltage_mv, self.current_ma = voltage_mv, current_ma
 
-        if self.taper_ma and self._readings.mode:
+        if self.taper_ma and readings.mode:
             # Two windows must agree. The tenth allows for the filter's lag behind a charger that stops.
             self.filled = 0 < before_ma <= 2 * tail_ma and self.taper_ma * 10 <= tail_ma * 11
         else:
             # The charger has left its set point. Close to the tail, as on a timer, that is full too.
-            self.filled = 0 < (self.taper_ma or before_ma) * 2 <= tail_ma * 3
+            last_ma = self.taper_ma or before_ma
+            self.filled = last_ma > 0 and max(last_ma, current_ma) * 2 <= tail_ma * 3
         self._drawn_ppm = 0 if self.filled or not self.full else max(0, self._drawn_ppm - counted_ppm)
         self.full = self.filled or (self.full and self._drawn_ppm < _STILL_FULL_PPM)
 

@@ -33,18 +33,24 @@ class Mixer:
             self.owed_ppm = clamp(shown_ppm + max(0, counted_ppm), 0, FULL_PPM)
         likely_ppm = bounds.likely_ppm
         self._ceiling_ppm = FULL_PPM - clamp(likely_ppm if detector.taper_ma else FULL_PPM, 600, _NEARLY_PPM)
-        if detector.full or (detector.imbalanced and detector.taper_ma > 2 * detector.tail_ma):
+        if detector.full:
+            self._ceiling_ppm = FULL_PPM
+            return
+        if detector.imbalanced and detector.taper_ma > 2 * detector.tail_ma:
             return  # one cell that runs ahead says little of the others
 
-        # A count that has needed correcting has lost the benefit of the doubt: its edge moves inward.
-        doubt_ppm = self._corrected_ppm * 3 // 4
-        most_ppm = max(likely_ppm, bounds.most_ppm - doubt_ppm) if bounds.most_ppm < FULL_PPM else FULL_PPM
-        least_ppm = min(likely_ppm, bounds.least_ppm - doubt_ppm) if bounds.least_ppm else 0
-        edge_ppm = clamp(shown_ppm, max(least_ppm, bounds.least_ppm), min(most_ppm, bounds.most_ppm))
+        # A count that has needed correcting has lost the benefit of the doubt: the edges move inward.
+        least_ppm, most_ppm = bounds.least_ppm, bounds.most_ppm
+        if most_ppm < FULL_PPM:
+            doubt_ppm = abs(self._corrected_ppm) * 3 // 4
+            most_ppm = clamp(likely_ppm, most_ppm - doubt_ppm, most_ppm)
+            least_ppm = least_ppm and clamp(likely_ppm, least_ppm, least_ppm + doubt_ppm)
+        edge_ppm = clamp(shown_ppm, least_ppm, most_ppm)
 
-        # Equation 4 in charge: each dq removes γ · dq / (charge to go) of the excess. Adding the window's
-        # charge to the divisor keeps a long sample from removing more than all of it.
-        reach_ppm = min(edge_ppm, likely_ppm or edge_ppm) * 100 // self._gamma_pct + max(1, counted_ppm)
+        # Equation 4 in charge: each dq removes γ · dq / (charge to go) of the excess. With the window's
+        # charge in the divisor, one long sample removes as much as many short ones, and never more than all.
+        reach_ppm = min(edge_ppm, likely_ppm or edge_ppm) * 100 // self._gamma_pct
+        reach_ppm = max(1, counted_ppm, reach_ppm + counted_ppm // 2)
         lull = detector.tapered and not detector.taper_ma and detector.current_ma <= detector.tail_ma
         self._gain = clamp((shown_ppm - edge_ppm) * _ONE // reach_ppm, -_ONE, _ONE if lull else 64 * _ONE)
 

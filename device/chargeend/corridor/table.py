@@ -14,7 +14,7 @@ TO_GO_PPM = [1000 * n for n in (0, 3, 7, 15, 25, 40, 60, 90, 125, 170, 230, 310,
 class Table:
     """At headroom_uv[k], TO_GO_PPM[k] is likely to go: at least least_ppm[k], at most most_ppm[k]."""
 
-    SAVED = ("fitted", "drop_range_uv", "headroom_uv", "least_ppm", "most_ppm")
+    SAVED = ("fitted", "range_dc", "drop_range_uv", "headroom_uv", "least_ppm", "most_ppm")
 
     def __init__(self, config: "Config", mode: str) -> None:
         fit = config[mode].get("corridor")
@@ -24,6 +24,7 @@ class Table:
         self._drop_mv_at_1c: int = fit["drop_mv_at_1c"]
         self._permille_per_c: int = fit["drop_permille_per_c"]
         self.doubt_pct: int = fit["drop_doubt_pct"]  # how much higher R may be; it may be half as much lower
+        self.range_dc: list[int] = fit["range_dc"][:]  # the temperatures at which the table was made
         self.drop_range_uv: list[int] = fit["drop_range_uv"][:]  # the drops at which the table was made
         self.headroom_uv: list[int] = fit["headroom_uv"][:]
         self.least_ppm: list[int] = fit["least_ppm"][:]
@@ -47,17 +48,24 @@ class Table:
 
 
 def _from_preset(config: "Config") -> "Config":
-    """Headroom is how far the open-circuit voltage is from its end, so the chemistry's curve gives a table."""
-    ocv, margin_ppm = OcvCurve(config), config["margin_pct"] * 10000
-    end_mv = config["full_mv"] - config["tolerance_mv"] - config["hysteresis_mv"]
+    """Headroom is how far the open-circuit voltage is from its end, so the chemistry's curve is a table."""
+    ocv, margin_ppm, hysteresis_mv = OcvCurve(config), config["margin_pct"] * 10000, config["hysteresis_mv"]
+    end_mv = config["full_mv"] - config["tolerance_mv"] - hysteresis_mv
     end_mv -= config["tail_ma"] * 100 // config["capacity_mah"] * config["drop_mv_at_1c"] // 100
-    rows = TO_GO_PPM[:-1] + TO_GO_PPM[-2:-1]
+    headroom_uv, least_ppm = [], []
+    for to_go_ppm in TO_GO_PPM[:-1] + TO_GO_PPM[-2:-1]:
+        voltage_mv = ocv.voltage_mv(FULL_PPM - to_go_ppm)
+        headroom_uv.append(clamp(end_mv - voltage_mv, 0, 4000) * 1000)
+        # A cell may show no hysteresis. The floor lets a count that is too high land softly.
+        low_ppm = FULL_PPM - ocv.soc_ppm(voltage_mv + 2 * hysteresis_mv)
+        least_ppm.append(max(min(to_go_ppm, 25_000), low_ppm - low_ppm // 8 - margin_ppm))
     return {
         "drop_mv_at_1c": config["drop_mv_at_1c"],
         "drop_permille_per_c": 30,
         "drop_doubt_pct": 100,
+        "range_dc": [-400, 1000],
         "drop_range_uv": [0, 0],
-        "headroom_uv": [max(0, end_mv - ocv.voltage_mv(FULL_PPM - ppm)) * 1000 for ppm in rows],
-        "least_ppm": [max(0, ppm - ppm // 8 - margin_ppm) for ppm in rows],
+        "headroom_uv": headroom_uv,
+        "least_ppm": least_ppm,
         "most_ppm": [min(FULL_PPM, ppm + ppm // 8 + margin_ppm) for ppm in TO_GO_PPM],
     }

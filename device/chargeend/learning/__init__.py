@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _ANCHOR_S = const(5 * 86400)
 _PULL_PPM_PER_S = const(10)
+_AGREED_PPM = const(10_000)
 
 
 class Learner:
@@ -65,7 +66,7 @@ class Learner:
         method, record = self._method, self._record
         detector, charging = method.detector, self._corrector.readings.mode
         if detector.full and not (charging and detector.taper_ma):
-            if method.mode and record.teach(self._tables[method.mode - 1]):
+            if method.mode and record.teach(self._tables[method.mode - 1], self._corrector.readings.t_min_dc):
                 self.charges = min(self.charges + 1, 65535)
             record.clear()
         elif charging and method.window_ppm > -100:
@@ -74,15 +75,20 @@ class Learner:
             record.clear()
 
     def _trust_voltage(self, dt_s: int) -> None:
-        """Ease the SOC into the range that the voltage allows, unless a full charge is fresher news."""
+        """Ease the SOC into the range that the voltage allows."""
         method, rest = self._method, self._rest
-        self._capacity.reach_low(rest.soc_ppm, rest.most_ppm - rest.least_ppm)
-        if method.detector.full and self.anchored_s > _ANCHOR_S - 86400:
-            return
+        width_ppm = rest.most_ppm - rest.least_ppm
+        self._capacity.reach_low(rest.soc_ppm, width_ppm)
+        if self._capacity.full_age_s < 86400 and rest.most_ppm > FULL_PPM // 5:
+            return  # a count that began at full today knows better than the curve, except near empty
         excess_ppm = method.soc_ppm - clamp(method.soc_ppm, rest.least_ppm, rest.most_ppm)
         method.soc_ppm -= clamp(excess_ppm, -_PULL_PPM_PER_S * dt_s, _PULL_PPM_PER_S * dt_s)
-        method.detector.full = False
-        self.anchored_s = _ANCHOR_S if abs(excess_ppm) < 10_000 else 0
+        if abs(excess_ppm) > _AGREED_PPM:
+            self.anchored_s = 0
+        elif width_ppm < FULL_PPM // 10:
+            self.anchored_s = _ANCHOR_S
+        if method.soc_ppm < FULL_PPM - _AGREED_PPM:
+            method.detector.full = False
 
     def time_to_full_s(self) -> "int | None":
         """Walk down the table: each row takes its charge over the current that its headroom allows."""

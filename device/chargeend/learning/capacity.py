@@ -16,7 +16,7 @@ class Capacity:
     SAVED = (
         "measurements",
         "_net_ppm",
-        "_full_age_s",
+        "full_age_s",
         "_low_ppm",
         "_low_net_ppm",
         "_low_width_ppm",
@@ -32,11 +32,11 @@ class Capacity:
         self.interrupt()
 
     def interrupt(self) -> None:
-        self._full_age_s = self._low_age_s = _NEVER_S
+        self.full_age_s = self._low_age_s = _NEVER_S
 
     def count(self, counted_ppm: int, dt_s: int) -> None:
         self._net_ppm = clamp(self._net_ppm + counted_ppm, -4 * FULL_PPM, 4 * FULL_PPM)
-        self._full_age_s = min(_NEVER_S, self._full_age_s + dt_s)
+        self.full_age_s = min(_NEVER_S, self.full_age_s + dt_s)
         self._low_age_s = min(_NEVER_S, self._low_age_s + dt_s)
 
     def reach_low(self, soc_ppm: int, width_ppm: int) -> None:
@@ -46,11 +46,12 @@ class Capacity:
             self._low_age_s = 0
 
     def reach_full(self) -> None:
-        if 86400 // 2 < self._full_age_s < _NEVER_S:
+        if 86400 // 2 < self.full_age_s < _NEVER_S:
             self._learn_offset()
-        if self._low_age_s < _FRESH_S and FULL_PPM - self._low_ppm > _SHORTEST_PPM:
-            self._learn_capacity(FULL_PPM - self._low_ppm)
-        self._net_ppm = self._full_age_s = 0
+        span_ppm = FULL_PPM - self._low_ppm
+        if self._low_age_s < _FRESH_S and span_ppm > max(_SHORTEST_PPM, 6 * self._low_width_ppm):
+            self._learn_capacity(span_ppm)
+        self._net_ppm = self.full_age_s = 0
         self._low_age_s = _NEVER_S
 
     def _learn_offset(self) -> None:
@@ -59,7 +60,7 @@ class Capacity:
         More in than out may also be losses in the pack, so that never takes the offset above zero.
         """
         readings, limit_ma = self._readings, self._rated_mah // 250
-        ppm_per_h = clamp(self._net_ppm * 60 // (self._full_age_s // 60), -4000, 4000)
+        ppm_per_h = clamp(self._net_ppm * 60 // (self.full_age_s // 60), -4000, 4000)
         error_ma = (scale(self._counter.capacity_mah, ppm_per_h, 10000) + 100) // 200  # half of it, rounded
         readings.offset_ma = clamp(readings.offset_ma + error_ma, -limit_ma, max(0, readings.offset_ma))
 
@@ -69,7 +70,7 @@ class Capacity:
         permille = clamp((self._net_ppm - self._low_net_ppm) // (span_ppm // 1000), 0, 4000)
         found_mah = scale(known_mah, permille, 1000)
         if self._rated_mah * 2 // 5 < found_mah < self._rated_mah * 13 // 10:
-            sharp = self._low_width_ppm * 25 < span_ppm
+            sharp = self._low_width_ppm * 12 < span_ppm
             limit_mah = known_mah // 10 if self.measurements or not sharp else known_mah
             share = 4 if not sharp else 2 if self.measurements else 1
             self._counter.capacity_mah += clamp(found_mah - known_mah, -limit_mah, limit_mah) // share

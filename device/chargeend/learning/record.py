@@ -43,7 +43,7 @@ class Record:
             if reading.headroom_uv > max(0, reading.drop_uv):
                 self._drop_uv += (reading.drop_uv - self._drop_uv) // (4 if self._drop_uv else 1)
 
-    def teach(self, table: "Table") -> bool:
+    def teach(self, table: "Table", temperature_dc: int) -> bool:
         """Move the table toward the charge that has just ended full. Returns whether it was used."""
         span_ppm = self._charged_ppm + min(self._at_ppm[-1], -_SETTLE_PPM)
         if span_ppm < _SHORTEST_PPM:
@@ -60,9 +60,10 @@ class Record:
                 table.least_ppm[row] = table.least_ppm[row - 1]
             if row:
                 table.headroom_uv[row] = max(table.headroom_uv[row], table.headroom_uv[row - 1])
-        drops_uv = table.drop_range_uv
+        share = 2 if table.fitted else 1
         for end in (0, 1):
-            drops_uv[end] += (max(0, self._drop_uv) - drops_uv[end]) // (2 if table.fitted else 1)
+            table.drop_range_uv[end] += (max(0, self._drop_uv) - table.drop_range_uv[end]) // share
+            table.range_dc[end] += (temperature_dc - table.range_dc[end]) // share
         table.fitted = True
         return True
 

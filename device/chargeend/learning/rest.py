@@ -1,6 +1,6 @@
 """When the voltage alone tells the SOC: after a long rest where the curve is steep, or nearly empty."""
 
-from ..units import const, scale
+from ..units import clamp, const, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 _REST_S = const(2700)
 _QUIET_PPM = const(3000)  # over _REST_S: a mean current of C/250
-_WIDEST_PPM = const(90_000)
+_WIDEST_PPM = const(200_000)  # a wider range means a plateau
 _EMPTY_PPM = const(50_000)
 
 
@@ -36,11 +36,7 @@ class Rest:
             self._quiet_s = self._quiet_ppm = 0
             self._rested = False
         elif self._quiet_s >= _REST_S:
-            if self._quiet_ppm > 1:  # with no charger, charge cannot flow in: it is the sensor's offset
-                found_ma = (
-                    scale(self._counter.capacity_mah, self._quiet_ppm * 360 // self._quiet_s, 1000) // 100
-                )
-                readings.offset_ma = min(readings.offset_ma + found_ma, self._config["capacity_mah"] // 250)
+            self._learn_offset()
             self._quiet_s = self._quiet_ppm = 0
             self._rested = True
         if not readings.v_min_mv:
@@ -54,9 +50,17 @@ class Rest:
         self._was_low = self.most_ppm < 3 * _EMPTY_PPM
         return empty and 0 < load_pct <= 100 and readings.t_min_dc >= 100
 
+    def _learn_offset(self) -> None:
+        """With no charger, charge cannot flow in: that is the sensor. What flows out may be a real load."""
+        readings = self._readings
+        mean_ma = scale(self._counter.capacity_mah, abs(self._quiet_ppm), self._quiet_s) * 9 // 2500
+        move_ma = (mean_ma + 3) // 4 * (1 if self._quiet_ppm > 0 else -1)
+        limit_ma = self._config["capacity_mah"] // 250
+        readings.offset_ma = clamp(readings.offset_ma + move_ma, min(0, readings.offset_ma), limit_ma)
+
     def _bracket(self, drop_mv: int) -> None:
         voltage_mv = self._readings.v_min_mv + drop_mv
         doubt_mv = self._config["ocv_tolerance_mv"] + abs(drop_mv) // 2
-        self.least_ppm = self._ocv.soc_ppm(voltage_mv - doubt_mv)
+        self.least_ppm = self._ocv.soc_ppm(voltage_mv - doubt_mv) if self._rested else 0
         self.soc_ppm = self._ocv.soc_ppm(voltage_mv)
         self.most_ppm = self._ocv.soc_ppm(voltage_mv + doubt_mv)

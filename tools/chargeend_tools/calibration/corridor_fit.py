@@ -80,6 +80,7 @@ def fit_corridor(charges: list[Charge], config: dict[str, Any]) -> CorridorFit |
     unseen = len(TO_GO_PPM) - len(rows_uv)  # beyond the charges, only the least is known
     settings |= {
         "drop_doubt_pct": _doubt_pct(curves, table),
+        "range_dc": _whole(np.percentile(np.concatenate([c.temperature_dc for c in curves]), (0, 100))),
         "drop_range_uv": _whole(np.clip(drop_range_uv, 0, 2_000_000)),
         "headroom_uv": _whole(np.pad(rows_uv, (0, unseen), "edge")),
         "least_ppm": _whole(np.pad(least_pct, (0, unseen), "edge") * 10_000),
@@ -167,7 +168,7 @@ def _error_pct(points: list[tuple[Floats, Floats]], rows_uv: Floats, within_pct:
 
 def _table(config: dict[str, Any], resistance: dict[str, Any]) -> Table:
     """The device's own headroom, for a trial resistance."""
-    empty: dict[str, Any] = {key: [] for key in ("drop_range_uv", "headroom_uv", "least_ppm", "most_ppm")}
+    empty: dict[str, Any] = {key: [] for key in ("range_dc", "drop_range_uv", "headroom_uv", "least_ppm", "most_ppm")}
     return Table(config | {"ac": {"corridor": empty | resistance | {"drop_doubt_pct": 0}}}, "ac")
 
 
