@@ -1,0 +1,34 @@
+import json
+
+import pytest
+
+from chargeend_tools.config_file import read_config
+from chargeend_tools.errors import InputError
+from logs.sample_logs import SETTINGS
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_a_config_reads_in_any_encoding_and_keeps_the_users_keys_apart(tmp_path, encoding):
+    (tmp_path / "c.json").write_text(json.dumps(SETTINGS, indent=1), encoding=encoding, newline="\r\n")
+    settings, config = read_config(tmp_path / "c.json")
+    assert settings == SETTINGS
+    assert config["method"] == "corridor"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('{\n  "full_mv": 4200\n  "tail_ma": 50\n}', "line 3, column 3"),
+        ('{\n  // mine\n  "full_mv": 4200\n}', "line 2, column 3.*no comments"),
+        ('{"full_mv": 4200, "full_mv": 4100}', "'full_mv' is given twice"),
+        ("", "the file is empty"),
+        ("[1]", "one JSON object"),
+        ("[" * 200_000, "too deep|not valid JSON"),
+        (" " * 1_000_001, "too large"),
+    ],
+    ids=["no comma", "comment", "repeated key", "empty", "list", "deep", "large"],
+)
+def test_a_file_that_is_no_config_is_refused_with_the_place(tmp_path, text, words):
+    (tmp_path / "c.json").write_text(text)
+    with pytest.raises(InputError, match=rf"c\.json.*({words})"):
+        read_config(tmp_path / "c.json")

@@ -1,0 +1,84 @@
+import re
+
+import numpy as np
+import pytest
+
+from chargeend import AC, DC, IDLE
+from logs.sample_logs import CHARGE, assert_holds, native, read, refusal, table
+
+CYCLE = CHARGE + [(5760 + 60 * minute, -1500, 4100 - 10 * minute, 250) for minute in range(60)]
+
+
+def test_a_reversed_current_is_refused_until_the_option_settles_it(tmp_path):
+    content = native([(s, -ma, mv, dc) for s, ma, mv, dc in CYCLE])
+    assert re.search("line 5: .*--positive-current discharge", refusal(tmp_path, content))
+    assert_holds(read(tmp_path, content, positive_current="discharge"), CYCLE)
+    assert read(tmp_path, content, positive_current="charge").current_ma[3] == -1500
+
+
+def test_short_pulses_show_a_reversed_current_too(tmp_path):
+    pulses = [(s, 2000 * (s % 2), 3700 - 60 * (s % 2), 250) for s in range(20)]
+    assert "--positive-current" in refusal(tmp_path, native(pulses))
+    assert "--positive-current" in read(tmp_path, native(pulses[:3])).warnings[0]
+
+
+def test_a_voltage_that_falls_with_the_charging_current_is_no_contradiction(tmp_path):
+    sunset = [(60 * minute, 3000 - 45 * minute, 3900 - 2 * minute, 250) for minute in range(60)]
+    assert read(tmp_path, native(sunset)).warnings == ()
+
+
+def unsigned(heading, rest, charge, discharge):
+    word = {0: rest, 1: charge, -1: discharge}
+    return table(
+        f"Time,Amps,Volts,{heading}",
+        lambda s, ma, mv, dc: f"{s},{abs(ma) / 1000},{mv / 1000},{word[np.sign(ma)]}",
+        CYCLE,
+    )
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("State", "R", "C", "D"),
+        ("Status", "PAU", "CHA", "DCH"),
+        ("Step Type", "Rest", "CC Chg", "CC DChg"),
+        ("mode", "idle", "charge", "discharge"),
+    ],
+)
+def test_a_column_of_words_gives_an_unsigned_current_its_sign(tmp_path, words):
+    assert_holds(read(tmp_path, unsigned(*words)), CYCLE, temperature=False)
+
+
+def test_an_unsigned_current_with_no_known_direction_is_refused(tmp_path):
+    content = unsigned("Phase", "R", "C", "D")
+    assert re.search("line 98: .*--direction-column", refusal(tmp_path, content))
+    assert_holds(read(tmp_path, content, direction_column="Phase"), CYCLE, temperature=False)
+
+
+def modes(folder, *spells, **options):
+    """The mode through each spell of (seconds, mA), logged every 10 s at a steady voltage."""
+    currents = [current_ma for seconds, current_ma in spells for _ in range(seconds // 10)]
+    log = read(folder, native([(10 * row, ma, 3800, 250) for row, ma in enumerate(currents)]), **options)
+    return [set(part.tolist()) for part in np.split(log.mode, np.cumsum([s // 10 for s, _ in spells])[:-1])]
+
+
+def test_a_charge_holds_through_a_short_rest_and_a_faint_taper(tmp_path):
+    found = modes(tmp_path, (100, 0), (900, 1500), (150, 0), (600, 400), (600, 5), (600, 0))
+    assert found == [{IDLE}, {AC}, {AC}, {AC}, {AC}, {IDLE}]
+
+
+def test_a_long_rest_or_a_load_ends_a_charge(tmp_path):
+    found = modes(tmp_path, (600, 1500), (900, 0), (600, 1500), (30, -900), (600, 1500), mode="dc")
+    assert found == [{DC}, {IDLE}, {DC}, {IDLE}, {DC}]
+
+
+def test_braking_a_pulse_and_a_sensor_offset_are_not_charges(tmp_path):
+    found = modes(tmp_path, (300, -2000), (90, 1500), (300, -2000), (600, 0), (20, 3000), (600, 0), (3000, 8))
+    assert found == [{IDLE}] * 7
+
+
+def test_a_mode_column_is_believed(tmp_path):
+    content = "time_s,current_a,v_max,mode\n0,0,3.7,DC\n1,1,3.7,idle\n2,0,3.7, ac\n"
+    assert read(tmp_path, content).mode.tolist() == [DC, IDLE, AC]
+    assert "--mode has no effect" in read(tmp_path, content, mode="dc").warnings[0]
+    assert "line 3: the mode is 'turbo'" in refusal(tmp_path, content.replace("idle", "turbo"))

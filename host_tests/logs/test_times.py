@@ -1,0 +1,111 @@
+import re
+from datetime import datetime, timedelta
+
+import pytest
+
+from logs.sample_logs import CHARGE, assert_holds, hms, native, read, refusal, table
+
+START = datetime(2024, 3, 4, 23, 10)  # runs through midnight, and reads as a date in either order
+
+
+def dated(pattern, start=START):
+    return lambda s: (start + timedelta(seconds=s)).strftime(pattern)
+
+
+def with_time(heading, time, rows=CHARGE):
+    return table(f"{heading};Amps;Volts", lambda s, ma, mv, dc: f"{time(s)};{ma / 1000};{mv / 1000}", rows)
+
+
+TIMES = {
+    "h:mm:ss past a day": ("Time", lambda s: hms(s + 86_000) + ".250"),
+    "days and a clock": ("TestTime", lambda s: f" {(s + 86_000) // 86_400}d {hms((s + 86_000) % 86_400)}"),
+    "mm:ss.f": ("Time", lambda s: f"{s // 60}:{s % 60:02}.0"),
+    "time of day": ("Time", dated("%H:%M:%S")),
+    "iso": ("Timestamp", dated("%Y-%m-%dT%H:%M:%S.000Z")),
+    "day first": ("Date Time", dated("%d.%m.%Y %H:%M:%S")),
+    "month first, 12 hours": ("Date Time", dated("%m/%d/%Y %I:%M:%S %p")),
+    "short year, no seconds": ("Date Time", dated("%d/%m/%y %H:%M")),
+    "named month": ("DPt Time", dated("%d-%b-%y %I:%M:%S %p")),
+    "date apart": ("Date;Time", dated("%d/%m/%Y;%H:%M:%S")),
+    "unix seconds": ("timestamp", lambda s: 1_700_000_000 + s),
+    "summer time begins": (
+        "Timestamp",
+        lambda s: (
+            dated("%Y-%m-%d %H:%M:%S+01:00")(s) if s < 900 else dated("%Y-%m-%d %H:%M:%S+02:00")(s + 3600)
+        ),
+    ),
+}
+
+
+@pytest.mark.parametrize("way", TIMES)
+def test_time_reads_the_same_however_it_is_written(tmp_path, way):
+    log = read(tmp_path, with_time(*TIMES[way]))
+    assert_holds(log, temperature=False)
+    assert log.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("time", "unit"), [(lambda s: 1_700_000_000_000 + 1000 * s, "ms"), (lambda s: 45_000 + s / 86_400, "d")]
+)
+def test_unix_milliseconds_and_spreadsheet_days_are_recognised_aloud(tmp_path, time, unit):
+    log = read(tmp_path, with_time("Timestamp", time))
+    assert_holds(log, temperature=False)
+    assert f"in {unit} (see --time-unit)" in log.warnings[0]
+
+
+def test_a_date_that_reads_two_ways_needs_the_order(tmp_path):
+    content = "Date Time,Amps,Volts\n01/02/2024 10:00:00,0,3.7\n01/03/2024 10:00:00,0,3.7\n"
+    assert re.search("line 3: .*--date-order dmy or mdy", refusal(tmp_path, content))
+    assert read(tmp_path, content, date_order="mdy").time_s.tolist() == [0, 86_400]
+    assert read(tmp_path, content, date_order="dmy").time_s.tolist() == [0, 29 * 86_400]
+
+
+def test_a_clock_of_two_fields_needs_its_unit(tmp_path):
+    content = "Time,Amps,Volts\n10:00,0,3.7\n10:30,0,3.7\n"
+    assert re.search("line 2: .*--time-unit", refusal(tmp_path, content))
+    assert read(tmp_path, content, time_unit="s").time_s.tolist() == [0, 30]
+    assert read(tmp_path, content, time_unit="min").time_s.tolist() == [0, 1800]
+
+
+@pytest.mark.parametrize(
+    ("bad_s", "words"), [(0, "out of order"), (99_999, "out of order"), (540, "the same time")]
+)
+def test_a_row_out_of_order_is_dropped_alone(tmp_path, bad_s, words):
+    log = read(tmp_path, native([*CHARGE[:10], (bad_s, 1500, 3675, 220), *CHARGE[10:]]))
+    assert_holds(log)
+    [warning] = log.warnings
+    assert re.search(f"line 12: 1 row dropped: .*{words}", warning)
+
+
+def test_rows_sent_twice_are_reported_once_with_a_count(tmp_path):
+    log = read(tmp_path, native(CHARGE[:20] + CHARGE[14:19] + CHARGE[20:]))
+    assert_holds(log)
+    [warning] = log.warnings
+    assert "from line 22: 5 rows dropped" in warning
+
+
+def test_a_clock_that_starts_again_is_refused(tmp_path):
+    assert re.search("line 98: the clock goes back.*--time-column", refusal(tmp_path, native(CHARGE * 2)))
+
+
+def late(rows, first, by_s):
+    return rows[:first] + [(s + by_s, *rest) for s, *rest in rows[first:]]
+
+
+def test_a_gap_of_hours_is_not_counted(tmp_path):
+    content = native(late(CHARGE, 30, 5 * 3600))
+    log = read(tmp_path, content)
+    assert log.gaps.tolist() == [30]
+    assert log.dt_ms.sum() == 94 * 60_000
+    assert "line 32: 1 gap of 5.0 h" in log.warnings[0]
+    assert read(tmp_path, content, max_gap_s=6 * 3600).dt_ms[30] == 18_060_000
+
+
+def test_sparse_rows_in_a_taper_are_not_a_gap(tmp_path):
+    log = read(tmp_path, native(late(CHARGE, 88, 1200)))
+    assert log.dt_ms[88] == 1_260_000
+    assert log.warnings == ()
+
+
+def test_a_silence_in_which_the_charge_began_is_a_gap(tmp_path):
+    assert read(tmp_path, native(late(CHARGE, 3, 1200))).gaps.tolist() == [3]

@@ -1,0 +1,74 @@
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from chargeend import Gauge, Sample, make_config
+from chargeend_tools import engine
+from chargeend_tools.config_file import read_config
+from chargeend_tools.engine import run_gauge
+from chargeend_tools.errors import ToolError
+from chargeend_tools.interpreter import Interpreter
+from chargeend_tools.logs.read import read_log
+from harness import DATA, needs_data
+from logs.sample_logs import CHARGE, CONFIG, SETTINGS, native, read
+
+
+def stepped_by_hand(config, log, soc):
+    gauge, sample, shown = Gauge(config, soc=soc), Sample(), []
+    for row in range(len(log)):
+        if row and log.time_s[row] - log.time_s[row - 1] > 3600:
+            gauge.interrupt()
+        for field in vars(sample):
+            value = getattr(log, field)[row]
+            setattr(sample, field, None if np.isnan(value) else int(value))
+        shown.append((gauge.step(sample), gauge.baseline, gauge.correcting))
+    return shown, gauge.state()
+
+
+@pytest.mark.parametrize("fallback", [False, True])
+def test_a_batch_gives_what_stepping_each_gauge_by_hand_does(tmp_path, monkeypatch, fallback):
+    monkeypatch.setattr(engine, "BLOCK_ROWS", 7)
+    if fallback:
+        monkeypatch.setattr(
+            engine, "find_interpreter", lambda: Interpreter("CPython", (sys.executable,), False)
+        )
+    rows = CHARGE[:55] + [(s + 9000, *rest) for s, *rest in CHARGE[55:]]
+    log = read(tmp_path, native(rows).replace(",3.7,", ",,").replace("\n900,1.5", "\n900,"))
+    paper = make_config({**SETTINGS, "method": "paper"})
+    jobs = [
+        (CONFIG, log, 1000),
+        (paper, log, None),
+        (paper, log.rows(0, 0), 5),
+        (CONFIG, log.rows(40, 90), 0),
+    ]
+    for job, run in zip(jobs, run_gauge(jobs), strict=True):
+        assert (list(zip(run.soc, run.baseline, run.correcting, strict=True)), run.state) == stepped_by_hand(
+            *job
+        )
+
+
+def test_no_jobs_give_no_runs():
+    assert run_gauge([]) == []
+
+
+def test_a_failure_under_micropython_is_one_message(tmp_path):
+    log = replace(read(tmp_path, native()), states={3: b"nonsense"})
+    with pytest.raises(ToolError, match=r"the gauge failed under .*ValueError"):
+        run_gauge([(CONFIG, log, None)])
+
+
+@needs_data
+def test_every_real_charge_that_reaches_its_full_voltage_ends_full_by_the_paper():
+    jobs = []
+    for path in sorted((DATA / "traces").glob("*/*.csv")):
+        config = make_config({**read_config(path.parent / "config.json").settings, "method": "paper"})
+        jobs.append((config, read_log(path, config), 0))
+    endings = {
+        log.name: int(run.soc[np.flatnonzero(log.mode)[-1]])
+        for (config, log, _), run in zip(jobs, run_gauge(jobs), strict=True)
+        if np.nanmax(log.v_max_mv) >= config["full_mv"]
+    }
+    assert len(endings) > len(jobs) / 2
+    assert {name: soc for name, soc in endings.items() if soc != 10000} == {}
