@@ -36,14 +36,13 @@ class Corrector:
 
     def step(self, sample: "Sample", baseline: int) -> int:
         """The corrected SOC for a baseline SOC; both are in hundredths of a percent."""
-        readings, method = self.readings, self.method
-        readings.take(sample)
-        counted_ppm = self.counter.count(readings.current_ma, readings.dt_ms)
+        self.readings.take(sample)
+        counted_ppm = self.counter.count(self.readings.current_ma, self.readings.dt_ms)
         baseline_ppm = clamp(baseline, 0, 10000) * 100
-        method.step(counted_ppm, self._follow(baseline_ppm, counted_ppm), baseline_ppm)
-        soc: int = (method.soc_ppm + 50) // 100
-        self._baseline_ppm, self._shown_ppm = baseline_ppm, soc * 100
-        return soc
+        moved_ppm = self._follow(baseline_ppm, counted_ppm)
+        self.method.step(counted_ppm, moved_ppm, baseline_ppm)
+        self._baseline_ppm, self._shown_ppm = baseline_ppm, (self.method.soc_ppm + 50) // 100 * 100
+        return self._shown_ppm // 100
 
     def _follow(self, baseline_ppm: int, counted_ppm: int) -> int:
         """How far the baseline moved the SOC, leaving out its jumps and any correction written into it."""

@@ -25,12 +25,8 @@ class CoulombCounter:
         The unit in between is 360 mA·ms, of which capacity_mah make 100 ppm. At 2,000 A, 359 ms of
         remainder is 7.2e8 mA·ms, and a piece of two minutes is 6.7e8 units.
         """
-        counted_ppm = 0
-        while dt_ms > _PIECE_MS:
-            dt_ms -= _PIECE_MS
-            counted_ppm += self.count(current_ma, _PIECE_MS)
-            if not -1_000_000 < counted_ppm < 1_000_000:  # a whole capacity: more would change nothing
-                return counted_ppm
+        if dt_ms > _PIECE_MS:
+            return self._count_in_pieces(current_ma, dt_ms)
         rest = self._rest_ma_ms + dt_ms % 360 * current_ma
         self._rest_ma_ms = rest % 360
         units = dt_ms // 360 * current_ma + rest // 360
@@ -38,4 +34,12 @@ class CoulombCounter:
         pct = self._efficiency_pct if current_ma > 0 else 100
         rest = self._rest_ppm_mah + units % capacity_mah * pct
         self._rest_ppm_mah = rest % capacity_mah
-        return counted_ppm + units // capacity_mah * pct + rest // capacity_mah
+        return units // capacity_mah * pct + rest // capacity_mah
+
+    def _count_in_pieces(self, current_ma: int, dt_ms: int) -> int:
+        """It stops at a whole capacity, since more would change nothing."""
+        counted_ppm = 0
+        while dt_ms > 0 and -1_000_000 < counted_ppm < 1_000_000:
+            counted_ppm += self.count(current_ma, min(dt_ms, _PIECE_MS))
+            dt_ms -= _PIECE_MS
+        return counted_ppm

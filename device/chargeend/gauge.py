@@ -47,18 +47,18 @@ class Gauge:
         if not self._started:
             self._guess()
         counted_ppm = self._counter.count(readings.current_ma, readings.dt_ms)
-        self._baseline_ppm = clamp(self._baseline_ppm + counted_ppm, 0, FULL_PPM)
         if self._jump_mv:
             self._step_paper(counted_ppm)
         else:
             method.step(counted_ppm, counted_ppm, 0)
-            if not method.active:
-                self._baseline_ppm = method.soc_ppm
-        soc: int = (method.soc_ppm + 50) // 100
-        return soc
+            ppm: int = self._baseline_ppm + counted_ppm if method.active else method.soc_ppm
+            self._baseline_ppm = ppm if 0 <= ppm <= FULL_PPM else clamp(ppm, 0, FULL_PPM)
+        ppm = method.soc_ppm
+        return (ppm + 50) // 100
 
     def _step_paper(self, counted_ppm: int) -> None:
         method = self._method
+        self._baseline_ppm = clamp(self._baseline_ppm + counted_ppm, 0, FULL_PPM)
         kept_ppm = clamp(method.soc_ppm + counted_ppm, 0, FULL_PPM)
         if self._readings.v_max_mv >= self._jump_mv:
             self._baseline_ppm = kept_ppm = FULL_PPM

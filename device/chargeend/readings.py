@@ -20,53 +20,35 @@ class Readings:
         self.dt_ms = self.mode = self.current_ma = self.v_max_mv = self.v_min_mv = 0
         self.t_min_dc = self.t_max_dc = 250
         self.offset_ma = 0  # what the current sensor reads when nothing flows
-        self.bad_readings = 0  # samples that held an impossible reading
+        self.bad_readings = 0  # impossible ones; missing ones are not counted
 
     def take(self, sample: "Sample") -> None:
-        bad = False
-        self.mode = sample.mode if sample.mode in (1, 2) else 0  # AC, DC or else IDLE
-        self.dt_ms = self.current_ma = self.v_max_mv = self.v_min_mv = 0
-
-        value: int | None = sample.dt_ms
-        if value and 0 < value < 1_000_000_000:
-            self.dt_ms = value
-        elif value:
-            bad = True
-
+        low_mv, high_mv = self._low_mv, self._high_mv
+        value: int | None = sample.mode
+        self.mode = value if value in (1, 2) else 0  # AC, DC or else IDLE
+        value = sample.dt_ms or 0
+        self.dt_ms = value if 0 <= value < 1_000_000_000 else self._reject(value)
         value = sample.current_ma
-        if value is not None:
-            if -self._limit_ma <= value <= self._limit_ma:
-                self.current_ma = value - self.offset_ma
-            else:
-                bad = True
-
+        if value is not None and -self._limit_ma <= value <= self._limit_ma:
+            self.current_ma = value - self.offset_ma
+        else:
+            self.current_ma = self._reject(value)
         value = sample.v_max_mv
-        if value is not None:
-            if self._low_mv < value < self._high_mv:
-                self.v_max_mv = value
-            else:
-                bad = True
-
+        self.v_max_mv = value if value and low_mv < value < high_mv else self._reject(value)
         value = sample.v_min_mv
-        if value is not None:
-            if self._low_mv < value < self._high_mv:
-                self.v_min_mv = value
-            else:
-                bad = True
-
+        self.v_min_mv = value if value and low_mv < value < high_mv else self._reject(value)
         value = sample.t_min_dc
-        if value is not None:
-            if -400 < value <= 1000:  # -40 °C is what an open sensor reads
-                self.t_min_dc = value
-            else:
-                bad = True
-
+        if value is not None and -400 < value <= 1000:  # -40 °C is what an open sensor reads
+            self.t_min_dc = value
+        else:
+            self._reject(value)
         value = sample.t_max_dc
-        if value is not None:
-            if -400 < value <= 1000:
-                self.t_max_dc = value
-            else:
-                bad = True
+        if value is not None and -400 < value <= 1000:
+            self.t_max_dc = value
+        else:
+            self._reject(value)
 
-        if bad and self.bad_readings < 1_000_000_000:
+    def _reject(self, value: "int | None") -> int:
+        if value is not None and self.bad_readings < 1_000_000_000:
             self.bad_readings += 1
+        return 0

@@ -30,14 +30,12 @@ def ratio_ppm(part: int, whole: int) -> int:
 
 def interpolate(x: int, xs: "list[int]", ys: "list[int]") -> int:
     """The line through (xs, ys) at x, flat outside. xs never falls; neighbours differ by under 4e6."""
-    above = 0
-    for point in xs:
-        if point >= x:
-            break
-        above += 1
-    else:
+    if x > xs[-1]:
         return ys[-1]
+    above = 0
+    while xs[above] < x:
+        above += 1
     if not above:
         return ys[0]
-    share = (point - x) * 256 // (point - xs[above - 1])
+    share = (xs[above] - x) * 256 // (xs[above] - xs[above - 1])
     return ys[above] - ((ys[above] - ys[above - 1]) * share >> 8)

@@ -40,9 +40,9 @@ class CorridorMethod:
         self._readings = readings
         self.detector = Detector(config, readings)
         self.estimator = Estimator(config, readings, self.detector)
-        self._mixer = Mixer(config)
+        self._mixer = Mixer(config, readings, self.detector, self.estimator)
         self.observer: Any = None  # its review() is called after each window
-        self.soc_ppm = 0
+        self.soc_ppm = self.window_ms = self.window_ppm = self.mode = 0
         self.stop()
 
     def stop(self) -> None:
@@ -66,25 +66,27 @@ class CorridorMethod:
                 self._voltages += 1
         if self.window_ms >= _WINDOW_MS or mode != self.mode or self._currents > 255:
             self._review(moved_ppm)
-        self.active = mode > 0 or self._mixer.owed_ppm > 0
-        if self.active:
-            self.soc_ppm = self._mixer.mix(self.soc_ppm, counted_ppm, moved_ppm, readings)
+        if self._mixer.owed_ppm:
+            self.active = True
+            self.soc_ppm = self._mixer.close_gap(self.soc_ppm + counted_ppm)
+        elif mode and readings.current_ma > 0:
+            self.active = True
+            self.soc_ppm = self._mixer.steer(self.soc_ppm, counted_ppm, moved_ppm)
         else:
+            self.active = mode > 0
             self.soc_ppm = clamp(self.soc_ppm + moved_ppm, 0, FULL_PPM)
 
     def _review(self, moved_ppm: int) -> None:
         detector, mode = self.detector, self._readings.mode
-        self.window_ms = min(self.window_ms, 3_600_000)
+        if self.window_ms > 3_600_000:
+            self.window_ms = 3_600_000
         self.window_ppm = clamp(self.window_ppm, -FULL_PPM, FULL_PPM)
-        detector.review(
-            self._sum_mv // (self._voltages or 1),
-            self._sum_ma // (self._currents or 1),
-            self.window_ms,
-            self.window_ppm,
-        )
+        current_ma = self._sum_ma // (self._currents or 1)
+        detector.review(self._sum_mv // (self._voltages or 1), current_ma, self.window_ms)
+        detector.judge_full(self.window_ppm)
         if mode or self.mode:
             self.estimator.review(mode or self.mode, self.window_ms, self.window_ppm)
-            self._mixer.aim(FULL_PPM - self.soc_ppm - moved_ppm, self.window_ppm, self.estimator, detector)
+            self._mixer.aim(FULL_PPM - self.soc_ppm - moved_ppm, self.window_ppm)
         if self.observer:
             self.observer.review()
         if self.mode and not mode:

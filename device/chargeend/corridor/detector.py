@@ -28,15 +28,17 @@ class Detector:
 
     def reset(self) -> None:
         self.voltage_mv = self.current_ma = 0  # the window's means; 0 unless a charge is flowing
-        self._last_mv = 0
+        self._last_mv = self._before_ma = 0
         self.taper_ma = 0  # the filtered current; 0 unless the charger holds its set point
         self.tapered = False  # the set point was reached in this charge
 
-    def review(self, voltage_mv: int, current_ma: int, dt_ms: int, counted_ppm: int) -> None:
-        readings, tail_ma, before_ma = self._readings, self.tail_ma, self.taper_ma
-        if current_ma * 8 <= tail_ma:  # a rest, or a cut by the protection: that is no taper
+    def review(self, voltage_mv: int, current_ma: int, dt_ms: int) -> None:
+        """Take a window's means."""
+        readings = self._readings
+        self._before_ma = self.taper_ma
+        if current_ma * 8 <= self.tail_ma:  # a rest, or a cut by the protection: that is no taper
             voltage_mv = current_ma = self.taper_ma = 0
-        elif readings.mode and readings.current_ma * 8 <= tail_ma:  # the cut may be inside this window
+        elif readings.mode and readings.current_ma * 8 <= self.tail_ma:  # the cut may be inside this window
             voltage_mv = 0
         elif voltage_mv:
             rise_mv, self._last_mv = voltage_mv - self._last_mv, voltage_mv
@@ -48,15 +50,20 @@ class Detector:
                 self.taper_ma = 0
         self.voltage_mv, self.current_ma = voltage_mv, current_ma
 
-        if self.taper_ma and readings.mode:
+    def judge_full(self, counted_ppm: int) -> None:
+        tail_ma = self.tail_ma
+        if self.taper_ma and self._readings.mode:
             # Two windows must agree. The tenth allows for the filter's lag behind a charger that stops.
-            self.filled = 0 < before_ma <= 2 * tail_ma and self.taper_ma * 10 <= tail_ma * 11
+            self.filled = 0 < self._before_ma <= 2 * tail_ma and self.taper_ma * 10 <= tail_ma * 11
         else:
             # The charger has left its set point. Close to the tail, as on a timer, that is full too.
-            last_ma = self.taper_ma or before_ma
-            self.filled = last_ma > 0 and max(last_ma, current_ma) * 2 <= tail_ma * 3
-        self._drawn_ppm = 0 if self.filled or not self.full else max(0, self._drawn_ppm - counted_ppm)
-        self.full = self.filled or (self.full and self._drawn_ppm < _STILL_FULL_PPM)
+            last_ma = self.taper_ma or self._before_ma
+            self.filled = last_ma > 0 and max(last_ma, self.current_ma) * 2 <= tail_ma * 3
+        if self.filled:
+            self.full, self._drawn_ppm = True, 0
+        elif self.full:
+            self._drawn_ppm = max(0, self._drawn_ppm - counted_ppm)
+            self.full = self._drawn_ppm < _STILL_FULL_PPM
 
     def _hold_set_point(self, current_ma: int, dt_ms: int) -> None:
         lag_ma = scale((self.taper_ma or current_ma) - current_ma, _FILTER_S, _FILTER_S + dt_ms // 1000)

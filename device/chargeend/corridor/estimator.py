@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from .detector import Detector
 
 _SETTLE_MS = const(120_000)
-_FAMILIAR_DC = const(50)  # this far outside the temperatures that a table was made at, it still holds
 
 
 class Estimator:
@@ -33,18 +32,27 @@ class Estimator:
     def review(self, mode: int, dt_ms: int, counted_ppm: int) -> None:
         detector, table = self._detector, self.tables[mode - 1]
         if detector.voltage_mv:
-            gap_uv = table.gap_uv(detector.voltage_mv)
-            self.drop_uv = table.drop_uv(detector.current_ma, self._readings.t_min_dc)
-            self.headroom_uv = max(0, gap_uv + self.drop_uv)
-            if gap_uv or table.fitted:
-                self._look_up(table, gap_uv)
+            self._read(table)
         else:
             self._carry(counted_ppm)
         if not table.fitted:
             self._taper.follow(detector.taper_ma, counted_ppm, self)
-        self._flowing_ms = min(_SETTLE_MS, self._flowing_ms + dt_ms) if detector.current_ma else 0
+        if not detector.current_ma:
+            self._flowing_ms = 0
+        elif self._flowing_ms < _SETTLE_MS:
+            self._flowing_ms += dt_ms
         if self._flowing_ms < _SETTLE_MS:  # after a rest the voltage is low, and overstates what is to go
             self.least_ppm = 0
+
+    def _read(self, table: Table) -> None:
+        gap_uv = table.gap_uv(self._detector.voltage_mv)
+        self.drop_uv = table.drop_uv(self._detector.current_ma, self._readings.t_min_dc)
+        self.headroom_uv = max(0, gap_uv + self.drop_uv)
+        if gap_uv or table.fitted:
+            # Each unfamiliar degree doubts 2 % of the drop, and 1 mV of the voltage.
+            strange_dc = table.unfamiliar_dc(self._readings.t_min_dc)
+            doubt_uv = abs(self.drop_uv) // 500 * strange_dc
+            self._look_up(table, doubt_uv + (self._sensor_uv + 100 * strange_dc if gap_uv else 0))
 
     def _carry(self, counted_ppm: int) -> None:
         """Between readings the count moves the corridor, and widens it by an eighth."""
@@ -56,20 +64,13 @@ class Estimator:
         self.likely_ppm = clamp(self.likely_ppm - counted_ppm, 0, FULL_PPM)
         self.most_ppm = clamp(self.most_ppm - counted_ppm + doubt_ppm, 0, FULL_PPM)
 
-    def _look_up(self, table: Table, gap_uv: int) -> None:
+    def _look_up(self, table: Table, doubt_uv: int) -> None:
         """Read each edge at a headroom moved outward by all that could make this reading wrong."""
-        headroom_uv, drop_uv, rows_uv = self.headroom_uv, self.drop_uv, table.headroom_uv
-        # R matters only for the part of the drop that the table was not made at.
-        more_uv = max(0, drop_uv - table.drop_range_uv[1]) * table.doubt_pct // 100
-        less_uv = max(0, min(headroom_uv, table.drop_range_uv[0]) - drop_uv) * table.doubt_pct // 100
-        # Each unfamiliar degree doubts 2 % of the drop, and 1 mV of the voltage.
-        coldest_dc, warmest_dc = table.range_dc
-        temperature_dc = self._readings.t_min_dc
-        strange_dc = max(0, coldest_dc - _FAMILIAR_DC - temperature_dc, temperature_dc - warmest_dc - _FAMILIAR_DC)
-        doubt_uv = abs(drop_uv) // 500 * strange_dc + (self._sensor_uv + 100 * strange_dc if gap_uv else 0)
-
-        self.least_ppm = interpolate(headroom_uv - doubt_uv - more_uv // 2 - less_uv, rows_uv, table.least_ppm)
-        self.most_ppm = interpolate(headroom_uv + doubt_uv + more_uv + less_uv // 2, rows_uv, table.most_ppm)
-        self.likely_ppm = interpolate(headroom_uv, rows_uv, TO_GO_PPM)
+        miss_uv = table.drop_doubt_uv(self.headroom_uv, self.drop_uv)
+        edge_uv = self.headroom_uv - doubt_uv - (miss_uv // 2 if miss_uv > 0 else -miss_uv)
+        self.least_ppm = interpolate(edge_uv, table.headroom_uv, table.least_ppm)
+        edge_uv = self.headroom_uv + doubt_uv + (miss_uv if miss_uv > 0 else -miss_uv // 2)
+        self.most_ppm = interpolate(edge_uv, table.headroom_uv, table.most_ppm)
+        self.likely_ppm = interpolate(self.headroom_uv, table.headroom_uv, TO_GO_PPM)
         if self.likely_ppm == FULL_PPM:  # beyond the table
             self.likely_ppm = self.least_ppm

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 # The charge to go at each row, dense near full. The last row stands for all beyond the table.
 TO_GO_PPM = [1000 * n for n in (0, 3, 7, 15, 25, 40, 60, 90, 125, 170, 230, 310, 420, 560, 720, 1000)]
+_FAMILIAR_DC = const(50)  # this far outside the temperatures that a table was made at, it still holds
 
 
 class Table:
@@ -19,11 +20,12 @@ class Table:
     def __init__(self, config: "Config", mode: str) -> None:
         fit = config[mode].get("corridor")
         self.fitted = bool(fit)  # made from this pack's own charges
-        self._config = config
+        self._capacity_mah, self._tail_ma = config["capacity_mah"], config["tail_ma"]
+        self._set_point_mv: int = config["full_mv"] - config["tolerance_mv"]
         fit = fit or _from_preset(config)
         self._drop_mv_at_1c: int = fit["drop_mv_at_1c"]
         self._permille_per_c: int = fit["drop_permille_per_c"]
-        self.doubt_pct: int = fit["drop_doubt_pct"]  # how much higher R may be; it may be half as much lower
+        self._doubt_pct: int = fit["drop_doubt_pct"]  # R may be this much higher, or half as much lower
         self.range_dc: list[int] = fit["range_dc"][:]  # the temperatures at which the table was made
         self.drop_range_uv: list[int] = fit["drop_range_uv"][:]  # the drops at which the table was made
         self.headroom_uv: list[int] = fit["headroom_uv"][:]
@@ -39,12 +41,23 @@ class Table:
 
     def drop_uv(self, current_ma: int, temperature_dc: int) -> int:
         """R(T) · (I - tail): the current's part of the headroom."""
-        rate_permille = ratio_ppm(current_ma - self._config["tail_ma"], self._config["capacity_mah"]) // 1000
+        rate_permille = ratio_ppm(current_ma - self._tail_ma, self._capacity_mah) // 1000
         return clamp(self.resistance_mv_at_1c(temperature_dc) * rate_permille, -1_000_000, 2_000_000)
 
     def gap_uv(self, voltage_mv: int) -> int:
-        """full_mv - v_max: the voltage's part. Within tolerance_mv it is 0, so a taper needs no exact sensor."""
-        return clamp(self._config["full_mv"] - self._config["tolerance_mv"] - voltage_mv, 0, 1500) * 1000
+        """full_mv - v_max: the voltage's part. It is 0 within tolerance_mv: a taper needs no exact sensor."""
+        return clamp(self._set_point_mv - voltage_mv, 0, 1500) * 1000
+
+    def drop_doubt_uv(self, headroom_uv: int, drop_uv: int) -> int:
+        """R matters only for the part of a drop above (+) or below (-) those that the table was made at."""
+        low_uv, high_uv = self.drop_range_uv
+        if drop_uv > high_uv:
+            return (drop_uv - high_uv) * self._doubt_pct // 100
+        return min(0, drop_uv - min(headroom_uv, low_uv)) * self._doubt_pct // 100
+
+    def unfamiliar_dc(self, temperature_dc: int) -> int:
+        coldest_dc, warmest_dc = self.range_dc
+        return max(_FAMILIAR_DC, coldest_dc - temperature_dc, temperature_dc - warmest_dc) - _FAMILIAR_DC
 
 
 def _from_preset(config: "Config") -> "Config":

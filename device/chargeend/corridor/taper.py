@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 class Taper:
-    SAVED = ("_start_rate", "_counted_ppm", "_measured_s")
+    SAVED = ("_start_rate", "_counted_ppm", "_least_s", "_likely_s", "_most_s")
 
     def __init__(self, config: "Config") -> None:
         self._capacity_mah = config["capacity_mah"]
@@ -18,7 +18,9 @@ class Taper:
         self.reset()
 
     def reset(self) -> None:
-        self._start_rate = self._counted_ppm = self._measured_s = 0
+        self._start_rate = self._counted_ppm = 0
+        self._least_s, self._most_s = self._shortest_s, self._longest_s  # the time constant
+        self._likely_s = (3 * self._least_s + self._most_s) // 4
 
     def follow(self, taper_ma: int, counted_ppm: int, bounds: "Estimator") -> None:
         """Set the bounds, if the charger is at its set point. A rate is in ppm per 10 s: 55,556 at 20 C."""
@@ -26,20 +28,21 @@ class Taper:
         if not taper_ma:
             return
         rate = ratio_ppm(taper_ma, self._capacity_mah) // 360
-        shortest_s, longest_s = self._shortest_s, self._longest_s
-        likely_s = self._measured_s or (3 * shortest_s + longest_s) // 4
-
-        # Each time the current has fallen by a sixth, take the slope of charge against current.
-        fall = self._start_rate - rate
-        if not 0 < fall * 6 < self._start_rate:
-            if fall > 0:
-                likely_s = (likely_s + clamp(self._counted_ppm * 10 // fall, shortest_s, longest_s)) // 2
-                self._measured_s = likely_s
-            self._start_rate, self._counted_ppm = rate, 0
-
-        if self._measured_s:  # tapers are not quite exponential, so the slope holds to within a factor
-            shortest_s, longest_s = max(shortest_s, likely_s * 2 // 3), min(longest_s, likely_s * 7 // 4)
+        self._measure(rate)
         rate = clamp(rate - self._tail_rate, 0, 25_000)
-        bounds.least_ppm = min(FULL_PPM // 2, rate * shortest_s // 10)
-        bounds.likely_ppm = min(FULL_PPM, rate * likely_s // 10)
-        bounds.most_ppm = min(FULL_PPM, rate * longest_s // 10)
+        bounds.least_ppm = min(FULL_PPM // 2, rate * self._least_s // 10)
+        bounds.likely_ppm = min(FULL_PPM, rate * self._likely_s // 10)
+        bounds.most_ppm = min(FULL_PPM, rate * self._most_s // 10)
+
+    def _measure(self, rate: int) -> None:
+        """Each time the current has fallen by a sixth, take the slope of charge against current."""
+        fall = self._start_rate - rate
+        if 0 < fall * 6 < self._start_rate:
+            return
+        if fall > 0:
+            slope_s = clamp(self._counted_ppm * 10 // fall, self._shortest_s, self._longest_s)
+            self._likely_s = (self._likely_s + slope_s) // 2
+            # Tapers are not quite exponential, so the slope holds only to within a factor.
+            self._least_s = max(self._shortest_s, self._likely_s * 2 // 3)
+            self._most_s = min(self._longest_s, self._likely_s * 2)
+        self._start_rate, self._counted_ppm = rate, 0

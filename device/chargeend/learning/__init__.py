@@ -41,8 +41,8 @@ class Learner:
     def forget(self) -> None:
         config = self._config
         self._tables[:] = [Table(config, "ac"), Table(config, "dc")]
-        self._corrector.counter.capacity_mah = config["capacity_mah"]
-        self._corrector.readings.offset_ma = self.charges = self._capacity.measurements = 0
+        self._capacity.forget()
+        self.charges = 0
         self.interrupt()
 
     def review(self) -> None:
@@ -51,7 +51,7 @@ class Learner:
         self.anchored_s = _ANCHOR_S if detector.filled else max(0, self.anchored_s - dt_s)
         if not self._config["learning"]:
             return
-        self._capacity.count(method.window_ppm, dt_s)
+        self._capacity.count(method.window_ppm, dt_s, method.mode)
         if detector.imbalanced and detector.taper_ma:  # a cell that runs ahead ends the charge, not the pack
             self._record.clear()
         elif detector.filled:

@@ -1,6 +1,6 @@
 """What the count between two known points says of the capacity and of the current sensor."""
 
-from ..units import FULL_PPM, clamp, const, scale
+from ..units import FULL_PPM, clamp, const, ratio_ppm, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -10,47 +10,64 @@ if TYPE_CHECKING:
 _FRESH_S = const(36 * 3600)  # over a longer time, a sensor's offset would pass for capacity
 _NEVER_S = const(60 * 86400)
 _SHORTEST_PPM = const(400_000)
+_RATING_PERMILLE = const(100)  # how far a rating is doubted
+_SHARP_PERMILLE = const(45)
 
 
 class Capacity:
     SAVED = (
-        "measurements",
+        "_measured",
+        "_doubt_permille",
+        "_rough_mah",
+        "_roughs",
         "_net_ppm",
         "full_age_s",
         "_low_ppm",
         "_low_net_ppm",
         "_low_width_ppm",
         "_low_age_s",
+        "_low_after_full",
     )
 
     def __init__(self, config: "Config", corrector: "Corrector") -> None:
         self._rated_mah: int = config["capacity_mah"]
         self._counter, self._readings = corrector.counter, corrector.readings
-        self.measurements = 0
         self._net_ppm = 0  # counted since the last full
         self._low_ppm = self._low_net_ppm = self._low_width_ppm = 0
+        self.forget()
         self.interrupt()
+
+    def forget(self) -> None:
+        self._counter.capacity_mah = self._rough_mah = self._rated_mah
+        self._readings.offset_ma = self._roughs = 0
+        self._measured = False
+        self._doubt_permille = _RATING_PERMILLE  # a measurement must be this good to replace what is known
 
     def interrupt(self) -> None:
         self.full_age_s = self._low_age_s = _NEVER_S
+        self._low_after_full = False
 
-    def count(self, counted_ppm: int, dt_s: int) -> None:
-        self._net_ppm = clamp(self._net_ppm + counted_ppm, -4 * FULL_PPM, 4 * FULL_PPM)
-        self.full_age_s = min(_NEVER_S, self.full_age_s + dt_s)
-        self._low_age_s = min(_NEVER_S, self._low_age_s + dt_s)
+    def count(self, counted_ppm: int, dt_s: int, charging: int) -> None:
+        if charging and self._low_after_full:  # the low point is now final
+            self._low_after_full = False
+            self._measure(-self._low_net_ppm)
+        self._net_ppm = clamp(self._net_ppm + counted_ppm, -4_000_000, 4_000_000)
+        if self.full_age_s < _NEVER_S:
+            self.full_age_s += dt_s
+        if self._low_age_s < _NEVER_S:
+            self._low_age_s += dt_s
 
     def reach_low(self, soc_ppm: int, width_ppm: int) -> None:
         """Keep the lowest recent point at which the voltage gave the SOC."""
         if soc_ppm < self._low_ppm + 30_000 or self._low_age_s > _FRESH_S:
             self._low_ppm, self._low_net_ppm, self._low_width_ppm = soc_ppm, self._net_ppm, width_ppm
-            self._low_age_s = 0
+            self._low_age_s, self._low_after_full = 0, self.full_age_s < _FRESH_S
 
     def reach_full(self) -> None:
         if 86400 // 2 < self.full_age_s < _NEVER_S:
             self._learn_offset()
-        span_ppm = FULL_PPM - self._low_ppm
-        if self._low_age_s < _FRESH_S and span_ppm > max(_SHORTEST_PPM, 6 * self._low_width_ppm):
-            self._learn_capacity(span_ppm)
+        if self._low_age_s < _FRESH_S:
+            self._measure(self._net_ppm - self._low_net_ppm)
         self._net_ppm = self.full_age_s = 0
         self._low_age_s = _NEVER_S
 
@@ -64,14 +81,43 @@ class Capacity:
         error_ma = (scale(self._counter.capacity_mah, ppm_per_h, 10000) + 100) // 200  # half of it, rounded
         readings.offset_ma = clamp(readings.offset_ma + error_ma, -limit_ma, max(0, readings.offset_ma))
 
-    def _learn_capacity(self, span_ppm: int) -> None:
-        """A sharp low point is believed at once the first time, then by half; a vague one by a quarter."""
-        known_mah = self._counter.capacity_mah
-        permille = clamp((self._net_ppm - self._low_net_ppm) // (span_ppm // 1000), 0, 4000)
-        found_mah = scale(known_mah, permille, 1000)
+    def _measure(self, counted_ppm: int) -> None:
+        """counted_ppm flowed between the low point and full."""
+        span_ppm = FULL_PPM - self._low_ppm
+        if span_ppm < _SHORTEST_PPM:
+            return
+        permille = clamp(counted_ppm // (span_ppm // 1000), 0, 4000)
+        found_mah = scale(self._counter.capacity_mah, permille, 1000)
         if self._rated_mah * 2 // 5 < found_mah < self._rated_mah * 13 // 10:
-            sharp = self._low_width_ppm * 12 < span_ppm
-            limit_mah = known_mah // 10 if self.measurements or not sharp else known_mah
-            share = 4 if not sharp else 2 if self.measurements else 1
-            self._counter.capacity_mah += clamp(found_mah - known_mah, -limit_mah, limit_mah) // share
-            self.measurements = min(255, self.measurements + sharp)
+            doubt_permille = self._low_width_ppm * 500 // span_ppm
+            refutes_rating = not self._measured and abs(permille - 1000) > doubt_permille
+            if doubt_permille <= self._doubt_permille or refutes_rating:
+                self._believe(found_mah, doubt_permille)
+            else:
+                self._follow_trend(found_mah)
+
+    def _believe(self, found_mah: int, doubt_permille: int) -> None:
+        """The first measurement is taken whole; a later one by half, and by at most 5 %."""
+        known_mah = self._counter.capacity_mah
+        if self._measured:
+            found_mah = known_mah + clamp(found_mah - known_mah, -known_mah // 10, known_mah // 10) // 2
+        if doubt_permille < self._doubt_permille * 4 // 5 or not self._measured:
+            self._doubt_permille = max(_SHARP_PERMILLE, doubt_permille * 5 // 4)
+        self._measured = True
+        self._resize(found_mah)
+
+    def _follow_trend(self, found_mah: int) -> None:
+        """A vague low point is off by what the OCV curve is off, but steadily so: its changes are real."""
+        self._roughs = min(6, self._roughs + 1)
+        move_mah = (found_mah - self._rough_mah + self._roughs // 2) // self._roughs
+        self._rough_mah += move_mah
+        if self._roughs == 6:
+            self._resize(self._counter.capacity_mah + move_mah)
+
+    def _resize(self, capacity_mah: int) -> None:
+        """What was counted so far is restated in ppm of the new capacity."""
+        capacity_mah = clamp(capacity_mah, self._rated_mah * 2 // 5, self._rated_mah * 13 // 10)
+        per_10000 = ratio_ppm(self._counter.capacity_mah, capacity_mah) // 100
+        self._net_ppm = scale(self._net_ppm, per_10000, 10000)
+        self._low_net_ppm = scale(self._low_net_ppm, per_10000, 10000)
+        self._counter.capacity_mah = capacity_mah
