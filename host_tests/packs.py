@@ -67,7 +67,9 @@ class Pack:
         read_mv = round(voltage_mv + self.offset_mv + self.noise.gauss(0, self.noise_mv))
         read_ma = round(current_ma * self.gain + self.offset_ma + self.noise.gauss(0, self.noise_ma))
         temperature = self.temperature_dc
-        self.rows.append(Row(round(self.dt_s * 1000), mode, read_ma, read_mv, read_mv, temperature, temperature))
+        self.rows.append(
+            Row(round(self.dt_s * 1000), mode, read_ma, read_mv, read_mv, temperature, temperature)
+        )
         self.truth.append(self.soc)
 
     def run(self, seconds, current_ma=0, mode=IDLE):
@@ -86,7 +88,9 @@ class Pack:
         while current_ma > (until_ma or self.config["tail_ma"]) and self.soc < to_soc:
             for _ in range(3):  # the current that holds full_mv, by the secant
                 low_mv, high_mv = self.after(0)[2], self.after(current_ma)[2]
-                current_ma = min(limit_ma, current_ma * (self.config["full_mv"] - low_mv) / (high_mv - low_mv))
+                current_ma = min(
+                    limit_ma, current_ma * (self.config["full_mv"] - low_mv) / (high_mv - low_mv)
+                )
             self.step(mode, current_ma)
         return self
 
@@ -102,7 +106,10 @@ def pack_a(**given):
 
 def pack_b(**given):
     config = {"chemistry": "lfp", "capacity_mah": 100_000, "full_mv": 3550, "tail_ma": 2000, "cells": 4}
-    return Pack(**{"config": config, "ocv": dict(sorted((LFP_OCV | {99: 3420, 100: 3547}).items())), "milliohms": 1.5} | given)
+    return Pack(
+        **{"config": config, "ocv": dict(sorted((LFP_OCV | {99: 3420, 100: 3547}).items())), "milliohms": 1.5}
+        | given
+    )
 
 
 def pack_n(**given):

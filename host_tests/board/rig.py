@@ -45,6 +45,22 @@ class Port(io.IOBase):
         return len(data)
 
 
+class QuickSelect:
+    """Stands in for `select`: the unix port's takes a millisecond over a stream that has no descriptor."""
+
+    POLLIN, POLLOUT = POLLIN, POLLOUT
+
+    @classmethod
+    def poll(cls):
+        return cls()
+
+    def register(self, port, events):
+        self._port, self._events = port, events
+
+    def ipoll(self, timeout_ms):
+        return (self,) if self._port.ioctl(POLL, self._events) else ()
+
+
 class MemoryStorage:
     found_files = False
 
@@ -73,7 +89,10 @@ def pack_n(**board):
 
 
 class Rig:
-    def __init__(self, config=None):
+    def __init__(self, config=None, select=QuickSelect):
+        from chargeend.board import console
+
+        console.select = select
         self.config = config or pack_n()
         self.bench = Bench(self.config)
         self.pack = self.bench.pack
@@ -119,15 +138,16 @@ class Rig:
         return [",".join(fields) for fields in self.lines("N")]
 
     def readings(self):
-        found = []
-        for fields in self.lines("R"):
-            reading = {name: int(text) if text else None for name, text in zip(FIELDS.split(), fields)}  # noqa: B905
-            found.append(dict(reading, cells_mv=fields[-2], state=fields[-1]))
-        return found
+        return [_named(fields) for fields in self.lines("R")]
 
     def last(self, field):
-        return self.readings()[-1][field]
+        return _named(self.lines("R")[-1])[field]
 
     def _let_pass(self, ms):
         self.now_ms += ms
         self.advance(ms)
+
+
+def _named(fields):
+    reading = {name: int(fields[at]) if fields[at] else None for at, name in enumerate(FIELDS.split())}
+    return dict(reading, cells_mv=fields[-2], state=fields[-1])

@@ -14,12 +14,12 @@ from chargeend_tools.wiring import default_front_end
 from harness import ROOT, needs_unix_port, run_32_bit
 
 LOCKED_CHARGE = """
-import io, micropython
+import io, micropython, select
 from board.rig import Rig, pack_n
 from chargeend_tools.on_micropython.virtual_board.playback import Playback
 
 def charge(front_end, rows):
-    rig = Rig(pack_n(front_end=front_end))
+    rig = Rig(pack_n(front_end=front_end), select)
     playback = Playback(io.BytesIO(rows), rig.machine)
     rig.advance, save = playback.advance, rig.firmware.save
 

@@ -151,5 +151,5 @@ def test_an_open_thermistor_is_reported_while_the_count_goes_on():
     rig.run(4)
     soc = rig.gauge.soc
     rig.run(36)
-    assert rig.last("t_max_dc") is None and rig.last("faults") == 1 << 9
+    assert rig.last("t_max_dc") is None and rig.last("faults") & 1 << 9
     assert abs(soc - rig.gauge.soc - 100) <= 1

@@ -51,8 +51,9 @@ def test_regenerative_braking_and_top_ups_are_not_charges():
     assert added_pct(rows(5, 1000, 3900, IDLE) + rest(45) + rows(5, 100, 4200)) == []
 
 
-def test_days_of_float_are_not_part_of_the_charge():
-    charge = as_charge(stepped(30) + rows(5000, 20, 4050))
+@pytest.mark.parametrize("boost", [[], rows(5, 100, 4200)], ids=["alone", "with a boost"])
+def test_days_of_float_are_not_part_of_the_charge(boost):
+    charge = as_charge(stepped(30) + rows(5000, 20, 4050) + boost)
     assert (charge.shortfall, round(charge.to_go_pct[0])) == (None, 70)
 
 
@@ -72,6 +73,12 @@ def test_a_charge_that_did_not_end_full_is_left_out_with_its_reason(made, reason
     [line] = selection.left_out
     assert not selection.full
     assert line.startswith("log.csv, 0 s to ") and reason in line
+
+
+@pytest.mark.parametrize(("short_mv", "full"), [(10, True), (20, False)])
+def test_a_sensor_that_reads_a_little_low_still_shows_a_full_charge(short_mv, full):
+    charge = as_charge(stepped(30, 90) + rows(30, 100, 4200 - short_mv))
+    assert (charge.shortfall is None) == full
 
 
 def test_all_full_vouches_for_the_last_charge_only():

@@ -59,13 +59,17 @@ def test_one_odd_charge_cannot_spoil_what_is_known_but_a_lasting_change_is_follo
 
 
 @pytest.mark.parametrize("health", [0.7, 0.85, 1.0, 1.1])
-@pytest.mark.parametrize(("make", "low_soc", "rest_s"), [(pack_n, 0.5, 0), (pack_n, 7, 7200), (pack_a, 4, 7200)])
+@pytest.mark.parametrize(
+    ("make", "low_soc", "rest_s"), [(pack_n, 0.5, 0), (pack_n, 7, 7200), (pack_a, 4, 7200)]
+)
 def test_capacity_is_within_3_percent_after_three_deep_cycles(health, make, low_soc, rest_s):
     pack = make(soc=90, health=health, dt_s=20, noise_mv=1)
     half_c_ma = pack.config["capacity_mah"] // 2
     for _ in range(3):
         pack.discharge(half_c_ma // 2, to_soc=low_soc).run(rest_s).charge(half_c_ma).run(600)
-    capacity_mah, health_pct = drive(pack.config, [*pack.rows, "?gauge.capacity_mah", "?gauge.health_pct"], 90)[1]
+    capacity_mah, health_pct = drive(
+        pack.config, [*pack.rows, "?gauge.capacity_mah", "?gauge.health_pct"], 90
+    )[1]
     assert capacity_mah == pytest.approx(health * pack.config["capacity_mah"], rel=0.03)
     assert health_pct == pytest.approx(100 * health, abs=3.5)
 
@@ -74,7 +78,13 @@ def test_rest_voltage_on_the_lfp_plateau_is_not_trusted():
     pack = pack_a(soc=50, health=0.8, dt_s=60).run(86400)
     rested = len(pack.rows)
     pack.charge(50_000).run(60)
-    rows = [*pack.rows[:rested], "?gauge.anchored", *pack.rows[rested:], "?gauge.anchored", "?gauge.capacity_mah"]
+    rows = [
+        *pack.rows[:rested],
+        "?gauge.anchored",
+        *pack.rows[rested:],
+        "?gauge.anchored",
+        "?gauge.capacity_mah",
+    ]
     soc, seen = drive(pack.config, rows, soc=85)
     assert soc[rested - 1] == 85
     assert seen == [False, True, 280_000]

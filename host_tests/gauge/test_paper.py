@@ -38,7 +38,9 @@ def in_floats(config, rows, soc):
         held_ms = held_ms + row.dt_ms if v > section["threshold_mv"] else 0
         if held_ms >= config["debounce_ms"]:
             rise = 0 if v >= full or before >= full else (v - before) / (full - before)
-            estimate = 100 if v >= full else np.clip(soc + config["gamma_pct"] * rise * (1 - soc / 100), 0, 100)
+            estimate = (
+                100 if v >= full else np.clip(soc + config["gamma_pct"] * rise * (1 - soc / 100), 0, 100)
+            )
             c_rate_pct = 100 * row.current_ma / config["capacity_mah"]
             alpha = np.interp(c_rate_pct, *zip(*section["alpha_pct"], strict=True)) / 100
             soc = max(baseline, alpha * estimate + (1 - alpha) * baseline)
@@ -118,7 +120,10 @@ def test_whole_charges_are_within_a_tenth_of_a_point_of_the_equations_in_floats(
     choose = random.Random(seed)
     pack = pack_n(soc=55, noise_mv=seed % 3, noise_ma=3, milliohms=20)
     rows = pack.charge(choose.choice([510, 700, 1500, 5000]), mode=choose.choice([AC, DC])).rows
-    curve = {"threshold_mv": 3900, "alpha_pct": [[10, 100], [choose.choice([100, 900]), choose.choice([90, 99])]]}
+    curve = {
+        "threshold_mv": 3900,
+        "alpha_pct": [[10, 100], [choose.choice([100, 900]), choose.choice([90, 99])]],
+    }
     config = paper(gamma=choose.choice([100, 150, 300]), debounce_ms=60_000, ac=curve, dc=curve) | pack.config
     rows = [row for row in rows if row.v_max_mv > 3910 or row.v_max_mv < 3890]  # so it is switched on once
     expected = list(in_floats(config, rows, 25))

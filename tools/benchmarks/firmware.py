@@ -1,11 +1,15 @@
-"""The whole firmware, as deployed, through simulated days in a small heap on the unix port."""
+"""The whole firmware, as deployed, through simulated days in a small heap on the unix port.
+
+    python tools/benchmarks/firmware.py [DAYS]
+
+That port is 64-bit, so its objects are larger than a board's; host_tests/board checks the 32-bit build.
+"""
 
 import json
 import os
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -21,27 +25,38 @@ from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.read import read_log
 from chargeend_tools.wiring import default_front_end
 
-HEAP_KB = 96
+HEAPS_KB = range(96, 257, 8)
 PERIOD_MS = 5000
 TOOLS_DIR = Path(chargeend_tools.__file__).parent
+JOB = "from chargeend_tools.on_micropython.soak import soak; soak('day', {days}, {heap_kb})"
 
 
-@dataclass(frozen=True)
-class Figures:
-    driver: str
-    heap_kb: int
-    held_bytes: list[int]  # at the end of each day, after a collection; the simulated chip is in it too
-    readings: int
-    charges_learned: int
+def measure(days: int = 30, driver: str = "bq769x2") -> dict[str, float]:
+    """A 4s pack is cycled once a day. The targets: `heap_kb` is 96, and `growth_bytes` is 0.
 
-    @property
-    def growth_bytes(self) -> int:
-        """From the end of the first day to the end of the last."""
-        return self.held_bytes[-1] - self.held_bytes[0]
+    `heap_kb` is the least heap, from 96 up, in which the firmware lasts; the simulators have their own.
+    """
+    with tempfile.TemporaryDirectory(prefix="chargeend-") as scratch:
+        flash = Path(scratch)
+        write_files(flash_files(driver), flash)
+        for heap_kb in HEAPS_KB:
+            readings, last, printed = _run(flash, days, heap_kb)
+            if "MemoryError" not in printed:
+                break
+    held_bytes = json.loads(printed) if printed.startswith("[") else []
+    if len(held_bytes) < days or not isinstance(last, Reading):
+        raise ToolError(f"the firmware stopped after {readings} readings: {printed}")
+    return {
+        "heap_kb": heap_kb,
+        "held_kb": max(held_bytes) / 1024,
+        "growth_bytes": held_bytes[-1] - held_bytes[0],
+        "readings": readings,
+        "charges_learned": last.charges_learned,
+    }
 
 
-def measure(days: int, driver: str = "bq769x2") -> Figures:
-    """A 4s pack is cycled once a day. Raises ToolError if the firmware does not last, as for want of heap."""
+def flash_files(driver: str, day_s: int = 86400) -> dict[str, bytes]:
+    """What `deploy` copies, the simulators, and `day`: a shipped charge, the same backward, and rest."""
     settings = json.loads((TOOLS_DIR / "traces" / "nmc_cccv.json").read_text())
     settings["cells"] = 4
     settings["board"] = {
@@ -50,61 +65,46 @@ def measure(days: int, driver: str = "bq769x2") -> Figures:
         "charge_allow": {"pin": 16},
         "front_end": default_front_end(driver, "pico", 4, settings["capacity_mah"]),
     }
-    config_file = ConfigFile(settings, make_config(settings))
-    with tempfile.TemporaryDirectory(prefix="chargeend-") as scratch:
-        flash = Path(scratch)
-        files = make_bundle(config_file)
-        files |= compile_package(TOOLS_DIR / "on_micropython", "lib/chargeend_tools/on_micropython")
-        write_files({**files, "day": _one_day(config_file)}, flash)
-        readings, last_reading, ending = _run(flash, days)
-    held_bytes = json.loads(ending) if ending.startswith("[") else []
-    if len(held_bytes) < days or not last_reading:
-        raise ToolError(f"the firmware stopped after {readings} readings: {ending}")
-    return Figures(driver, HEAP_KB, held_bytes, readings, last_reading.charges_learned)
-
-
-def _one_day(config_file: ConfigFile) -> bytes:
-    """A shipped charge, the same backward as a discharge, and then rest."""
-    log = read_log(TOOLS_DIR / "traces" / "nmc_cccv_warm.csv", config_file.config)
+    config = make_config(settings)
+    log = read_log(TOOLS_DIR / "traces" / "nmc_cccv_warm.csv", config)
     charge = np.frombuffer(playback_rows(log), np.int32).reshape(len(log), -1)
     discharge = charge[::-1].copy()
     discharge[:, 1] = IDLE
-    discharge[:, 3:5] -= discharge[:, 2:3] // 20  # a drop of 25 mΩ, where the charge had a rise
+    discharge[:, 3:5] -= discharge[:, 2:3] // 12  # the voltage drops by as much as it rose in the charge
     discharge[:, 2] *= -1
     rest = charge[:1].copy()
-    rest[0, :3] = 86_400_000 - 2 * log.dt_ms.sum() + PERIOD_MS, IDLE, 0
-    return np.concatenate([charge, discharge, rest]).tobytes()
+    rest[0, :3] = max(0, (day_s - 3600) * 1000 - 2 * log.dt_ms.sum()), IDLE, 0  # Playback adds an hour
+    return {
+        **make_bundle(ConfigFile(settings, config)),
+        **compile_package(TOOLS_DIR / "on_micropython", "lib/chargeend_tools/on_micropython"),
+        "day": np.concatenate([charge, discharge, rest]).tobytes(),
+    }
 
 
-def _run(flash: Path, days: int) -> tuple[int, Reading | None, str]:
-    """The count of readings, the last of them, and all else that was printed."""
-    job = flash / "job.py"
-    job.write_text(
-        "from chargeend_tools.on_micropython.soak_job import soak\n" + f"soak(open('day', 'rb'), {days})\n"
-    )
-    output = flash / "output"
+def _run(flash: Path, days: int, heap_kb: int) -> tuple[int, object, str]:
+    """The count of readings, the last of them, and all that was printed besides telemetry."""
+    for record in flash.glob("gauge-*"):
+        record.unlink()
+    job, output = flash / "job.py", flash / "output"
+    job.write_text(JOB.format(days=days, heap_kb=heap_kb))
+    command = find_interpreter().script_command(job, heap_kb=1024)
+    environment = {**os.environ, "MICROPYPATH": "lib"}
     with (
         output.open("wb") as file,
         subprocess.Popen(
-            find_interpreter().script_command(job, heap_kb=HEAP_KB),
-            cwd=flash,
-            env={**os.environ, "MICROPYPATH": "lib"},
-            stdin=subprocess.PIPE,  # open and silent, like a port that nobody types at
-            stdout=file,
-            stderr=file,
+            command, cwd=flash, env=environment, stdin=subprocess.PIPE, stdout=file, stderr=file
         ) as process,
     ):
-        process.wait()
-    readings, last, printed = 0, b"", []
+        process.wait()  # with stdin open and silent, like a port that nobody types at
+    readings, last, printed = 0, b"", b""
     with output.open("rb") as lines:
         for line in lines:
-            if line.startswith(b"$CE1,R"):
+            if line.startswith(b"$CE1,R") and line.endswith(b"\r\n"):
                 readings, last = readings + 1, line
-            elif line.strip() and not line.startswith(b"$"):
-                printed.append(line.decode(errors="replace").strip())
-    reading = parse(last)
-    return readings, reading if isinstance(reading, Reading) else None, " ".join(printed)
+            elif not line.startswith(b"$"):
+                printed += line
+    return readings, parse(last), printed.decode(errors="replace").strip()
 
 
 if __name__ == "__main__":
-    print(measure(int(sys.argv[1]) if sys.argv[1:] else 30))
+    print(measure(int(sys.argv[1])) if sys.argv[1:] else measure())

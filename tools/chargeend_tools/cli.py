@@ -27,4 +27,6 @@ def main() -> None:
         app(prog_name="chargeend")
     except (ConfigError, ToolError, OSError) as error:
         print(f"chargeend: {error}", file=sys.stderr)
-        sys.exit(InputError.exit_status if isinstance(error, ConfigError | InputError) else ToolError.exit_status)
+        sys.exit(
+            InputError.exit_status if isinstance(error, ConfigError | InputError) else ToolError.exit_status
+        )

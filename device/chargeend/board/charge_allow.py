@@ -19,14 +19,8 @@ WAITING = const(32)
 
 _HOLD_OFF_MS = const(5000)  # so that a loose wire cannot chatter a relay
 _HYSTERESIS_DC = const(30)
-_TRIPS = (  # not undervoltage or discharge overcurrent: a charge is what mends those
-    faults.OVERVOLTAGE
-    | faults.CHARGE_OVERCURRENT
-    | faults.SHORT_CIRCUIT
-    | faults.TOO_HOT
-    | faults.TOO_COLD
-    | faults.CHIP_FAULT
-)
+# Not undervoltage, nor the trips on discharge: a BQ769x0 latches those for good, and no charge causes them.
+_TRIPS = faults.OVERVOLTAGE | faults.CHARGE_OVERCURRENT | faults.TOO_HOT | faults.TOO_COLD | faults.CHIP_FAULT
 
 
 class ChargeAllow:

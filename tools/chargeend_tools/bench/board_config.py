@@ -11,20 +11,8 @@ from chargeend_tools.errors import InputError
 
 GPIO = {
     "pico": {*range(23), 26, 27, 28},
-    "esp32": {
-        0,
-        2,
-        4,
-        5,
-        *range(12, 20),
-        21,
-        22,
-        23,
-        25,
-        26,
-        27,
-        *range(32, 40),
-    },  # less the REPL's and flash's
+    # Less the REPL's and the flash's
+    "esp32": {0, 2, 4, 5, *range(12, 20), 21, 22, 23, 25, 26, 27, *range(32, 40)},
 }
 ESP32_INPUT_ONLY = range(34, 40)  # and with no pull-up or pull-down
 

@@ -12,7 +12,8 @@ from chargeend_tools.bench.telemetry import Reading
 from chargeend_tools.errors import InputError
 from chargeend_tools.output import check_outputs
 
-HEADER = "time_s,current_a,v_max,v_min,t_min,t_max,mode,baseline_pct,soc_pct,state"
+HEADER = "time_s,current_a,v_max,v_min,t_min,t_max,mode,baseline_pct,soc_pct,state,record_version"
+VERSION = 1  # in the first row
 MODE_NAMES = {IDLE: "idle", AC: "ac", DC: "dc"}
 
 
@@ -51,6 +52,7 @@ class Recorder:
             MODE_NAMES[reading.mode],
             *(_decimal(value, 2) for value in (reading.baseline, reading.soc)),
             "" if follows else "b64:" + b64encode(reading.state).decode(),
+            "" if self.rows else str(VERSION),
         ]
         self._file.write(",".join(cells) + "\n")
         self._file.flush()

@@ -25,6 +25,7 @@ from chargeend_tools.logs.log import Log
 
 SCRIPT = Path(chargeend_tools.__file__).parent / "on_micropython" / "run_virtual_board.py"
 CTRL_C = b"\x03"
+HEAP_KB = 1024  # room to compile the firmware from source; in a larger heap, allocation is slower
 DEAF_S = 2.0  # a program that leaves Ctrl-C unread for this long is interrupted by a signal
 
 
@@ -79,7 +80,7 @@ def serve(
         tty.setraw(host_end)
         keys = os.pipe()
         with subprocess.Popen(
-            interpreter.script_command(SCRIPT, str(orders_path)),
+            interpreter.script_command(SCRIPT, str(orders_path), heap_kb=HEAP_KB),
             env=environment,
             stdin=keys[0],
             stdout=board_end,

@@ -17,7 +17,6 @@ MODE_KEYS = {AC: "ac", DC: "dc"}
 LONGEST_REST_S = 1800  # a longer rest ends a charge,
 LARGEST_DRAW_PCT = 0.5  # and so does a larger discharge
 SMALLEST_CHARGE_PCT = 1  # anything less is a top-up or regenerative braking
-FULL_WITHIN_MV = 25  # room for the errors of both the charger and the sensor
 FULL_WITHIN_TAILS = 1.5  # the last row of a coarse log averages more than the tail current
 
 
@@ -120,11 +119,13 @@ def _ending(log: Log, config: Mapping[str, Any]) -> tuple[int, str | None]:
     full_mv, tail_ma, last_row = config["full_mv"], config["tail_ma"], len(log) - 1
     if np.isnan(log.v_max_mv).all():
         return last_row, "it has no voltage readings"
-    at_full = np.flatnonzero(held(log.v_max_mv) >= full_mv - FULL_WITHIN_MV)
+    at_full = np.flatnonzero(held(log.v_max_mv) >= full_mv - config["tolerance_mv"])
     if not at_full.size:
         return last_row, f"its highest cell reached {np.nanmax(log.v_max_mv):.0f} mV; full_mv is {full_mv}"
-    closing_ma = held(log.current_ma)[at_full[-1] :]
-    current_ma = max(closing_ma[0], closing_ma.mean())
-    if current_ma > FULL_WITHIN_TAILS * tail_ma:
-        return last_row, f"it left the full voltage at {current_ma:.0f} mA; tail_ma is {tail_ma}"
-    return int(at_full[-1]), None
+    # A float may be broken by a boost, so look at each time that the full voltage was left for long.
+    current_ma = np.nan_to_num(held(log.current_ma))
+    for row in at_full[np.diff(log.time_s[at_full], append=np.inf) > LONGEST_REST_S]:
+        closing_ma = max(current_ma[row], current_ma[row:].mean())
+        if closing_ma <= FULL_WITHIN_TAILS * tail_ma:
+            return int(row), None
+    return last_row, f"it left the full voltage at {closing_ma:.0f} mA; tail_ma is {tail_ma}"

@@ -168,7 +168,9 @@ def _error_pct(points: list[tuple[Floats, Floats]], rows_uv: Floats, within_pct:
 
 def _table(config: dict[str, Any], resistance: dict[str, Any]) -> Table:
     """The device's own headroom, for a trial resistance."""
-    empty: dict[str, Any] = {key: [] for key in ("range_dc", "drop_range_uv", "headroom_uv", "least_ppm", "most_ppm")}
+    empty: dict[str, Any] = {
+        key: [] for key in ("range_dc", "drop_range_uv", "headroom_uv", "least_ppm", "most_ppm")
+    }
     return Table(config | {"ac": {"corridor": empty | resistance | {"drop_doubt_pct": 0}}}, "ac")
 
 

@@ -49,7 +49,7 @@ def warnings(calibration: Calibration) -> Iterator[str]:
         early_pct = np.median([each.to_go_at_pct(full_mv - NEAR_FULL_MV) for each in fit.charges])
         if early_pct > EARLY_PCT:
             yield (
-                f"{mode.upper()}: the cells near the full voltage with {early_pct:.0f} % still to go, as on "
+                f"{mode.upper()}: the full voltage comes with {early_pct:.0f} % still to go, as on "
                 "a CC-CV charger. Method paper shows 100 % about that early; method corridor does not"
             )
 
@@ -82,7 +82,7 @@ def _tuning(tuning: Tuning | None) -> Iterator[str]:
     curve = ", ".join(f"{alpha_pct} % at {c_pct / 100:g} C" for c_pct, alpha_pct in tuning.alpha_pct)
     yield f"gamma {tuning.gamma_pct / 100:g}; alpha {curve}"
     yield f"error {tuning.figures.late:.1f} points near full, on {_counted(tuning.charges, 'charge')}"
-    if any(alpha_pct < 100 for _, alpha_pct in tuning.alpha_pct):
+    if tuning.leaks:
         yield f"alpha acts on every sample, and this curve suits samples {tuning.row_s:.3g} s apart"
 
 

@@ -17,6 +17,7 @@ from chargeend_tools.progress import OnProgress, unwatched
 # Of candidates that do equally well, the first wins: the plainest.
 GAMMAS_PCT = (100, 125, 150, 200, 300)
 BULK_ALPHAS_PCT = (100, 99, 95, 80)  # at the bulk current; at the tail current α is always 100 %
+LEAK_COST = 0.5  # an α under 100 % ties the config to one sample rate, so it must gain this many points
 ERRORS_PCT = (-25, -5, 0)  # the method cannot mend a count that is too high, so none is tried
 
 # These bound the work for each mode, however many and however long the charges are.
@@ -33,9 +34,15 @@ class Tuning:
     row_s: float  # and how far apart their rows were
 
     @property
+    def leaks(self) -> bool:
+        """Whether α ever takes back part of the correction, as it then does on every sample."""
+        return any(alpha_pct < 100 for _, alpha_pct in self.alpha_pct)
+
+    @property
     def cost(self) -> float:
         """A point of SOC counts alike whether it is late, sudden, early or harmful."""
-        return round(self.figures.late + self.figures.jump + self.figures.early + self.figures.harm, 2)
+        late, jump, early, harm, _ = self.figures
+        return round(late + jump + early + harm + LEAK_COST * self.leaks, 2)
 
 
 def tune(

@@ -1,6 +1,7 @@
 """`chargeend init`"""
 
 import json
+import shlex
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -65,14 +66,14 @@ def init(
         "i2c": DEFAULT_I2C[model],
         "charger": inputs.get(charger, {"pin": first, "kind": charger, "active": "low"}),
         **({"charge_allow": {"pin": allow}} if charge_allow else {}),
-        "front_end": default_front_end(front_end, model, cells, capacity_mah),
+        "front_end": default_front_end(front_end, model, cells, capacity_mah, settings["full_mv"]),
     }
     check_wiring(make_config(settings, "init"), f"init with --front-end {front_end}")
     with replacing(output) as scratch:
         scratch.write_text(json.dumps(settings, indent=2) + "\n", encoding="utf-8")
     print(f"Wrote {output}. Check these against your bench, and edit the file where they differ:")
     print("\n".join(f"  {line}" for line in _assumptions(settings)))
-    print("Then run `chargeend deploy --config` with it.")
+    print(f"Then run `chargeend deploy --config {shlex.quote(str(output))}`.")
 
 
 def _assumptions(settings: dict[str, Any]) -> list[str]:
@@ -87,4 +88,27 @@ def _assumptions(settings: dict[str, Any]) -> list[str]:
             lines.append(f"GPIO {board['charger'][key]} is pulled to ground while {whose} charger is on")
     if "charge_allow" in board:
         lines.append(f"GPIO {board['charge_allow']['pin']} is the charge-allow output, with a pull-down")
-    return lines
+    return lines + _front_end_assumptions(board["front_end"])
+
+
+def _front_end_assumptions(front_end: dict[str, Any]) -> list[str]:
+    if front_end["driver"] == "analog":
+        thermistor = front_end["thermistors"][0]
+        return [
+            "The shunt is read by an INA226 at 0x40 (current.sensor)",
+            *(
+                f"Cell {number}'s top reaches A{tap['input']} of the ADS1115 at {tap['address']:#x} through "
+                f"{tap['top_ohm'] / 1000:g} kilohm, with {tap['bottom_ohm'] / 1000:g} kilohm to ground (taps)"
+                for number, tap in enumerate(front_end["taps"], 1)
+            ),
+            f"A 10 kilohm thermistor is on GPIO {thermistor['pin']}, "
+            f"with {thermistor['pullup_ohm'] / 1000:g} kilohm to 3.3 V (thermistors)",
+        ]
+    limit_mv = front_end.get("protection", {}).get("overvoltage_mv")
+    return [
+        "The chip is at 0x08 (address), with a 10 kilohm thermistor on TS1 (thermistors)",
+        f"Its overvoltage limit is set to {limit_mv} mV a cell (protection); its other limits stay as they are"
+        if limit_mv
+        else "Its protection limits stay as they are, and may not suit this pack (protection)",
+        "Its FETs are not closed, unless you add protection.close_fets",
+    ]

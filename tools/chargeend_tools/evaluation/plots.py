@@ -61,9 +61,10 @@ def minutes(charge: Charge) -> NDArray[np.float64]:
 
 
 def _typical(charges: Sequence[Charge]) -> int:
-    """The place of the charge that took the median time, among those that began about the emptiest."""
-    most_pct = max(charge.to_go_pct[0] for charge in charges)
-    places = [place for place, charge in enumerate(charges) if charge.to_go_pct[0] >= 0.8 * most_pct]
+    """The place of the charge of median length, among the deepest of those whose end was logged."""
+    places = [place for place, charge in enumerate(charges) if not charge.shortfall] or [*range(len(charges))]
+    most_pct = max(charges[place].to_go_pct[0] for place in places)
+    places = [place for place in places if charges[place].to_go_pct[0] >= 0.8 * most_pct]
     return sorted(places, key=lambda place: charges[place].to_full_s[0])[len(places) // 2]
 
 

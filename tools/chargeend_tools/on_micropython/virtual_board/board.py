@@ -38,10 +38,10 @@ class VirtualBoard:
         self._playback = Playback(rows, self._machine)
         self._terminal = Terminal(self._idle)
         self._repl = Repl(self._terminal)
-        self._speed = speed
+        self._speed_permille = round(speed * 1000)  # floats would allocate in every pass, which is slow
         self._resets_at_s = sorted(resets_at_s)
         self._played_ms = 0
-        self._due_s = self._idle_since_s = time.time()
+        self._due_us = self._idle_since_us = _now_us()
 
     def run(self, flash_dir: str) -> None:
         """Returns when the host lets go of the port."""
@@ -55,9 +55,8 @@ class VirtualBoard:
                 self._terminal.write(b"MPY: soft reboot\r\n")
             except PowerOff:
                 return
-            except HardReset:
+            except HardReset:  # unread keys are kept: a real board would have obeyed a Ctrl-C among them
                 self._repl.is_raw = False
-                self._terminal.discard_input()
 
     def _boot(self) -> None:
         """Forget every module, so that the firmware comes from the flash and from nowhere else."""
@@ -79,12 +78,13 @@ class VirtualBoard:
             sys.stderr.write("The log has ended; the pack now rests.\n")
         self._played_ms += ms
 
-        now_s = time.time()
-        self._due_s = max(self._due_s, now_s - 0.05) + ms / 1000 / self._speed  # time lost is not made up
-        if self._due_s > now_s + 0.005:
-            time.sleep(self._due_s - now_s)
-            now_s = self._due_s
-        self._idle_since_s = now_s
+        now_us = _now_us()
+        self._due_us = max(self._due_us, now_us - 50_000)  # time lost is not made up
+        self._due_us += ms * 1_000_000 // self._speed_permille
+        if self._due_us > now_us + 5000:
+            time.sleep((self._due_us - now_us) / 1e6)
+            now_us = self._due_us
+        self._idle_since_us = now_us
         self._terminal.check_connected()
 
         self._machine.elapse(ms)
@@ -94,6 +94,10 @@ class VirtualBoard:
 
     def _idle(self) -> None:
         """At the REPL, timers and the watchdog run in real time."""
-        ms = int((time.time() - self._idle_since_s) * 1000)
-        self._idle_since_s += ms / 1000
+        ms = (_now_us() - self._idle_since_us) // 1000
+        self._idle_since_us += ms * 1000
         self._machine.elapse(ms)
+
+
+def _now_us() -> int:
+    return time.time_ns() // 1000

@@ -44,10 +44,6 @@ class Terminal:
             if events & select.POLLHUP:
                 raise PowerOff
 
-    def discard_input(self) -> None:
-        while self._readable.poll(0) and sys.stdin.buffer.read(1):
-            pass
-
     def write(self, data: bytes) -> None:
         for start in range(0, len(data), 64):
             if not self._writable.poll(STALL_MS):
