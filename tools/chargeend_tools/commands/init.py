@@ -107,7 +107,7 @@ def _front_end_assumptions(front_end: dict[str, Any]) -> list[str]:
     limit_mv = front_end.get("protection", {}).get("overvoltage_mv")
     return [
         "The chip is at 0x08 (address), with a 10 kilohm thermistor on TS1 (thermistors)",
-        f"Its overvoltage limit is set to {limit_mv} mV a cell (protection); its other limits stay as they are"
+        f"Its overvoltage limit is set to {limit_mv} mV a cell (protection); the others stay as they are"
         if limit_mv
         else "Its protection limits stay as they are, and may not suit this pack (protection)",
         "Its FETs are not closed, unless you add protection.close_fets",

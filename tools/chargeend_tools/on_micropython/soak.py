@@ -28,6 +28,10 @@ def soak(day_path: str, days: int, heap_kb: int) -> None:
     from .virtual_board.microcontroller import HardReset, Microcontroller
     from .virtual_board.playback import Playback
 
+    with open("config.json") as file:
+        config = json.load(file)
+    period_ms, days_done, held = config["board"]["period_ms"], 0, array("i", [0] * days)
+
     class Stretched(Clock):
         """The sleep between passes lasts a whole period, so that every pass is a full one."""
 
@@ -46,9 +50,6 @@ def soak(day_path: str, days: int, heap_kb: int) -> None:
             if days_done == days:
                 machine.reset()
 
-    with open("config.json") as file:
-        config = json.load(file)
-    period_ms, days_done, held = config["board"]["period_ms"], 0, array("i", [0] * days)
     machine = Microcontroller(Bench(config), config["board"]["charger"])
     day = open(day_path, "rb")  # noqa: SIM115
     playback = Playback(day, machine)
