@@ -11,7 +11,8 @@ from logs.sample_logs import CHARGE, SETTINGS, assert_holds, hms, read, refusal,
 
 FORMATS = {
     "arbin": table(
-        "Data Point,Date Time,Test Time (s),Step Time (s),Current (A),Voltage (V),dV/dt (V/s),Aux_Temperature_1 (C),Aux_dT/dt_1 (C/s)",
+        "Data Point,Date Time,Test Time (s),Step Time (s),Current (A),Voltage (V),"
+        "dV/dt (V/s),Aux_Temperature_1 (C),Aux_dT/dt_1 (C/s)",
         lambda s, ma, mv, dc: f"1,\t10/10/2023 {hms(s)},{s},{s % 600},{ma / 1000},{mv / 1000},0,{dc / 10},0",
     ),
     "basytec": table(
@@ -23,21 +24,36 @@ FORMATS = {
         lambda s, ma, mv, dc: f"{s},{mv / 1000},{ma / 1000},5,{dc / 10}",
     ),
     "biologic": table(
-        "EC-Lab ASCII FILE\nNb header lines : 4\n\nmode\ttime/s\tcontrol/V/mA\tEwe/V\t<I>/mA\t|I|/A\tTemperature/°C\t",
+        "EC-Lab ASCII FILE\nNb header lines : 4\n\n"
+        "mode\ttime/s\tcontrol/V/mA\tEwe/V\t<I>/mA\t|I|/A\tTemperature/°C\t",
         lambda s, ma, mv, dc: f"1\t{s:.9E}\t9\t{mv / 1000:.7E}\t{ma:.7E}\t9\t{dc / 10}".replace(".", ","),
     ),
     "digatron": table(
-        "Nominal Current, 3\n\0\nTime Stamp,Status,Prog Time,Step Time,Voltage,Current,LogTemp001,\n,,,,[V],[A],[C],",
+        "Nominal Current, 2\n\0\n"
+        "Time Stamp,Status,Prog Time,Step Time,Voltage,Current,LogTemp001,\n,,,,[V],[A],[C],",
         lambda s, ma, mv, dc: (
-            f"1/2/2018 2:16:23 PM,CHA,{hms(s + 999)}.2,0:00:01,{mv / 1000},{ma / 1000},{dc / 10},"
+            f"1/2/2024 4:05:06 PM,CHA,{hms(s + 999)}.2,0:00:01,{mv / 1000},{ma / 1000},{dc / 10},"
         ),
+    ),
+    "digatron, newer": table(
+        "Step,Status,Timestamp,Program Duration#s,Step Duration#s,Voltage#V,Current#A,Tenv#degC,T1#degC",
+        lambda s, ma, mv, dc: f"1,CHA,2024-01-01 {hms(s)},{s},{s % 600},{mv / 1000},{ma / 1000},5,{dc / 10}",
     ),
     "icharger": table(
         "@Model:406DUO",
-        lambda s, ma, mv, dc: f"$1;1;{s}000;1;0;{ma / 10:g};12000;{2 * mv};0;380;{dc};{mv};{mv};0;0;0;0;57",
+        lambda s, ma, mv, dc: f"$1;1;{s}000;1;0;{ma / 10:g};12000;{2 * mv};0;315;{dc};{mv};{mv};0;0;0;0;57",
     ),
-    "maccor": table(
-        "Today's Date:\t1 May 2020\nRec#\tTestTime\tStepTime\tmAmp-hr\tmAmps\tVolts\tState\tAux #1\t Units\tAux #2\t Units\t",
+    "landt": table(
+        "cycle_index,date_time_iso_string,test_time_s,step_time_s,current_A,voltage_V,temperature_1_C",
+        lambda s, ma, mv, dc: f"1,01/02/2024 {hms(s)},{s},{s % 600},{ma / 1000},{mv / 1000},{dc / 10}",
+    ),
+    "maccor, in seconds": table(
+        "Rec#\tTest (Sec)\tStep (Sec)\tAmp-hr\tAmps\tVolts\tState\tDPt Time\tTemp 1",
+        lambda s, ma, mv, dc: f"1\t{s}\t0\t0\t{ma / 1000}\t{mv / 1000}\tC\t1/2/2024 {hms(s)}\t{dc / 10}",
+    ),
+    "maccor, in milli-units": table(
+        "Today's Date:\t1 May 2020\n"
+        "Rec#\tTestTime\tStepTime\tmAmp-hr\tmAmps\tVolts\tState\tAux #1\t Units\tAux #2\t Units\t",
         lambda s, ma, mv, dc: f"1\t  0d {hms(s)}\t  0d 00:00:5\t0\t{ma}\t{mv}\tC\t{dc / 10}\t C \t1.2\t V ",
     ),
     "neware": table(
@@ -45,6 +61,18 @@ FORMATS = {
         lambda s, ma, mv, dc: (
             f"1,CC Chg,{hms(s % 600)},{hms(s)},{ma},{mv / 1000},2024-01-01 {hms(s)},{dc / 10}"
         ),
+    ),
+    "neware, cumulative": table(
+        "DataPoint,Cycle Index,Step Type,Time,Cumulative Time,Current(A),Voltage(V),Date,Aux. Temp.(℃)",
+        lambda s, ma, mv, dc: (
+            f"1,1,CC Chg,{hms(s % 600)},{hms(s)},{ma / 1000},{mv / 1000},2024-01-01 {hms(s)},{dc / 10}"
+        ),
+    ),
+    "novonix": table(
+        "[Summary]\nCell: a\n[Data]\n"
+        "Date and Time,Run Time (h),Step Time (h),Current (A),Potential (V),Temperature (°C),"
+        "Circuit Temperature (°C)",
+        lambda s, ma, mv, dc: f"1/2/2024 {hms(s)},{s / 3600},0,{ma / 1000},{mv / 1000},{dc / 10},40",
     ),
 }
 
@@ -58,7 +86,7 @@ def test_a_makers_format_needs_no_options(tmp_path, maker):
 
 def test_an_icharger_with_no_balance_lead_gives_the_pack_voltage(tmp_path):
     content = table(
-        "", lambda s, ma, mv, dc: f"$2;1;{s}000;1;0;{ma / 10:g};12000;{3 * mv};0;380;0;0;0;0;0;0;0;57"
+        "", lambda s, ma, mv, dc: f"$2;1;{s}000;1;0;{ma / 10:g};12000;{3 * mv};0;315;0;0;0;0;0;0;0;57"
     )
     assert_holds(read(tmp_path, content, cells=3), temperature=False)
     assert "two iCharger channels" in refusal(tmp_path, content.replace("$2", "$1", 3))
@@ -68,7 +96,10 @@ def test_zketech_steps_give_the_sign_with_or_without_a_rest_between_them(tmp_pat
     spells = [(-2000, 30), (0, 10), (1000, 60), (-3000, 10), (0, 5), (-600, 10)]  # mA, minutes
     currents = [0] + [current_ma for current_ma, minutes in spells for _ in range(minutes)]
     rows = [(60 * row, ma, 3900 + sum(currents[: row + 1]) // 200, 0) for row, ma in enumerate(currents)]
-    title = "*Step,Mode,Capacity,Energy\n*1-1,D-CC,1.005,3\n*1-2,Wait,0,0\n*1-3,C-CV,0.99,3\n*1-4,D-CP,0.5,2\n*2-1,D-CC,0.1,1\n"
+    title = (
+        "*Step,Mode,Capacity,Energy\n*1-1,D-CC,1.005,3\n*1-2,Wait,0,0\n"
+        "*1-3,C-CV,0.99,3\n*1-4,D-CP,0.5,2\n*2-1,D-CC,0.1,1\n"
+    )
     content = table(
         title + "Time(S),Cur(A),Vol(V)", lambda s, ma, mv, dc: f"{s},{abs(ma) / 1000},{mv / 1000}", rows
     )

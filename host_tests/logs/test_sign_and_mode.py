@@ -16,6 +16,13 @@ def test_a_reversed_current_is_refused_until_the_option_settles_it(tmp_path):
     assert read(tmp_path, content, positive_current="charge").current_ma[3] == -1500
 
 
+def test_a_log_with_a_soc_of_its_own_has_its_sign_checked_too(tmp_path):
+    content = table(
+        "time_s,current_a,v_max,soc_pct", lambda s, ma, mv, dc: f"{s},{-ma / 1000},{mv / 1000},50"
+    )
+    assert "--positive-current discharge" in refusal(tmp_path, content)
+
+
 def test_short_pulses_show_a_reversed_current_too(tmp_path):
     pulses = [(s, 2000 * (s % 2), 3700 - 60 * (s % 2), 250) for s in range(20)]
     assert "--positive-current" in refusal(tmp_path, native(pulses))

@@ -47,8 +47,18 @@ def test_a_record_and_its_replayed_copy_give_the_boards_soc_exactly(replay, reco
     replay("--csv", "twice.csv", log="once.csv")
     assert soc_in("once.csv") == soc_in("twice.csv") == record
     assert "2 followed" in summary
-    assert "1 set aside by the gauge" in summary
+    assert "2 set aside by the gauge" in summary  # the highest and the lowest cell of one row
+    assert "peak cell 4.200 V" in summary
     assert warnings == ""
+
+
+def test_a_record_of_a_later_version_is_refused(replay, record):
+    replay("--csv", "copy.csv")
+    header, first, rest = Path("copy.csv").read_text().split("\n", 2)
+    assert header.endswith(",state,record_version") and first.endswith(",1")
+    Path("log.csv").write_text("\n".join([header, first[:-1] + "2", rest]))
+    status, _, message = replay()
+    assert status == 2 and "line 2: record_version is '2'" in message
 
 
 @pytest.mark.parametrize("torn", ["9999.0,1.", "9999.0,0,4.185,4.185,31,31,ac,100,100,b64:AQID"])

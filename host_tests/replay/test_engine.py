@@ -66,7 +66,8 @@ def test_every_real_charge_that_reaches_its_full_voltage_ends_full_by_the_paper(
         config = make_config({**read_config(path.parent / "config.json").settings, "method": "paper"})
         jobs.append((config, read_log(path, config), 0))
     endings = {
-        log.name: int(run.soc[np.flatnonzero(log.mode)[-1]])
+        # The bus reports its voltage seldom, so the peak may be logged only after the current has stopped.
+        log.name: int(run.soc[np.flatnonzero(log.mode | (log.v_max_mv >= config["full_mv"]))[-1]])
         for (config, log, _), run in zip(jobs, run_gauge(jobs), strict=True)
         if np.nanmax(log.v_max_mv) >= config["full_mv"]
     }

@@ -124,7 +124,7 @@ def _search_resistance(curves: list[Curve], config: dict[str, Any]) -> dict[str,
 
 
 def _doubt_pct(curves: list[Curve], table: Table) -> int:
-    """Charges at one current cannot tell R, which may then be twice as high. The wider their range, the less."""
+    """Charges at one current cannot tell R, which may then be twice as high; a range of them can."""
     currents_ma = np.concatenate([np.array(curve.current_ma)[curve.gap_uv(table) > 0] for curve in curves])
     if not len(currents_ma):
         return 100

@@ -95,6 +95,8 @@ def _column(layout: Layout, index: int, role: str) -> Column:
     if not label or layout.headings.count(layout.headings[index]) > 1:
         label = f"column {index + 1} {label}".strip()
     unit = heading.unit if heading.unit and role.startswith(heading.unit.quantity) else None
+    if unit == UNITS["v"] and not heading.unit_text:  # Maccor heads millivolts `Volts` too; the size tells
+        unit = None
     return Column(index, label, unit, heading.unit_text)
 
 

@@ -24,7 +24,7 @@ def _extreme(which: str, what: str) -> str:
 # The headings of each role, best first. A role's prefix is the quantity that its unit must measure.
 _HEADINGS = {
     "time": (
-        r"(?:test|total|prog|program|run|elapsed) ?(?:time|duration)|test|elapsed|总时间|测试时间",
+        r"(?:test|total|cumulative|prog|program|run|elapsed) ?(?:time|duration)|test|elapsed|总时间|测试时间",
         r"(?:relative |rel )?time|zeit|时间|uptime|duration|ticks|millis|ms|seconds|secs?|minutes|hours",
         r"date ?time|time ?stamp|ts|(?:unix|epoch|dpt|absolute|real|system|log) ?time|unix|epoch|clock",
         r"t|date",
@@ -55,7 +55,8 @@ _HEADINGS = {
     "mode": (r"mode",),
     "state": (r"state",),
     "direction": (r"state|status|md|step (?:type|name|mode)", r"mode|direction"),
-    "soc": (r"soc pct",),
+    "baseline": (r"baseline pct",),
+    "version": (r"record version",),
 }
 _SECOND_ROLES = ("time_date", "direction")  # otherwise a column has only the first role that fits
 _PROBE = re.compile(r"t|t ?(?:cell|batt?)|aux ?\d*|probe ?\d*|sensor ?\d*")  # only with a unit of temperature

@@ -18,7 +18,7 @@ from chargeend_tools.logs.makers import zketech_signs
 from chargeend_tools.logs.modes import MODES, UNSTATED, find_charging, stated_modes
 from chargeend_tools.logs.options import ReadOptions
 from chargeend_tools.logs.readings import Readings
-from chargeend_tools.logs.record import is_record, read_record
+from chargeend_tools.logs.record import check_version, is_record, read_record
 from chargeend_tools.logs.sign import check_sign, has_no_sign, signs_from_words
 from chargeend_tools.logs.source import open_source
 from chargeend_tools.logs.table import Table, TableReader
@@ -54,6 +54,7 @@ def read_log(
         with open_source(Path(path), options, findings) as source:
             layout = find_layout(source.head(), findings)
             columns = choose_columns(layout, options, findings)
+            check_version(layout, columns, findings)
             table = TableReader(layout, columns, options, findings).read(source, on_progress)
         time_in_ms(table, columns["time"][0], findings)
         if is_record(table, columns):
@@ -61,7 +62,7 @@ def read_log(
         else:
             drop_disorder(table, findings)
             log = _samples(table, columns, layout.title, config, options, findings)
-            if not options.positive_current and "soc" not in columns:  # our own output was checked before
+            if not options.positive_current and "baseline" not in columns:  # our own output needs no check
                 check_sign(log, table.lines, config["capacity_mah"], findings)
             _check_swing(log, config["capacity_mah"], findings)
             log = replace(log, mode=_modes(log, table, columns, config, options, findings))

@@ -1,5 +1,6 @@
 """A board's record: a native log that holds just what the gauge was given, and now and then its state."""
 
+import re
 from base64 import b64decode
 from typing import Any
 
@@ -8,13 +9,15 @@ from numpy.typing import NDArray
 
 from chargeend import IDLE, Gauge
 from chargeend_tools.logs.columns import Columns
-from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.findings import Findings, quoted
+from chargeend_tools.logs.layout import Layout
 from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.modes import stated_modes
 from chargeend_tools.logs.table import Table
 from chargeend_tools.logs.timeline import find_gaps
 from chargeend_tools.logs.units import UNITS
 
+VERSION = 1  # of the native format; a log that states none is of version 1
 STATE_PREFIX = "b64:"
 _READINGS = {
     "current": "a",
@@ -24,6 +27,16 @@ _READINGS = {
     "temperature_max": "c",
 }
 _LARGEST = 2**30 - 1  # no board holds a larger integer
+
+
+def check_version(layout: Layout, columns: Columns, findings: Findings) -> None:
+    for column in columns.get("version", ()):
+        for cell in layout.cells(column.index)[:1]:
+            if not re.fullmatch(rf"{VERSION}([.,]0*)?", cell):  # a spreadsheet may add decimals
+                raise findings.error(
+                    f"record_version is {quoted(cell)}, not {VERSION}; read it with a later chargeend",
+                    layout.first_line,
+                )
 
 
 def is_record(table: Table, columns: Columns) -> bool:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.modes import MODES
-from chargeend_tools.logs.record import STATE_PREFIX
+from chargeend_tools.logs.record import STATE_PREFIX, VERSION
 from chargeend_tools.output import replacing
 from chargeend_tools.progress import OnProgress, unwatched
 
@@ -23,11 +23,11 @@ def write_log(
     soc: NDArray[np.int32],
     on_progress: OnProgress = unwatched,
 ) -> None:
-    """Reading the file back gives the same Log. A board's states are kept, in a last column."""
+    """Reading the file back gives the same Log. A board's states are kept, as in its record."""
     names = {mode: name for name, mode in MODES.items()}
     states = {row: STATE_PREFIX + b64encode(state).decode() for row, state in log.states.items()}
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
-        file.write(HEADER + (",state\n" if states else "\n"))
+        file.write(HEADER + (",state,record_version\n" if states else "\n"))
         for start in range(0, len(log), BLOCK_ROWS):
             rows = slice(start, start + BLOCK_ROWS)
             columns = [
@@ -40,6 +40,7 @@ def write_log(
             ]
             if states:
                 columns.append([states.get(row, "") for row in range(len(log))[rows]])
+                columns.append(["" if row else str(VERSION) for row in range(len(log))[rows]])
             file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
             on_progress(start / len(log))
 

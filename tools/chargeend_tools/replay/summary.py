@@ -8,6 +8,7 @@ from chargeend import Gauge
 from chargeend_tools.engine import Job, Run
 from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.log import Log
+from chargeend_tools.logs.readings import CELL_MV
 
 LISTED_CORRECTIONS = 5
 
@@ -68,7 +69,7 @@ def _contents(log: Log) -> str:
         flow_ma = np.fmax(current_ma, 0)
         return float(flow_ma[1:] @ log.dt_ms[1:] + flow_ma[:-1] @ log.dt_ms[1:]) / 2 / 3.6e9
 
-    peak_mv = np.fmax.reduce(log.v_max_mv)
+    peak_mv = np.fmax.reduce(log.v_max_mv, where=log.v_max_mv < CELL_MV[1], initial=np.nan)
     return (
         f"{len(log):,} rows over {(log.time_s[-1] - log.time_s[0]) / 3600:.3f} h; "
         f"{trapezoid_ah(log.current_ma):.3f} Ah in, {trapezoid_ah(-log.current_ma):.3f} Ah out; "
