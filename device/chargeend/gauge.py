@@ -51,10 +51,9 @@ class Gauge:
             self._step_paper(counted_ppm)
         else:
             method.step(counted_ppm, counted_ppm, 0)
-            ppm: int = self._baseline_ppm + counted_ppm if method.active else method.soc_ppm
+            ppm = self._baseline_ppm + counted_ppm if method.active else method.soc_ppm
             self._baseline_ppm = ppm if 0 <= ppm <= FULL_PPM else clamp(ppm, 0, FULL_PPM)
-        ppm = method.soc_ppm
-        return (ppm + 50) // 100
+        return (method.soc_ppm + 50) // 100
 
     def _step_paper(self, counted_ppm: int) -> None:
         method = self._method
@@ -82,7 +81,7 @@ class Gauge:
         self.interrupt()
 
     def interrupt(self) -> None:
-        """Say that time passed unseen, as in a reset: what was corrected stays, and no count spans the gap."""
+        """Say that time passed unseen, as in a reset: what was corrected stays, and no count spans it."""
         self._baseline_ppm = self._method.soc_ppm
         self._method.stop()
         if self._learner:
@@ -101,13 +100,11 @@ class Gauge:
 
     def time_to_full_s(self) -> "int | None":
         """None unless the corridor method is charging and knows how far there is to go."""
-        seconds: int | None = self._learner and self._learner.time_to_full_s()
-        return seconds
+        return self._learner and self._learner.time_to_full_s()
 
     @property
     def soc(self) -> int:
-        soc: int = (self._method.soc_ppm + 50) // 100
-        return soc
+        return (self._method.soc_ppm + 50) // 100
 
     @property
     def baseline(self) -> int:
@@ -142,7 +139,7 @@ class Gauge:
 
     @property
     def health_pct(self) -> int:
-        rated_mah: int = self._config["capacity_mah"]
+        rated_mah = self._config["capacity_mah"]
         return (self.capacity_mah * 100 + rated_mah // 2) // rated_mah
 
     @property

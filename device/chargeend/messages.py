@@ -15,6 +15,13 @@ _UNITS = {
     "ms": "milliseconds",
     "dc": "tenths of a degree C",
     "pct": "percent",
+    "ppm": "parts per million",
+    "s": "seconds",
+    "us": "microseconds",
+    "uv": "microvolts",
+    "ua": "microamperes",
+    "ohm": "ohms",
+    "uohm": "microohms",
 }
 _TYPES = {bool: "true or false", str: "text", dict: "an object"}
 
@@ -39,7 +46,7 @@ def _expected(key: str, value: "Any", rule: "Any") -> str:
         return str(_TYPES.get(dict if kind is dict else rule, rule))
     if type(rule[0]) is str:
         return "one of " + ", ".join(rule)
-    unit = _UNITS.get(key.split("_")[-1])
+    unit = _UNITS.get(key.split("[")[0].split("_")[-1])
     words = "%d..%d" % rule + (", in " + unit if unit else "") + (" per cell" if key == "full_mv" else "")
     return words if type(value) is int else "a whole number, " + words
 

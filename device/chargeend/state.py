@@ -16,36 +16,54 @@ if TYPE_CHECKING:
     from .config import Config
 
 VERSION = const(1)
-_HEADER = "<BiHHH"  # version, SOC in ppm, and three checks: of the pack, of its tuning, of the body
+_HEADER = "<BiHHH"  # version, SOC in ppm or -1, and three checks: of the pack, of its tuning, of the body
+_BODY_AT = const(11)
+_PACK_KEYS = ("chemistry", "capacity_mah", "full_mv", "cells")
+_TUNING_KEYS = (
+    "method",
+    "learning",
+    "tail_ma",
+    "tolerance_mv",
+    "drop_mv_at_1c",
+    "hysteresis_mv",
+    "margin_pct",
+    "ocv_mv",
+    "ocv_pct",
+)
+_PACK_SLOTS = const(4)  # the body begins with the capacity and the offset, which outlast a change of tuning
 
 
 def save(gauge: "Any", config: "Config") -> bytes:
-    body = b"".join([struct.pack("<i", _get(*slot)) for slot in _slots(gauge)])
+    body = bytearray(4 * sum(1 for _ in _slots(gauge)))
+    for index, (owner, key) in enumerate(_slots(gauge)):
+        struct.pack_into("<i", body, 4 * index, _get(owner, key))
     pack, tuning = _identity(config)
-    return struct.pack(_HEADER, VERSION, gauge._method.soc_ppm, pack, tuning, _checksum(body)) + body
+    soc_ppm = gauge._method.soc_ppm if gauge._started else -1
+    return struct.pack(_HEADER, VERSION, soc_ppm, pack, tuning, _checksum(body)) + body
 
 
 def restore(state: bytes, gauge: "Any", config: "Config") -> "str | None":
     """Put `state` into a new gauge. Returns a notice if some of it does not apply to `config`."""
-    if len(state) < 11 or state[0] != VERSION:
+    if len(state) < _BODY_AT + 4 * _PACK_SLOTS or state[0] != VERSION:
         raise ValueError("state is not a gauge state of version 1")
     _, soc_ppm, pack, tuning, checksum = struct.unpack_from(_HEADER, state)
-    if checksum != _checksum(state[11:]) or not 0 <= soc_ppm <= 1_000_000:
+    if checksum != _checksum(state[_BODY_AT:]) or not -1 <= soc_ppm <= 1_000_000:
         raise ValueError("state is damaged")
     identity = _identity(config)
     if pack != identity[0]:
         return "the config describes another pack, so the saved state and what was learned are dropped"
-    slots = list(_slots(gauge))
-    if tuning != identity[1]:
-        slots = slots[:4] if config["learning"] and gauge._learner else []  # the capacity and the offset
-        gauge.set_soc((soc_ppm + 50) // 100)
-    for index, (owner, key) in enumerate(slots):
-        value = struct.unpack_from("<i", state, 11 + 4 * index)[0]
+    retuned = tuning != identity[1]
+    for index, (owner, key) in enumerate(_slots(gauge)):
+        if retuned and not (index < _PACK_SLOTS and config["learning"] and gauge._learner):
+            break
+        value = struct.unpack_from("<i", state, _BODY_AT + 4 * index)[0]
         if type(owner) is list:
             owner[key] = value
         else:
             setattr(owner, key, value)
-    return None if tuning == identity[1] else "the gauge's settings changed, so its corridor starts afresh"
+    if retuned and soc_ppm >= 0:
+        gauge.set_soc((soc_ppm + 50) // 100)
+    return "the gauge's settings changed, so its corridor starts afresh" if retuned else None
 
 
 def _get(owner: "Any", key: "Any") -> "Any":
@@ -63,13 +81,13 @@ def _slots(owner: "Any") -> "Iterator[tuple[Any, Any]]":
 
 
 def _identity(config: "Config") -> "tuple[int, int]":
-    pack = [config[key] for key in ("chemistry", "capacity_mah", "full_mv", "cells")]
-    tuning = [config[key] for key in ("method", "learning", "tail_ma", "tolerance_mv", "drop_mv_at_1c")]
+    pack = [config[key] for key in _PACK_KEYS]
+    tuning = [config[key] for key in _TUNING_KEYS]
     tuning += [sorted(config[mode].get("corridor", {}).items()) for mode in ("ac", "dc")]
     return _checksum(repr(pack).encode()), _checksum(repr(tuning).encode())
 
 
-def _checksum(data: bytes) -> int:
+def _checksum(data: "bytes | bytearray") -> int:
     total = 1
     for byte in data:
         total = (total * 257 + byte) % 65521

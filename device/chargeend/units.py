@@ -3,15 +3,12 @@
 Inside the gauge, charge and SOC are in ppm of the capacity: 100 ppm is one count of the SOC shown.
 """
 
-try:
-    from micropython import const as const
-except ImportError:  # CPython
-
-    def const(value):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN201
-        return value
-
-
 FULL_PPM = 1_000_000
+
+
+def const(value: int) -> int:
+    """MicroPython's compiler folds `_NAME = const(...)` by name alone; CPython calls this."""
+    return value
 
 
 def clamp(value: int, low: int, high: int) -> int:

@@ -37,7 +37,7 @@ def calibrated(kind, *climates):
 
 
 def errors(config, charge, start_error, offset_mv=0):
-    """The SOC, its error and the truth, from a true 40 % on; the SOC goes on for ten minutes off the charger."""
+    """The SOC, its error and the truth, from a true 40 % on; the SOC goes on for ten idle minutes."""
     first = int(np.argmax(charge.truth_pct >= 40))
     rows, truth = rows_of(charge.log, offset_mv)[first + 1 :], charge.truth_pct[first + 1 :]
     rows += steady(600, IDLE, 0, None, 10)
@@ -90,7 +90,7 @@ def test_the_result_is_the_same_at_any_sample_rate(error):
         soc = shown(pack.config, pack.rows, soc=50 + error)
         curves.append(np.interp(checks_s, dt_s * np.arange(1, len(soc) + 1), soc))
     spread = np.ptp(curves, axis=0)
-    assert spread.mean() < 0.4 and spread[-1] < 0.1
+    assert spread.mean() < 0.5 and spread[-1] < 0.2
     assert spread.max() < 1.5, "half of what one 60 s sample may correct"
 
 

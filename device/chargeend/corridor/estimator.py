@@ -51,8 +51,9 @@ class Estimator:
         if gap_uv or table.fitted:
             # Each unfamiliar degree doubts 2 % of the drop, and 1 mV of the voltage.
             strange_dc = table.unfamiliar_dc(self._readings.t_min_dc)
-            doubt_uv = abs(self.drop_uv) // 500 * strange_dc
-            self._look_up(table, doubt_uv + (self._sensor_uv + 100 * strange_dc if gap_uv else 0))
+            doubt_uv = self._sensor_uv + 100 * strange_dc if gap_uv else 0
+            doubt_uv += abs(self.drop_uv) // 500 * strange_dc
+            self._look_up(table, doubt_uv)
 
     def _carry(self, counted_ppm: int) -> None:
         """Between readings the count moves the corridor, and widens it by an eighth."""

@@ -20,7 +20,8 @@ class Table:
     def __init__(self, config: "Config", mode: str) -> None:
         fit = config[mode].get("corridor")
         self.fitted = bool(fit)  # made from this pack's own charges
-        self._capacity_mah, self._tail_ma = config["capacity_mah"], config["tail_ma"]
+        self._capacity_mah: int = config["capacity_mah"]
+        self._tail_ma: int = config["tail_ma"]
         self._set_point_mv: int = config["full_mv"] - config["tolerance_mv"]
         fit = fit or _from_preset(config)
         self._drop_mv_at_1c: int = fit["drop_mv_at_1c"]
