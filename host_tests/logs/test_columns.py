@@ -40,6 +40,21 @@ def test_a_cell_voltage_is_not_divided_by_the_cell_count(tmp_path):
     assert_holds(read(tmp_path, native(), {**CONFIG, "cells": 2}))
 
 
+def test_a_row_of_units_never_hides_a_column_in_silence(tmp_path):
+    header, rows = native().split("\n", 1)
+    echoed = read(tmp_path, f"{header}\ns,-,-,min,min,-\n{rows}")
+    assert_holds(echoed)
+    assert echoed.warnings == ()
+    [warning] = read(tmp_path, f"{header}\ns,A,V,mA,C,C\n{rows}").warnings
+    assert "line 1: 'v_min' is not read: 'mA'" in warning
+
+
+@pytest.mark.parametrize("written", ["−1.5", "(1.5)", "1.5-"])
+def test_a_spreadsheets_negative_numbers_are_negative(tmp_path, written):
+    log = read(tmp_path, f"time,current,voltage\n0,0,3.7\n1,{written},3.6\n")
+    assert (log.current_ma.tolist(), log.warnings) == ([0, -1500], ())
+
+
 def test_two_likely_columns_need_a_choice(tmp_path):
     content = table(
         "Time,Current 1,Current 2,Voltage", lambda s, ma, mv, dc: f"{s},0.1,{ma / 1000},{mv / 1000}"

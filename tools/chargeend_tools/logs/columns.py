@@ -30,7 +30,11 @@ def choose_columns(layout: Layout, options: ReadOptions, findings: Findings) -> 
     taken = {column.index for columns in chosen.values() for column in columns}
     candidates: dict[str, dict[int, list[int]]] = {}
     for index, heading in enumerate(layout.headings):
-        for role, rank in understand(heading, layout.units[index]).ranks.items():
+        ranks = understand(heading, layout.units[index]).ranks
+        if not ranks and understand(heading).ranks and index not in taken:
+            unit = quoted(layout.units[index])
+            findings.warn(f"{quoted(heading)} is not read: {unit} is no unit for it", layout.header_line)
+        for role, rank in ranks.items():
             if index not in taken and (role == "time_date" or role.split("_")[0] not in settled):
                 candidates.setdefault(role, {}).setdefault(rank, []).append(index)
     has_cells = "voltage_max" in candidates or "voltage_cell" in candidates

@@ -78,7 +78,8 @@ class Heading:
 def understand(heading: str, unit_text: str = "") -> Heading:
     """`unit_text` is a unit given apart from the heading, as in a row of units."""
     name, own_unit_text = _split(heading[:200])
-    if not any(map(str.isalpha, unit_text)):  # a row of units may have a dash for "none"
+    # A row of units may have a dash for "none", or echo the heading: `min` below `v_min` is no minute.
+    if not any(map(str.isalpha, unit_text)) or name.endswith(f" {unit_text.strip().lower()}"):
         unit_text = own_unit_text
     unit = find_unit(unit_text) if unit_text else UNITS.get(name)
     ranks: dict[str, int] = {}

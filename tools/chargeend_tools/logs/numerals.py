@@ -12,6 +12,7 @@ BLANKS = frozenset({"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none"})
 """Ways to say that there is no reading."""
 
 _NUMERAL = re.compile(r"([-+]?[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(e[-+]?\d{1,3})? ?(\D*)", re.IGNORECASE)
+_LEDGER_NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")  # a spreadsheet's (1.5) and 1.5-
 _PLAIN = {
     ".": re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:[,' ]\d{3})+)(?:\.\d*)?"),
     ",": re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d*)?"),
@@ -19,7 +20,10 @@ _PLAIN = {
 
 
 def _parts(cell: str) -> re.Match[str] | None:
-    return _NUMERAL.fullmatch(unicodedata.normalize("NFKC", cell[:100]).strip().replace("−", "-"))
+    text = unicodedata.normalize("NFKC", cell[:100]).strip().replace("−", "-")
+    if negative := _LEDGER_NEGATIVE.fullmatch(text):
+        text = "-" + (negative[1] or negative[2])
+    return _NUMERAL.fullmatch(text)
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

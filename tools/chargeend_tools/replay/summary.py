@@ -52,8 +52,8 @@ def summarise(job: Job, run: Run, states_ignored: str | None = None) -> str:
         "Start SOC": [f"{(run.soc[first] if start_soc is None else start_soc) / 100:.2f} %, {origin}"],
         "Correction": _corrections(log, run),
         "Largest step": _largest_step(log, run, first, config["method"]),
-        "Final SOC": [f"{run.soc[-1] / 100:.2f} %" + ", full" * gauge.full],
-        "Learned": _learned(gauge) if config["method"] == "corridor" else [],
+        "Final SOC": [f"{run.soc[-1] / 100:.2f} %{_standing(gauge, config['method'])}"],
+        "Learned": _learned(gauge) if config["method"] == "corridor" and config["learning"] else [],
         "Imbalance": ["the cells were far apart when the highest was last full"] * gauge.imbalanced,
         "Bad readings": [f"{run.bad_readings:,} set aside by the gauge"] * bool(run.bad_readings),
     }
@@ -106,11 +106,22 @@ def _largest_step(log: Log, run: Run, first: int, method: str) -> list[str]:
     return [line]
 
 
+def _standing(gauge: Gauge, method: str) -> str:
+    if gauge.full:
+        return ", full"
+    if method != "corridor":
+        return ""
+    return ", anchored" if gauge.anchored else ", a guess: no recent full charge or rest vouches for it"
+
+
 def _learned(gauge: Gauge) -> list[str]:
+    charges = gauge.charges_learned
     return [
-        f"from {gauge.charges_learned} full charge{'s' * (gauge.charges_learned != 1)}: "
+        f"the corridor, from {charges} full charge{'s' * (charges != 1)}"
+        if charges
+        else "no corridor: no charge was fit to teach one",
         f"capacity {gauge.capacity_mah} mAh ({gauge.health_pct} % of rated), "
-        f"current offset {gauge.offset_ma} mA"
+        f"current offset {gauge.offset_ma} mA",
     ]
 
 
