@@ -37,7 +37,7 @@ def test_an_output_that_cannot_be_written_is_refused_before_any_is(tmp_path):
 
 def test_the_plot_shows_each_method_and_the_truth_from_each_start():
     methods = compare_methods(make_trials([as_charge(stepped())], [-15, 15]), CONFIG)
-    low, high, *_ = draw_comparison(methods, (-15, 15), "title").axes
+    low, high = draw_comparison(methods, (-15, 15), "title").axes
     for axes, start_pct in ((low, 26), (high, 56)):
         starts_pct = {line.get_label(): line.get_ydata()[0] for line in axes.lines}
         expected = {"counter": start_pct, "paper": start_pct, "corridor": start_pct, "truth": 41}

@@ -23,6 +23,7 @@ STYLES: dict[str, Style] = {
 }
 FASTER: Style = {"color": "#009e73", "linewidth": 1.8}
 MOST_CHARGES = 9  # in figure 10, as in the paper
+TIME_LABEL = "time (minutes; full at 0)"
 
 
 def draw_experiments(evaluation: Evaluation) -> Figure:
@@ -41,7 +42,7 @@ def draw_experiments(evaluation: Evaluation) -> Figure:
     _draw_errors(evaluation.methods["paper"], last)
     span_min = counters[shown].charge.to_full_s[0] / 60
     for axes in (panels[-1], last):
-        axes.set(xlabel="minutes before full", xlim=(-span_min, span_min / 40))
+        axes.set(xlabel=TIME_LABEL, xlim=(-span_min, span_min / 40))
     return figure
 
 
