@@ -7,30 +7,34 @@ from pathlib import Path
 import numpy as np
 
 from harness import run_micropython
+from packs import Row
 
 _DRIVER = """
 import json, sys
 from chargeend import Corrector, Gauge, Sample, make_config
 
-s = Sample()
+def main(file):
+    settings, soc, bare = json.loads(file.read(int(file.read(9))))
+    config, s, seen = make_config(settings), Sample(), []
+    names = {"config": config, "Gauge": Gauge, "make_config": make_config}
+    names["gauge"] = Corrector(config) if bare else Gauge(config, soc=soc)
+    while size := file.read(9):
+        shown = []
+        for row in json.loads(file.read(int(size))):
+            if type(row) is not str:
+                s.dt_ms, s.mode, s.current_ma, s.v_max_mv, s.v_min_mv, s.t_min_dc, s.t_max_dc = row[:7]
+                shown.append(names["gauge"].step(s, *row[7:]))
+            elif row[0] == "?":
+                seen.append(eval(row[1:], names))
+            else:
+                exec(row, names)
+        print(json.dumps(shown))
+    print(json.dumps(seen))
+
 with open(sys.argv[1]) as file:
-    job = json.loads(file.read())
-config = make_config(job["config"])
-names = {"config": config, "Gauge": Gauge, "make_config": make_config}
-names["gauge"] = Corrector(config) if job["baselines"] else Gauge(config, soc=job["soc"])
-shown, seen = [], []
-for row in job["rows"]:
-    if type(row) is str:
-        if row[0] == "?":
-            seen.append(eval(row[1:], names))
-        else:
-            exec(row, names)
-        continue
-    s.dt_ms, s.mode, s.current_ma, s.v_max_mv, s.v_min_mv, s.t_min_dc, s.t_max_dc = row
-    gauge = names["gauge"]
-    shown.append(gauge.step(s, job["baselines"][len(shown)]) if job["baselines"] else gauge.step(s))
-print(json.dumps([shown, seen]))
+    main(file)
 """
+_BATCH = 500  # rows parsed at a time: a small heap keeps MicroPython's allocator fast
 
 
 def drive(config, rows, soc=None, baselines=None):
@@ -39,17 +43,22 @@ def drive(config, rows, soc=None, baselines=None):
     A string among the rows is run where it stands; one that begins with ? is a question about `gauge`.
     With `baselines`, in percent, `gauge` is a bare Corrector.
     """
-    job = {
-        "config": config,
-        "rows": rows,
-        "soc": None if soc is None else round(100 * soc),
-        "baselines": None if baselines is None else [round(100 * each) for each in baselines],
-    }
+    if baselines is not None:
+        hundredths = (round(100 * each) for each in baselines)
+        rows = [row if isinstance(row, str) else (*row, next(hundredths)) for row in rows]
+    parts = [[config, None if soc is None else round(100 * soc), baselines is not None]]
+    parts += [rows[first : first + _BATCH] for first in range(0, len(rows), _BATCH)]
     with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch) / "job.json"
-        path.write_text(json.dumps(job))
-        shown, seen = json.loads(run_micropython(_DRIVER, path, heap_kb=16384 + len(rows) // 2))
-    return np.array(shown) / 100, seen
+        path = Path(scratch) / "job"
+        path.write_text("".join(f"{len(text):9}{text}" for text in map(json.dumps, parts)))
+        *batches, seen = map(json.loads, run_micropython(_DRIVER, path, heap_kb=2048).splitlines())
+    return np.array([soc for batch in batches for soc in batch]) / 100, seen
+
+
+def rows_of(log, offset_mv=0):
+    columns = (log.dt_ms, log.mode, log.current_ma, log.v_max_mv + offset_mv, log.v_min_mv + offset_mv)
+    table = zip(*columns, log.t_min_dc, log.t_max_dc, strict=True)
+    return [Row(*(None if np.isnan(value) else int(value) for value in row)) for row in table]
 
 
 def shown(config, rows, soc=None, baselines=None):

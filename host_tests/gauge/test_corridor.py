@@ -9,17 +9,11 @@ from chargeend import AC, IDLE, make_config
 from chargeend_tools.calibration.charges import find_charges
 from chargeend_tools.calibration.corridor_fit import fit_corridor
 from chargeend_tools.logs.read import read_log
-from driving import counted_pct, fastest_correction, shown
+from driving import counted_pct, fastest_correction, rows_of, shown
 from harness import DATA, ROOT, needs_data
-from packs import Row, pack_n, steady
+from packs import pack_n, steady
 
 TRACES = ROOT / "tools" / "chargeend_tools" / "traces"
-
-
-def rows_of(log, offset_mv=0):
-    columns = (log.dt_ms, log.mode, log.current_ma, log.v_max_mv + offset_mv, log.v_min_mv + offset_mv)
-    table = zip(*columns, log.t_min_dc, log.t_max_dc, strict=True)
-    return [Row(*(None if np.isnan(value) else int(value) for value in row)) for row in table]
 
 
 def simulated(kind, climate):
@@ -90,8 +84,10 @@ def test_the_result_is_the_same_at_any_sample_rate(error):
         soc = shown(pack.config, pack.rows, soc=50 + error)
         curves.append(np.interp(checks_s, dt_s * np.arange(1, len(soc) + 1), soc))
     spread = np.ptp(curves, axis=0)
+    print(f"0.1 to 10 s: {np.ptp(curves[:3], axis=0).max():.2f}; to 60 s: {spread.max():.2f} points apart")
+    assert np.ptp(curves[:3], axis=0).max() < 0.8
     assert spread.mean() < 0.5 and spread[-1] < 0.2
-    assert spread.max() < 1.5, "half of what one 60 s sample may correct"
+    assert spread.max() < 2, "a 60 s sample sees the taper late, while the SOC is corrected 3 points a minute"
 
 
 def test_noise_missing_readings_and_a_rest_change_little():

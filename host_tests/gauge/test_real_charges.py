@@ -1,0 +1,111 @@
+"""Guards on the figures that docs/figures.md gives for real charges. Run with -rP to see them."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from chargeend import IDLE, make_config
+from chargeend_tools.calibration.charges import find_charges
+from chargeend_tools.logs.read import read_log
+from driving import drive, rows_of
+from harness import DATA, ROOT, chargeend, needs_data
+from packs import steady
+
+pytestmark = needs_data
+
+# late, jump, early, harm: what was reached, rounded up
+REACHED = {
+    "calibrated": {
+        "a123_lfp": (2.5, 3.1, 0.8, 0.4),
+        "bus_lfp": (2.0, 3.2, 0.3, 0.7),
+        "calce_cs2": (0.7, 3.1, 0.5, 0.7),
+        "lead_acid": (1.8, 3.1, 4.6, 4.1),
+        "lg_hg2": (0.3, 3.1, 0.7, 0.2),
+        "lg_m50": (0.7, 3.1, 0.8, 0.4),
+        "nasa_warm": (0.5, 3.1, 1.0, 1.4),
+    },
+    "learned": {
+        "a123_lfp": (5.0, 3.1, 0.8, 0.4),
+        "bus_lfp": (4.8, 3.6, 0.3, 0.7),
+        "calce_cs2": (0.6, 3.1, 0.5, 0.9),
+        "lead_acid": (2.8, 3.1, 4.6, 4.1),
+        "lg_hg2": (0.2, 3.1, 0.7, 0.2),
+        "lg_m50": (1.2, 3.1, 0.9, 0.4),
+        "nasa_warm": (0.6, 3.1, 0.9, 0.9),
+    },
+    "preset": {
+        "a123_lfp": (10.7, 3.1, 1.1, 0.9),
+        "bus_lfp": (5.9, 3.6, 0.3, 0.6),
+        "calce_cs2": (1.3, 3.1, 0.7, 0.2),
+        "lead_acid": (3.9, 3.1, 6.2, 5.2),
+        "lg_hg2": (3.3, 3.1, 0.8, 0.5),
+        "lg_m50": (1.7, 3.1, 0.6, 0.5),
+        "nasa_warm": (1.4, 3.1, 1.5, 0.7),
+    },
+}
+CC_CV_SETS = ["a123_lfp", "calce_cs2", "lg_hg2", "lg_m50", "nasa_warm"]
+ASK = "?gauge.time_to_full_s()"
+
+
+@pytest.mark.parametrize(("tier", "name"), [(tier, name) for tier in REACHED for name in REACHED[tier]])
+def test_the_referees_figures_are_no_worse_than_those_reached(tier, name):
+    command = [sys.executable, DATA / "referee" / "score.py", tier, DATA / "traces" / name]
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(command, cwd=ROOT, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    print(done.stdout)
+    line = re.search(r"this gauge((?: +[\d.]+){5})", done.stdout)
+    assert line, done.stderr
+    *figures, falls = map(float, line[1].split())
+    assert falls == 0
+    assert all(np.less_equal(figures, REACHED[tier][name])), figures
+
+
+def whole_charges(paths, settings):
+    config = make_config(settings)
+    return [find_charges(read_log(path, config), config)[-1] for path in paths]
+
+
+def restart(charge):
+    return f"gauge = Gauge(config, soc={round(100 * max(0, charge.truth_pct[0]))}, state=gauge.state())"
+
+
+@pytest.mark.parametrize("tier", ["calibrated", "learned"])
+@pytest.mark.parametrize("name", CC_CV_SETS)
+def test_time_to_full_is_within_a_tenth_or_two_minutes_over_the_last_half_hour(name, tier, tmp_path):
+    config_path, paths = (
+        DATA / "traces" / name / "config.json",
+        sorted((DATA / "traces" / name).glob("*.csv")),
+    )
+    if tier == "calibrated":
+        done = chargeend(
+            "calibrate", *paths[::2], "--config", config_path, "--all-full", "-o", tmp_path / "c"
+        )
+        assert done.returncode == 0, done.stderr
+        config_path = tmp_path / "c"
+    settings = json.loads(config_path.read_text())
+    charges, rows, left_s = whole_charges(paths, settings), [], []
+    for index in range(1, len(charges), 2):
+        lessons = [charge for charge in charges[:index] if charge.truth_pct[0] < 70][-2:]
+        if tier == "learned" and len(lessons) < 2:
+            continue
+        rows.append("gauge.forget()")
+        for charge in lessons if tier == "learned" else []:
+            rows += [restart(charge), *rows_of(charge.log), *steady(600, IDLE, 0, None, 10)]
+        charge = charges[index]
+        rows.append(restart(charge))
+        for row, ms in zip(
+            rows_of(charge.log), charge.log.dt_ms.sum() - charge.log.dt_ms.cumsum(), strict=True
+        ):
+            rows += [row, ASK] if ms <= 1_800_000 else [row]
+            left_s += [ms / 1000] if ms <= 1_800_000 else []
+    told_s = np.array([np.inf if told is None else told for told in drive(settings, rows, soc=50)[1]])
+    miss_s = np.abs(told_s - left_s)
+    share = np.median(miss_s / np.maximum(120, np.array(left_s) / 10))
+    print(f"{name} {tier}: median miss {np.median(miss_s):.0f} s, {share:.2f} of what is allowed")
+    assert share <= 1
