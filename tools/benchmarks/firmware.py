@@ -1,22 +1,26 @@
-"""The whole firmware, as deployed, through simulated days in a small heap on the unix port.
+"""The whole firmware through simulated days, in a small heap on the unix port.
 
     python tools/benchmarks/firmware.py [DAYS]
 
-That port is 64-bit, so its objects are larger than a board's; host_tests/board checks the 32-bit build.
+That port is 64-bit, so its objects are larger than a board's. `deploy` puts the package in files, from which
+its code is loaded into the heap; in ROM, as in a frozen build, the code stays where it is. Both are measured.
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
+from bisect import bisect_left
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import chargeend_tools
 from chargeend import IDLE, make_config
-from chargeend_tools.bench.bundle import compile_package, make_bundle, write_files
+from chargeend_tools.bench.bundle import PACKAGE, compile_package, make_bundle, write_files
 from chargeend_tools.bench.telemetry import Reading, parse
 from chargeend_tools.bench.virtual import playback_rows
 from chargeend_tools.config_file import ConfigFile
@@ -25,48 +29,106 @@ from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.read import read_log
 from chargeend_tools.wiring import default_front_end
 
-HEAPS_KB = range(96, 257, 8)
+TARGET_KB = 96
+HEAPS_KB = range(TARGET_KB, 257, 8)
 PERIOD_MS = 5000
+LIMIT_S_PER_DAY = 120
 TOOLS_DIR = Path(chargeend_tools.__file__).parent
-JOB = "from chargeend_tools.on_micropython.soak import soak; soak('day', {days}, {heap_kb})"
+
+
+class Soak(NamedTuple):
+    held_bytes: list[int]  # by the firmware, after each day; empty if the heap ran out
+    readings: int
+    charges_learned: int
 
 
 def measure(days: int = 30, driver: str = "bq769x2") -> dict[str, float]:
-    """A 4s pack is cycled once a day. The targets: `heap_kb` is 96, and `growth_bytes` is 0.
+    """A 4s pack is cycled once a day. The targets: a heap of 96 kB, and no growth.
 
-    `heap_kb` is the least heap, from 96 up, in which the firmware lasts; the simulators have their own.
+    Each heap is the least, from 96 kB up, that lasts a cycle; the one in ROM is then run for `days`.
     """
-    with tempfile.TemporaryDirectory(prefix="chargeend-") as scratch:
-        flash = Path(scratch)
-        write_files(flash_files(driver), flash)
-        for heap_kb in HEAPS_KB:
-            readings, last, printed = _run(flash, days, heap_kb)
-            if "MemoryError" not in printed:
+    with flash_folder(driver, in_rom=False, day_s=0) as flash:
+        files_heap_kb = least_heap_kb(flash)
+        from_files = soak(flash, 1, files_heap_kb)
+    with flash_folder(driver, in_rom=True) as flash:
+        for rom_heap_kb in HEAPS_KB:
+            if (from_rom := soak(flash, days, rom_heap_kb)).held_bytes:
                 break
-    held_bytes = json.loads(printed) if printed.startswith("[") else []
-    if len(held_bytes) < days or not isinstance(last, Reading):
-        raise ToolError(f"the firmware stopped after {readings} readings: {printed}")
+        else:
+            raise ToolError(f"the firmware does not last {days} days in {HEAPS_KB[-1]} kB")
     return {
-        "heap_kb": heap_kb,
-        "held_kb": max(held_bytes) / 1024,
-        "growth_bytes": held_bytes[-1] - held_bytes[0],
-        "readings": readings,
-        "charges_learned": last.charges_learned,
+        "files_heap_kb": files_heap_kb,
+        "files_held_kb": from_files.held_bytes[0] / 1024,
+        "rom_heap_kb": rom_heap_kb,
+        "rom_held_kb": max(from_rom.held_bytes) / 1024,
+        "growth_bytes": from_rom.held_bytes[-1] - from_rom.held_bytes[0],
+        "readings": from_rom.readings,
+        "charges_learned": from_rom.charges_learned,
     }
 
 
-def flash_files(driver: str, day_s: int = 86400) -> dict[str, bytes]:
-    """What `deploy` copies, the simulators, and `day`: a shipped charge, the same backward, and rest."""
+def least_heap_kb(flash: Path) -> int:
+    index = bisect_left(HEAPS_KB, True, key=lambda heap_kb: bool(soak(flash, 1, heap_kb).held_bytes))
+    if index == len(HEAPS_KB):
+        raise ToolError(f"the firmware does not run in {HEAPS_KB[-1]} kB")
+    return HEAPS_KB[index]
+
+
+@contextmanager
+def flash_folder(driver: str, in_rom: bool, day_s: int = 86400) -> Iterator[Path]:
+    """What `deploy` copies and what soak.py needs. A day too short for its cycle has one hour of rest."""
     settings = json.loads((TOOLS_DIR / "traces" / "nmc_cccv.json").read_text())
     settings["cells"] = 4
     settings["board"] = {
         "period_ms": PERIOD_MS,
         "charger": {"pin": 14, "active": "low"},
         "charge_allow": {"pin": 16},
-        "front_end": default_front_end(driver, "pico", 4, settings["capacity_mah"]),
+        "front_end": default_front_end(driver, "pico", 4, settings["capacity_mah"], settings["full_mv"]),
     }
-    config = make_config(settings)
-    log = read_log(TOOLS_DIR / "traces" / "nmc_cccv_warm.csv", config)
+    config_file = ConfigFile(settings, make_config(settings))
+    files = {**make_bundle(config_file), "day": _day(config_file, day_s)}
+    rom = compile_package(TOOLS_DIR / "on_micropython", "lib/chargeend_tools/on_micropython")
+    if in_rom:
+        rom |= {path: files.pop(path) for path in list(files) if path.startswith(PACKAGE)}
+    with tempfile.TemporaryDirectory(prefix="chargeend-") as scratch:
+        flash = Path(scratch)
+        write_files(files, flash)
+        write_files(rom, flash / "image")
+        build = [sys.executable, "-m", "mpremote", "romfs", "--no-mpy", "--output", "rom", "build", "image"]
+        subprocess.run(build, cwd=flash, check=True, capture_output=True, timeout=LIMIT_S_PER_DAY)
+        yield flash
+
+
+def soak(flash: Path, days: int, heap_kb: int) -> Soak:
+    """From a first start. Raises ToolError if the firmware stops for anything but want of memory."""
+    for record in flash.glob("gauge-*"):
+        record.unlink()
+    script = TOOLS_DIR / "on_micropython" / "soak.py"
+    command = find_interpreter().script_command(script, str(days), str(heap_kb), heap_kb=1024)
+    readings, last, printed = 0, b"", b""
+    with tempfile.TemporaryFile() as output:  # which, unlike a pipe, always has room for a line
+        with subprocess.Popen(command, cwd=flash, stdin=subprocess.PIPE, stdout=output, stderr=output) as run:
+            try:
+                run.wait(days * LIMIT_S_PER_DAY)  # with stdin open and silent, like a port nobody types at
+            finally:
+                run.kill()
+        output.seek(0)
+        for line in output:
+            if line.startswith(b"$CE1,R") and line.endswith(b"\r\n"):
+                readings, last = readings + 1, line
+            elif not line.startswith(b"$"):
+                printed += line
+    if b"MemoryError" in printed:
+        return Soak([], readings, 0)
+    held_bytes = json.loads(printed) if printed.lstrip().startswith(b"[") else []
+    if len(held_bytes) < days or not isinstance(reading := parse(last), Reading):
+        raise ToolError(f"the firmware stopped after {readings} readings: {printed.decode(errors='replace')}")
+    return Soak(held_bytes, readings, reading.charges_learned)
+
+
+def _day(config_file: ConfigFile, day_s: int) -> bytes:
+    """A shipped charge, the same backward, and rest."""
+    log = read_log(TOOLS_DIR / "traces" / "nmc_cccv_warm.csv", config_file.config)
     charge = np.frombuffer(playback_rows(log), np.int32).reshape(len(log), -1)
     discharge = charge[::-1].copy()
     discharge[:, 1] = IDLE
@@ -74,36 +136,7 @@ def flash_files(driver: str, day_s: int = 86400) -> dict[str, bytes]:
     discharge[:, 2] *= -1
     rest = charge[:1].copy()
     rest[0, :3] = max(0, (day_s - 3600) * 1000 - 2 * log.dt_ms.sum()), IDLE, 0  # Playback adds an hour
-    return {
-        **make_bundle(ConfigFile(settings, config)),
-        **compile_package(TOOLS_DIR / "on_micropython", "lib/chargeend_tools/on_micropython"),
-        "day": np.concatenate([charge, discharge, rest]).tobytes(),
-    }
-
-
-def _run(flash: Path, days: int, heap_kb: int) -> tuple[int, object, str]:
-    """The count of readings, the last of them, and all that was printed besides telemetry."""
-    for record in flash.glob("gauge-*"):
-        record.unlink()
-    job, output = flash / "job.py", flash / "output"
-    job.write_text(JOB.format(days=days, heap_kb=heap_kb))
-    command = find_interpreter().script_command(job, heap_kb=1024)
-    environment = {**os.environ, "MICROPYPATH": "lib"}
-    with (
-        output.open("wb") as file,
-        subprocess.Popen(
-            command, cwd=flash, env=environment, stdin=subprocess.PIPE, stdout=file, stderr=file
-        ) as process,
-    ):
-        process.wait()  # with stdin open and silent, like a port that nobody types at
-    readings, last, printed = 0, b"", b""
-    with output.open("rb") as lines:
-        for line in lines:
-            if line.startswith(b"$CE1,R") and line.endswith(b"\r\n"):
-                readings, last = readings + 1, line
-            elif not line.startswith(b"$"):
-                printed += line
-    return readings, parse(last), printed.decode(errors="replace").strip()
+    return np.concatenate([charge, discharge, rest]).tobytes()
 
 
 if __name__ == "__main__":

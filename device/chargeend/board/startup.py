@@ -1,5 +1,6 @@
 """What boot.py and main.py do. This is where the real `machine`, clock and port come in."""
 
+import gc
 import json
 import sys
 import time
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
     from .firmware import Firmware
 
 CONFIG_PATH = "config.json"
+
+_WHILE_LOADING_BYTES = const(2048)
+_NEVER = const(-1)  # but when the heap is full
 
 _watchdog = Watchdog(machine)
 
@@ -33,9 +37,11 @@ def boot() -> None:
 
 def main() -> None:
     """Gauge until Ctrl-C. A config that cannot be used is reported, and leaves the board at the REPL."""
+    _collect_every(_WHILE_LOADING_BYTES)
     try:
         firmware, watched = _assemble()
     except (ValueError, OSError) as error:  # a ConfigError, or a pin or bus that this board does not have
+        _collect_every(_NEVER)
         print("chargeend: cannot start: %s" % error)
         return
     try:
@@ -65,6 +71,7 @@ def _run(firmware: "Firmware", watched: bool) -> None:
     try:
         while not firmware.has_stepped:  # what fails at every start must not become a reset loop
             firmware.run_pass()
+        _collect_every(_NEVER)
         if watched:
             _watchdog.arm()
         _watchdog.forget_pause()
@@ -78,3 +85,8 @@ def _run(firmware: "Firmware", watched: bool) -> None:
         sys.print_exception(error)  # type: ignore[attr-defined]
         while True:  # until the watchdog restarts the board, or Ctrl-C pauses it
             time.sleep(1)
+
+
+def _collect_every(allocated_bytes: int) -> None:
+    """Loading leaves garbage among what it keeps. Collected often, it leaves the free heap in one piece."""
+    gc.threshold(allocated_bytes)  # type: ignore[attr-defined]
