@@ -4,16 +4,18 @@ import csv
 import functools
 import inspect
 import json
+import os
 import re
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager
 
 from harness import ROOT, chargeend, needs_unix_port, run_micropython
 
 TRACES = ROOT / "tools" / "chargeend_tools" / "traces"
-PATIENCE_S = 240  # only ever waited out by a test that is failing
+PATIENCE_S = 180  # only ever waited out by a test that is failing
 
 
 def on_micropython(test):
@@ -58,13 +60,37 @@ def write_steady_log(folder, current_a=0.0, mode="idle"):
 
 @contextmanager
 def running(*arguments):
-    """A chargeend command in the background."""
+    """A chargeend command in the background. It is ended in time, so that no read of its output hangs."""
     command = [sys.executable, "-m", "chargeend_tools", *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        alarm = threading.Timer(PATIENCE_S, process.terminate)
+        alarm.start()
         try:
             yield process
         finally:
+            alarm.cancel()
             process.terminate()
+            try:
+                process.wait(PATIENCE_S)
+            finally:
+                process.kill()
+
+
+def read_until(process, words):
+    """What a background command prints, up to the line with these words."""
+    shown = ""
+    while words not in shown:
+        line = process.stdout.readline()
+        assert line, shown + process.stderr.read()
+        shown += line
+    return shown
+
+
+def press(port, keys):
+    """Type at a board, whoever else has its port open."""
+    descriptor = os.open(port, os.O_WRONLY | os.O_NOCTTY)
+    os.write(descriptor, keys)
+    os.close(descriptor)
 
 
 @contextmanager

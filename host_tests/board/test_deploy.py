@@ -10,9 +10,11 @@ from types import SimpleNamespace
 import pytest
 
 from board.support import (
+    PATIENCE_S,
     deploy,
     edit_config,
     mpremote,
+    read_until,
     running,
     virtual_board,
     wait_until,
@@ -78,7 +80,7 @@ def test_a_deploy_keeps_the_state_and_the_owners_files_and_removes_what_is_stale
 
 def test_an_interrupted_deploy_is_mended_by_another(bench):
     with running("deploy", "--config", bench.config, "--port", bench.port) as first:
-        assert any(line.startswith("Copying 5/") for line in first.stdout)
+        read_until(first, "Copying 5/")
         first.terminate()
         first.wait()
     (bench.flash / "lib" / "chargeend" / "__init__.mpy").write_bytes(b"M")  # as if torn
@@ -116,8 +118,8 @@ def test_a_users_own_driver_goes_along_and_the_watchdog_restarts_it_when_it_hang
     for mishap in ("self.hardware.sleep_ms(60_000)", "1 / 0"):
         use_own_driver(bench.config, measure=f"if self.running_ms > 20_000: {mishap}")
         assert "-0.123 A" in deploy(bench.config, bench.port)
-        with running("monitor", "--port", bench.port, "--seconds", 60) as monitor:
-            assert any("the board has restarted" in line for line in monitor.stdout)
+        with running("monitor", "--port", bench.port) as monitor:
+            read_until(monitor, "the board has restarted")
 
 
 @pytest.mark.parametrize(
@@ -145,7 +147,7 @@ def test_mip_installs_a_firmware_that_runs(bench):
 def test_a_wheel_deploys_without_the_checkout(bench, tmp_path):
     pytest.importorskip("hatchling", reason="building a wheel offline needs hatchling")
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
-    subprocess.run(build, check=True, capture_output=True)
+    subprocess.run(build, check=True, capture_output=True, timeout=PATIENCE_S)
     site = tmp_path / "site"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
     arguments = "deploy", "--config", bench.config, "--port", bench.port

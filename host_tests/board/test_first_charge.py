@@ -8,10 +8,12 @@ from board.support import (
     TRACES,
     assert_replays_exactly,
     deploy,
+    edit_config,
+    press,
     read_rows,
+    read_until,
     running,
     virtual_board,
-    wait_until,
     watch,
     write_config,
 )
@@ -19,11 +21,12 @@ from harness import needs_unix_port
 
 pytestmark = needs_unix_port
 TRACE = TRACES / "nmc_cccv_warm.csv"
-SPEED = 700
+SPEED = 1000
+CTRL_C, CTRL_D = b"\x03", b"\x04"
 
 
 def with_a_long_rest_first(folder, rest_s):
-    """The board starts before the monitor can, and must not be far into the charge by then."""
+    """The log plays while the deploy confirms the start, and must not be far into the charge by then."""
     header, first, *rows = TRACE.read_text().splitlines()
     rest = [f"{time_s},0,{first.split(',', 2)[2]}" for time_s in range(0, rest_s + 1, 10)]
     shifted = [f"{int(row.split(',')[0]) + rest_s},{row.split(',', 1)[1]}" for row in rows]
@@ -37,20 +40,22 @@ def with_a_long_rest_first(folder, rest_s):
 )
 def test_a_charge_with_a_reset_in_it_ends_at_full_and_its_record_replays_exactly(front_end, model, tmp_path):
     config = write_config(tmp_path, "--board", model, "--charge-allow", front_end=front_end)
-    record, trace = tmp_path / "record.csv", with_a_long_rest_first(tmp_path, 1500)
-
-    def has_ended():
-        modes = [row["mode"] for row in read_rows(record)]
-        return "ac" in modes and set(modes[-120:]) == {"idle"}
+    record, trace = tmp_path / "record.csv", with_a_long_rest_first(tmp_path, 600)
+    edit_config(config, lambda found: found["board"].update(period_ms=4000))
 
     with virtual_board(config, trace, tmp_path / "flash", "--reset-at", 4000, speed=SPEED) as port:
-        assert "The board is gauging" in deploy(config, port)
+        with running("deploy", "--config", config, "--port", port) as deploying:
+            read_until(deploying, "The board is gauging")
+            press(port, CTRL_C)  # which holds the log until the monitor is there
+            assert deploying.wait() == 0
         with running("monitor", "--port", port, "--record", record) as monitor:
-            wait_until(has_ended)
+            read_until(monitor, "the board is at the REPL")
+            press(port, CTRL_D)
+            read_until(monitor, "the board has restarted")
+            read_until(monitor, "SOC 100.00 % | idle")
             monitor.terminate()
-            shown, complaints = monitor.communicate()
+            complaints = monitor.communicate()[1]
         assert monitor.returncode == 0, complaints
-        assert "the board has restarted" in shown and "SOC 100.00 %" in shown
 
         assert "charges learned from: 1" in watch(port)
         assert "up to date" in deploy(config, port)
@@ -61,6 +66,6 @@ def test_a_charge_with_a_reset_in_it_ends_at_full_and_its_record_replays_exactly
     assert float(charge[0]["soc_pct"]) < 45 and read_rows(record)[-1]["soc_pct"] == "100.00"
     for before, row in pairwise(charge):
         rise = float(row["soc_pct"]) - float(before["soc_pct"])
-        assert rise >= -2 if row["state"] else 0 <= rise < 0.2  # a reset may lose one save step
+        assert rise >= -2 if row["state"] else 0 <= rise < 0.3  # a reset may lose one save step
         assert float(row["soc_pct"]) < 99.5 or float(row["current_a"]) < 0.5  # not full before the tail
     assert_replays_exactly(record, config)
