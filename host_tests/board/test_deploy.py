@@ -47,7 +47,7 @@ class Fixed(FrontEnd):
 @pytest.fixture
 def bench(tmp_path):
     config, flash = write_config(tmp_path, "--charge-allow"), tmp_path / "flash"
-    with virtual_board(config, write_steady_log(tmp_path), flash, speed=30) as port:
+    with virtual_board(config, write_steady_log(tmp_path), flash, speed=60) as port:
         yield SimpleNamespace(config=config, flash=flash, port=port)
 
 

@@ -21,7 +21,7 @@ from harness import needs_unix_port
 
 pytestmark = needs_unix_port
 TRACE = TRACES / "nmc_cccv_warm.csv"
-SPEED = 1000
+SPEED = 1500
 CTRL_C, CTRL_D = b"\x03", b"\x04"
 
 
@@ -40,7 +40,7 @@ def with_a_long_rest_first(folder, rest_s):
 )
 def test_a_charge_with_a_reset_in_it_ends_at_full_and_its_record_replays_exactly(front_end, model, tmp_path):
     config = write_config(tmp_path, "--board", model, "--charge-allow", front_end=front_end)
-    record, trace = tmp_path / "record.csv", with_a_long_rest_first(tmp_path, 600)
+    record, trace = tmp_path / "record.csv", with_a_long_rest_first(tmp_path, 900)
     edit_config(config, lambda found: found["board"].update(period_ms=4000))
 
     with virtual_board(config, trace, tmp_path / "flash", "--reset-at", 4000, speed=SPEED) as port:
@@ -54,13 +54,13 @@ def test_a_charge_with_a_reset_in_it_ends_at_full_and_its_record_replays_exactly
             read_until(monitor, "the board has restarted")
             read_until(monitor, "SOC 100.00 % | idle")
             monitor.terminate()
-            complaints = monitor.communicate()[1]
-        assert monitor.returncode == 0, complaints
+            shown, complaints = monitor.stdout.read(), monitor.stderr.read()
+        assert monitor.wait() == 0 and "charges learned from: 1" in shown, complaints
 
-        assert "charges learned from: 1" in watch(port)
-        assert "up to date" in deploy(config, port)
-        assert "charges learned from: 1" in watch(port)
-        assert "charges learned from: 0" in watch(port, "--forget")
+        if front_end == "analog":  # what was learned owes nothing to the front end, so once is enough
+            assert "up to date" in deploy(config, port)
+            assert "charges learned from: 1" in watch(port)
+            assert "charges learned from: 0" in watch(port, "--forget")
 
     charge = [row for row in read_rows(record) if row["mode"] == "ac"]
     assert float(charge[0]["soc_pct"]) < 45 and read_rows(record)[-1]["soc_pct"] == "100.00"

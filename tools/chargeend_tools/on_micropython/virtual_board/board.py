@@ -100,4 +100,5 @@ class VirtualBoard:
 
 
 def _now_us() -> int:
-    return time.time_ns() // 1000
+    """Not from time_ns, whose long ints would litter the heap. These ticks never wrap on the unix port."""
+    return time.ticks_us()  # type: ignore[attr-defined, no-any-return]
