@@ -26,6 +26,11 @@ TIMES = {
     "month first, 12 hours": ("Date Time", dated("%m/%d/%Y %I:%M:%S %p")),
     "short year, no seconds": ("Date Time", dated("%d/%m/%y %H:%M")),
     "named month": ("DPt Time", dated("%d-%b-%y %I:%M:%S %p")),
+    "midnight as a bare date": (
+        "Date Time",
+        lambda s: dated("%Y-%m-%d %H:%M:%S")(s).removesuffix(" 00:00:00"),
+    ),
+    "the same, in words": ("Date Time", lambda s: dated("%d %b %Y %H:%M:%S")(s).removesuffix(" 00:00:00")),
     "date apart": ("Date;Time", dated("%d/%m/%Y;%H:%M:%S")),
     "unix seconds": ("timestamp", lambda s: 1_700_000_000 + s),
     "summer time begins": (

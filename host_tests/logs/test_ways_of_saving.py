@@ -128,6 +128,15 @@ def test_a_workbook_gives_its_longest_log_and_says_so(tmp_path, time):
     assert "'Channel 1'" in log.warnings[0]
 
 
+def test_a_workbook_may_hold_its_decimals_as_text_with_commas(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Time (s)", "Current (mA)", "Voltage (V)"])
+    for s, ma, mv, _ in CHARGE:
+        book.active.append([s, ma, str(mv / 1000).replace(".", ",")])
+    book.save(tmp_path / "log.xlsx")
+    assert_holds(read_log(tmp_path / "log.xlsx", CONFIG), temperature=False)
+
+
 def test_a_sheet_can_be_chosen(tmp_path):
     content = save_workbook(tmp_path / "log.xlsx", float)
     assert_holds(read(tmp_path, content, sheet="statistics"), CHARGE[:5])

@@ -24,6 +24,7 @@ _STAMP = re.compile(
 )
 _ELAPSED_DAYS = re.compile(r"(\d{1,5}) ?(?:d|days?|[.:])", re.IGNORECASE)
 _NUMERIC_DATE = re.compile(r"(\d{1,4})[-/. ]+(\d\d?)[-/. ]+(\d{1,4})\.?")
+_WORDED_DATE = re.compile(r"(?:\d+\W+[a-z]{3,9}|[a-z]{3,9}\W+\d+)\W+\d+", re.IGNORECASE)
 _NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y", "%Y %b %d", "%a %d %b %Y")
 
 
@@ -91,7 +92,8 @@ class Clock:
 
     def _split(self, cell: str) -> tuple[str, float]:
         if not (stamp := _STAMP.fullmatch(cell)):
-            is_midnight = len(self.indexes) == 1 and _NUMERIC_DATE.fullmatch(cell)  # spreadsheets drop 0:00
+            is_date = _NUMERIC_DATE.fullmatch(cell) or _WORDED_DATE.fullmatch(cell)
+            is_midnight = is_date and len(self.indexes) == 1  # spreadsheets drop 0:00
             return (cell, 0) if is_midnight else ("", math.nan)
         day, hours, minutes, seconds, half, zone = stamp.groups()
         hour = int(hours) % 12 + 12 * (half in "pP") if half else int(hours)

@@ -53,4 +53,6 @@ def _text(cell: object) -> str:
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(cell.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    if isinstance(cell, float):  # `12.0` would argue for a decimal point against text cells such as `3,7`
+        return str(cell).removesuffix(".0")
     return " ".join(str(cell).split())
