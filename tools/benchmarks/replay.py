@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chargeend import AC, IDLE
+from chargeend_tools.errors import ToolError
 from chargeend_tools.interpreter import find_interpreter
 
 CONFIG = {"chemistry": "nmc", "capacity_mah": 3000, "full_mv": 4200, "tail_ma": 50}
@@ -101,11 +102,14 @@ def _replay(folder: Path, day: NDArray[np.int32], days: int, *options: str) -> t
 
 def _cost(command: list[str], environment: dict[str, str]) -> tuple[float, float]:
     """Processor seconds, and the peak resident MB of the largest process."""
-    process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
+    with subprocess.Popen(
+        command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    ) as process:
+        said = b"".join(process.stdout or ())
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
+        raise ToolError(f"the benchmark's run failed: {said.decode(errors='replace')[-300:]}")
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
