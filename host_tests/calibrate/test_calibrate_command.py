@@ -1,10 +1,11 @@
 import json
+from base64 import b64encode
 from math import nan
 
 import pytest
 
-from calibrate.made_up import SETTINGS, TRACES, rest, rows, stepped, write_config, write_log
-from chargeend import AC, load_config
+from calibrate.made_up import CONFIG, SETTINGS, TRACES, rest, rows, stepped, write_config, write_log
+from chargeend import AC, Gauge, load_config
 from chargeend.paper.threshold import Threshold
 from harness import DATA, chargeend, needs_data
 
@@ -62,6 +63,19 @@ def test_a_charge_that_began_past_the_threshold_still_fits_the_corridor(calibrat
     done, settings = calibrate(stepped(88), "--plot", "fit.svg", dc={"threshold_mv": 3950})
     assert settings["dc"].keys() == {"threshold_mv", "corridor"} and settings["dc"]["threshold_mv"] == 3950
     assert done.stdout.count("left as it was") == 2
+
+
+def test_the_impossible_readings_in_a_boards_record_are_not_fitted(tmp_path):
+    made = stepped(at_80_mv=4020)
+    made[50] = (*made[50][:2], 65_535, *made[50][3:])  # just at 80 %
+    header, first, *others = write_log(tmp_path / "log.csv", made).read_text().splitlines()
+    state = b64encode(Gauge(CONFIG, soc=3000).state()).decode()
+    lines = [f"{header},state", f"{first},b64:{state}", *(f"{line}," for line in others)]
+    (tmp_path / "log.csv").write_text("\n".join(lines))
+    config = write_config(tmp_path / "config.json")
+    done = chargeend("calibrate", "log.csv", "--config", config, "-o", "out.json", cwd=tmp_path)
+    assert "fixed, 4020 mV" in done.stdout
+    assert "line 52: 2 impossible voltages taken as missing" in done.stderr
 
 
 def test_a_charge_that_misses_its_peak_needs_all_full(calibrate):

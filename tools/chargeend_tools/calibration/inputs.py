@@ -27,7 +27,8 @@ def load_full_charges(
     from chargeend_tools.calibration.charges import select_full
     from chargeend_tools.logs.read import load_logs
 
-    selection = select_full(load_logs(list(dict.fromkeys(paths)), config, reading), config, all_full)
+    logs = load_logs(list(dict.fromkeys(paths)), config, reading, mend_records=True)
+    selection = select_full(logs, config, all_full)
     for line in selection.left_out:
         print(f"left out: {line}")
     if selection.full:

@@ -28,14 +28,21 @@ from chargeend_tools.progress import OnProgress, progress, unwatched
 LARGEST_SWING = 5  # capacities; a larger swing of charge hints at a wrong unit
 
 
-def load_logs(paths: Sequence[Path], config: dict[str, Any], options: ReadOptions | None = None) -> list[Log]:
+def load_logs(
+    paths: Sequence[Path],
+    config: dict[str, Any],
+    options: ReadOptions | None = None,
+    mend_records: bool = False,
+) -> list[Log]:
     """Read logs for a command: progress while it lasts, then each warning once, on stderr."""
     logs: list[Log] = []
     with progress("Reading") as on_progress:
+
+        def on_share(done: float) -> None:
+            on_progress((len(logs) + done) / len(paths))
+
         for path in paths:
-            logs.append(
-                read_log(path, config, options, lambda done: on_progress((len(logs) + done) / len(paths)))
-            )
+            logs.append(read_log(path, config, options, on_share, mend_records))
     for log in logs:
         for warning in log.warnings:
             print(f"warning: {warning}", file=sys.stderr)
@@ -47,8 +54,12 @@ def read_log(
     config: dict[str, Any],
     options: ReadOptions | None = None,
     on_progress: OnProgress = unwatched,
+    mend_records: bool = False,
 ) -> Log:
-    """Read any log; raises InputError rather than guess. What was mended is in the Log's warnings."""
+    """Read any log; raises InputError rather than guess. What was mended is in the Log's warnings.
+
+    A board's record is left just as the board saw it, unless `mend_records` makes it a log like any other.
+    """
     options, findings = options or ReadOptions(), Findings(str(path))
     with np.errstate(over="ignore", invalid="ignore"):  # 1e308 is just one more impossible reading
         with open_source(Path(path), options, findings) as source:
@@ -57,7 +68,7 @@ def read_log(
             check_version(layout, columns, findings)
             table = TableReader(layout, columns, options, findings).read(source, on_progress)
         time_in_ms(table, columns["time"][0], findings)
-        if is_record(table, columns):
+        if not mend_records and is_record(table, columns):
             log = read_record(table, columns, config, findings)
         else:
             drop_disorder(table, findings)
