@@ -21,12 +21,13 @@ def test_a_config_reads_in_any_encoding_and_keeps_the_users_keys_apart(tmp_path,
         ('{\n  "full_mv": 4200\n  "tail_ma": 50\n}', "line 3, column 3"),
         ('{\n  // mine\n  "full_mv": 4200\n}', "line 2, column 3.*no comments"),
         ('{"full_mv": 4200, "full_mv": 4100}', "'full_mv' is given twice"),
+        ("```json\n{}\n```\n", "remove the lines of ```"),
         ("", "the file is empty"),
         ("[1]", "one JSON object"),
         ("[" * 200_000, "too deep|not valid JSON"),
         (" " * 1_000_001, "too large"),
     ],
-    ids=["no comma", "comment", "repeated key", "empty", "list", "deep", "large"],
+    ids=["no comma", "comment", "repeated key", "pasted fence", "empty", "list", "deep", "large"],
 )
 def test_a_file_that_is_no_config_is_refused_with_the_place(tmp_path, text, words):
     (tmp_path / "c.json").write_text(text)

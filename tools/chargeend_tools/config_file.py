@@ -55,6 +55,8 @@ def _parse(path: Path) -> dict[str, Any]:
 def _hint(text: str) -> str:
     if not text.strip():
         return "; the file is empty"
+    if text.lstrip().startswith("```"):
+        return "; remove the lines of ``` around it"
     if re.search(r"^\s*(//|/\*|#)|\s//|,\s*[}\]]", text, re.MULTILINE):
         return "; JSON has no comments, and no comma after a last item"
     return ""
