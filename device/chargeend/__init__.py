@@ -10,17 +10,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .gauge import Gauge
 
-    __all__ = [
-        "AC",
-        "DC",
-        "IDLE",
-        "ConfigError",
-        "Corrector",
-        "Gauge",
-        "Sample",
-        "load_config",
-        "make_config",
-    ]
+__all__ = ("AC", "DC", "IDLE", "ConfigError", "Corrector", "Gauge", "Sample", "load_config", "make_config")
 
 
 def __getattr__(name: str) -> "type[Gauge]":

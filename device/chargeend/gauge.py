@@ -100,7 +100,7 @@ class Gauge:
 
     def time_to_full_s(self) -> "int | None":
         """None unless the corridor method is charging and knows how far there is to go."""
-        return self._learner and self._learner.time_to_full_s()
+        return self._learner and self._learner.time_to_full.seconds()
 
     @property
     def soc(self) -> int:

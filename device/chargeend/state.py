@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from .config import Config
 
 VERSION = const(1)
-_HEADER = "<BiHHH"  # version, SOC in ppm or -1, and three checks: of the pack, of its tuning, of the body
+_HEADER = "<BHHHi"  # version; checks of the pack, of its tuning and of what follows; SOC in ppm, or -1
+_CHECKED_AT = const(7)
 _BODY_AT = const(11)
 _PACK_KEYS = ("chemistry", "capacity_mah", "full_mv", "cells")
 _TUNING_KEYS = (
@@ -34,20 +35,23 @@ _PACK_SLOTS = const(4)  # the body begins with the capacity and the offset, whic
 
 
 def save(gauge: "Any", config: "Config") -> bytes:
-    body = bytearray(4 * sum(1 for _ in _slots(gauge)))
+    state = bytearray(_BODY_AT + 4 * sum(1 for _ in _slots(gauge)))
+    struct.pack_into("<i", state, _CHECKED_AT, gauge._method.soc_ppm if gauge._started else -1)
     for index, (owner, key) in enumerate(_slots(gauge)):
-        struct.pack_into("<i", body, 4 * index, _get(owner, key))
+        struct.pack_into("<i", state, _BODY_AT + 4 * index, _get(owner, key))
     pack, tuning = _identity(config)
-    soc_ppm = gauge._method.soc_ppm if gauge._started else -1
-    return struct.pack(_HEADER, VERSION, soc_ppm, pack, tuning, _checksum(body)) + body
+    struct.pack_into(
+        _HEADER[:-1], state, 0, VERSION, pack, tuning, _checksum(memoryview(state)[_CHECKED_AT:])
+    )
+    return bytes(state)
 
 
 def restore(state: bytes, gauge: "Any", config: "Config") -> "str | None":
     """Put `state` into a new gauge. Returns a notice if some of it does not apply to `config`."""
     if len(state) < _BODY_AT + 4 * _PACK_SLOTS or state[0] != VERSION:
         raise ValueError("state is not a gauge state of version 1")
-    _, soc_ppm, pack, tuning, checksum = struct.unpack_from(_HEADER, state)
-    if checksum != _checksum(state[_BODY_AT:]) or not -1 <= soc_ppm <= 1_000_000:
+    _, pack, tuning, checksum, soc_ppm = struct.unpack_from(_HEADER, state)
+    if checksum != _checksum(memoryview(state)[_CHECKED_AT:]):
         raise ValueError("state is damaged")
     identity = _identity(config)
     if pack != identity[0]:
@@ -87,7 +91,7 @@ def _identity(config: "Config") -> "tuple[int, int]":
     return _checksum(repr(pack).encode()), _checksum(repr(tuning).encode())
 
 
-def _checksum(data: "bytes | bytearray") -> int:
+def _checksum(data: "bytes | memoryview") -> int:
     total = 1
     for byte in data:
         total = (total * 257 + byte) % 65521

@@ -14,12 +14,12 @@ _SETTLE_MS = const(120_000)
 
 
 class Estimator:
-    SAVED = ("least_ppm", "likely_ppm", "most_ppm", "_flowing_ms", "_taper")
+    SAVED = ("least_ppm", "likely_ppm", "most_ppm", "_flowing_ms", "taper")
 
     def __init__(self, config: "Config", readings: "Readings", detector: "Detector") -> None:
         self._readings, self._detector = readings, detector
         self._sensor_uv: int = config["tolerance_mv"] * 667  # the rest of the tolerance is for noise
-        self._taper = Taper(config)
+        self.taper = Taper(config)
         self.tables = [Table(config, "ac"), Table(config, "dc")]
         self.headroom_uv = self.drop_uv = 0  # of the last window with a voltage
         self.reset()
@@ -27,7 +27,7 @@ class Estimator:
     def reset(self) -> None:
         self.least_ppm = self.likely_ppm = self._flowing_ms = 0
         self.most_ppm = FULL_PPM  # nothing is known
-        self._taper.reset()
+        self.taper.reset()
 
     def review(self, mode: int, dt_ms: int, counted_ppm: int) -> None:
         detector, table = self._detector, self.tables[mode - 1]
@@ -36,7 +36,7 @@ class Estimator:
         else:
             self._carry(counted_ppm)
         if not table.fitted:
-            self._taper.follow(detector.taper_ma, counted_ppm, self)
+            self.taper.follow(detector.taper_ma, counted_ppm, self)
         if not detector.current_ma:
             self._flowing_ms = 0
         elif self._flowing_ms < _SETTLE_MS:

@@ -6,7 +6,7 @@ from .capacity import Capacity
 from .lesson import Lesson
 from .record import Record
 from .rest import Rest
-from .time_to_full import time_to_full_s
+from .time_to_full import TimeToFull
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -20,9 +20,9 @@ _AGREED_PPM = const(10_000)
 
 
 class Learner:
-    """Reviews each window of the corridor method. With learning off, it only tracks the anchor."""
+    """Reviews each window of the corridor method. With learning off, only the anchor and the time to full."""
 
-    SAVED = ("charges", "anchored_s", "_tables", "_record", "_lesson", "_capacity", "_rest")
+    SAVED = ("charges", "anchored_s", "_tables", "_record", "_lesson", "_capacity", "_rest", "time_to_full")
 
     def __init__(self, config: "Config", corrector: "Corrector", ocv: "OcvCurve") -> None:
         self._config, self._corrector = config, corrector
@@ -32,6 +32,7 @@ class Learner:
         self._lesson = Lesson(self._record, self._tables)
         self._capacity = Capacity(config, corrector)
         self._rest = Rest(config, corrector, ocv)
+        self.time_to_full = TimeToFull(config, corrector)
         self.charges = 0  # how many have taught the corridor
         self.anchored_s = 0  # for how much longer the SOC counts as anchored
 
@@ -54,6 +55,7 @@ class Learner:
         method = self._method
         detector, dt_s = method.detector, (method.window_ms + 500) // 1000
         self.anchored_s = _ANCHOR_S if detector.filled else max(0, self.anchored_s - dt_s)
+        self.time_to_full.review(dt_s)
         if not self._config["learning"]:
             return
         self._capacity.count(method.window_ppm, dt_s, method.mode)
@@ -97,6 +99,3 @@ class Learner:
             self.anchored_s = _ANCHOR_S
         if method.soc_ppm < FULL_PPM - _AGREED_PPM:
             method.detector.full = False
-
-    def time_to_full_s(self) -> "int | None":
-        return time_to_full_s(self._config, self._corrector)

@@ -1,0 +1,48 @@
+"""Guards on the sizes that docs/figures.md gives, and on call frames that would slow a step."""
+
+import pytest
+
+from benchmarks.gauge import compile_gauge, footprint
+from driving import drive
+from harness import needs_unix_port
+from packs import pack_n
+
+
+@pytest.fixture(scope="module")
+def files():
+    return compile_gauge()
+
+
+def test_the_bytecode_has_not_grown(files):
+    assert sum(map(len, files.values())) <= 30_500
+
+
+@pytest.mark.parametrize(
+    ("name", "loads", "holds"), [("Corrector", 15_000, 25_500), ("Gauge", 25_000, 41_000)]
+)
+def test_what_is_loaded_and_held_on_a_32_bit_build_has_not_grown(files, name, loads, holds):
+    loaded_bytes, held_bytes = footprint(name, files)
+    assert 0 < loaded_bytes <= loads and 0 < held_bytes <= holds
+
+
+@needs_unix_port
+def test_no_call_of_a_step_borrows_the_heap_for_its_frame():
+    """MicroPython takes a frame of more than 11 words from the heap, unless that is locked. It is slow."""
+    pack = pack_n(soc=50, dt_s=20)
+    for _ in range(2):
+        pack.discharge(2000, to_soc=3).run(7200).charge(2500).run(600)
+    rows = [tuple(row) for row in pack.rows]
+    count = f"""
+import micropython
+from chargeend import Sample
+
+def count(rows, s):
+    before = micropython.mem_total()
+    for row in rows:
+        s.dt_ms, s.mode, s.current_ma, s.v_max_mv, s.v_min_mv, s.t_min_dc, s.t_max_dc = row
+        gauge.step(s)
+    return micropython.mem_total() - before
+
+borrowed = count({rows}, Sample())
+"""
+    assert drive(pack.config, [count, "?borrowed", "?gauge.charges_learned"], soc=50)[1] == [0, 2]
