@@ -1,7 +1,7 @@
 """Moving a corridor table toward the record of a charge that ended full."""
 
 from ..corridor.table import TO_GO_PPM
-from ..units import FULL_PPM, clamp, const
+from ..units import FULL_PPM, const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,0 +1,71 @@
+"""Speed, size and memory against their targets: `python tools/run.py benchmark [GROUP ...]`.
+
+Every time is a ratio of two taken in the same run. All charges and chips here are simulated.
+"""
+
+import sys
+from collections.abc import Iterator
+
+from benchmarks import calibrate, firmware, gauge, replay, start
+from chargeend_tools.interpreter import find_interpreter
+
+Figures = Iterator[tuple[str, float, float | None]]  # what, the value, and the most that it should be
+
+
+def of_step() -> Figures:
+    against_counter, slowest = gauge.measure_steps()
+    yield "a correcting step, against a bare counter's", against_counter, 10
+    yield "the slowest step, against the usual one", slowest, 20
+
+
+def of_size() -> Figures:
+    files = gauge.compile_gauge()
+    yield "the gauge as .mpy, kB", sum(map(len, files.values())) / 1000, 16
+    for name, most_loaded_kb, most_held_kb in (("Corrector", 10, None), ("Gauge", None, 24)):
+        loaded_bytes, held_bytes = gauge.footprint(name, files)
+        yield f"  loaded by a {name}, kB", loaded_bytes / 1000, most_loaded_kb
+        yield f"  heap held by a {name} on 32 bits, kB", held_bytes / 1000, most_held_kb
+
+
+def of_firmware() -> Figures:
+    figures = firmware.measure()
+    yield "least heap for the firmware from .mpy files, kB", figures["files_heap_kb"], 96
+    yield "least heap for a month from ROM, kB", figures["rom_heap_kb"], 96
+    yield "  growth over that month, bytes", figures["growth_bytes"], 0
+
+
+def of_replay() -> Figures:
+    figures = replay.measure()
+    yield "replay of a month, against the steps alone", figures["times_the_steps"], 4
+    yield "  against 3 days", figures["growth"], 10
+    yield "  memory, MB", figures["peak_mb"], 500
+    yield "  memory with --csv and --plot, MB", figures["with_csv_and_plot_mb"], 500
+
+
+def of_calibrate() -> Figures:
+    yield "calibrate on 1,000 charges, against 100", calibrate.measure()["growth"], 11
+
+
+def of_help() -> Figures:
+    yield "numeric or plotting libraries that --help imports", len(start.heavy_imports("--help")), 0
+
+
+GROUPS = {
+    group.__name__.removeprefix("of_"): group
+    for group in (of_step, of_size, of_help, of_calibrate, of_replay, of_firmware)
+}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(GROUPS):
+        sys.exit(f"no group {', '.join(sorted(unknown))}; expected any of {', '.join(GROUPS)}")
+    if not find_interpreter().is_micropython:
+        sys.exit("the benchmarks need the MicroPython unix port: point CHARGEEND_MICROPYTHON at one")
+    print(f"{'':52}{'measured':>9}{'target':>8}")
+    for name in names or GROUPS:
+        for what, value, most in GROUPS[name]():
+            verdict = "" if most is None else f"{most:8}{'  missed' if value > most else ''}"
+            print(f"{what:52}{value:9.1f}{verdict}", flush=True)
+
+
+main(sys.argv[1:])
