@@ -14,7 +14,10 @@ ANSWER_WITHIN_S = 15.0
 QUIET_S = 3.0  # beyond two periods
 
 UNPLUGGED = "the port has gone; waiting for it to come back"
-STOPPED = "the firmware is not running: the board is at the REPL. Restart it with `mpremote reset`"
+STOPPED = (
+    "the firmware is not running: the board is at the REPL. "
+    "Restart it with `mpremote reset`, or put it on a new board with `chargeend deploy`"
+)
 SILENT = "no telemetry; has `chargeend deploy` been run on this board?"
 
 

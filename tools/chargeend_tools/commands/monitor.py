@@ -60,5 +60,6 @@ def monitor(
         if watch.unanswered:
             raise ToolError(f"{link.port}: the board did not confirm #{watch.unanswered[0]}")
     if recorder:
-        breaks = f"; readings were missed or the gauge was reset at {recorder.breaks}" * bool(recorder.breaks)
-        print(f"Recorded {recorder.rows:,} rows in {record}{breaks}")
+        print(f"Recorded {recorder.rows:,} rows in {record}")
+        if recorder.breaks:
+            print(f"Breaks in it, from a reset, a command or missed readings: {recorder.breaks:,}")
