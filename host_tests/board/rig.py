@@ -129,9 +129,9 @@ class Rig:
     def allows_charge(self):
         return self.machine.outputs[ALLOW_PIN] == 1
 
-    def lines(self, kind):
+    def lines(self, kind, last_bytes=10**9):
         """The fields of each whole line of a kind that was sent since the last reset."""
-        lines = bytes(self.port.sent).decode().split("\r\n")[:-1]
+        lines = bytes(self.port.sent[-last_bytes:]).decode().split("\r\n")[:-1]
         return [line[7:-5].split(",") for line in lines if line.startswith("$CE1," + kind)]
 
     def notes(self):
@@ -141,7 +141,7 @@ class Rig:
         return [_named(fields) for fields in self.lines("R")]
 
     def last(self, field):
-        return _named(self.lines("R")[-1])[field]
+        return _named(self.lines("R", last_bytes=8192)[-1])[field]
 
     def _let_pass(self, ms):
         self.now_ms += ms

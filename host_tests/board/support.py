@@ -12,9 +12,12 @@ import threading
 import time
 from contextlib import contextmanager
 
+from chargeend_tools.bench.board_config import read_board_config
+from chargeend_tools.bench.bundle import make_bundle, write_files
 from harness import ROOT, chargeend, needs_unix_port, run_micropython
 
 TRACES = ROOT / "tools" / "chargeend_tools" / "traces"
+HEAP_KB = 1024  # in a larger one, more garbage gathers and slows every allocation
 PATIENCE_S = 180  # only ever waited out by a test that is failing
 
 
@@ -30,7 +33,7 @@ def on_micropython(test):
     @needs_unix_port
     @functools.wraps(test)
     def run(**parameters):
-        run_micropython("\n".join([*lines, f"{test.__name__}(**{parameters!r})"]))
+        run_micropython("\n".join([*lines, f"{test.__name__}(**{parameters!r})"]), heap_kb=HEAP_KB)
 
     return run
 
@@ -102,6 +105,11 @@ def virtual_board(config, trace, flash, *flags, speed=20):
         port = board.stdout.readline().strip()
         assert port, board.stderr.read()
         yield port
+
+
+def preinstall(config, flash):
+    """Leave the flash as a deploy would, in less time."""
+    write_files(make_bundle(read_board_config(config)), flash)
 
 
 def deploy(config, port):

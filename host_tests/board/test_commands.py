@@ -8,8 +8,8 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from board.support import (
     assert_replays_exactly,
-    deploy,
     edit_config,
+    preinstall,
     read_rows,
     read_until,
     running,
@@ -104,9 +104,9 @@ def test_the_only_usb_port_is_found_and_found_again_under_another_name(monkeypat
 def test_a_recording_outlasts_an_unplug_and_still_replays_exactly(tmp_path):
     config, record, port = write_config(tmp_path), tmp_path / "record.csv", tmp_path / "port"
     board = config, write_steady_log(tmp_path, current_a=-0.5), tmp_path / "flash"
+    preinstall(config, tmp_path / "flash")
     with ExitStack() as stack:
         with virtual_board(*board) as first_port:
-            deploy(config, first_port)
             port.symlink_to(first_port)
             monitor = stack.enter_context(running("monitor", "--port", port, "--record", record))
             wait_until(lambda: len(read_rows(record)) > 10)

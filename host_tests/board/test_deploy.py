@@ -14,6 +14,7 @@ from board.support import (
     deploy,
     edit_config,
     mpremote,
+    preinstall,
     read_until,
     running,
     virtual_board,
@@ -45,10 +46,17 @@ class Fixed(FrontEnd):
 
 
 @pytest.fixture
-def bench(tmp_path):
+def bench(tmp_path, request):
     config, flash = write_config(tmp_path, "--charge-allow"), tmp_path / "flash"
+    if "deployed" in request.fixturenames:
+        preinstall(config, flash)
     with virtual_board(config, write_steady_log(tmp_path), flash, speed=60) as port:
         yield SimpleNamespace(config=config, flash=flash, port=port)
+
+
+@pytest.fixture
+def deployed():
+    """Beside `bench`, this has the board start with the firmware on it."""
 
 
 def use_own_driver(config, attach="pass", measure="pass"):
@@ -88,8 +96,7 @@ def test_an_interrupted_deploy_is_mended_by_another(bench):
     assert "The board is gauging" in deploy(bench.config, bench.port)
 
 
-def test_mpremote_stops_the_gauge_safely_and_the_watchdog_leaves_it_in_peace(bench):
-    deploy(bench.config, bench.port)
+def test_mpremote_stops_the_gauge_safely_and_the_watchdog_leaves_it_in_peace(bench, deployed):
     wait_until(lambda: "charge-allow high" in watch(bench.port))
     saved = [path.read_bytes() for path in sorted(bench.flash.glob("gauge-?.bin"))]
     wait = SLEEP + "print('level', machine.outputs[16], machine.watchdog.timeout_ms)"
@@ -104,8 +111,7 @@ def test_mpremote_stops_the_gauge_safely_and_the_watchdog_leaves_it_in_peace(ben
     assert "SOC" in watch(bench.port)
 
 
-def test_a_bad_config_on_the_board_is_named_and_leaves_the_repl_with_no_reset_loop(bench):
-    deploy(bench.config, bench.port)
+def test_a_bad_config_on_the_board_is_named_and_leaves_the_repl_with_no_reset_loop(bench, deployed):
     edit_config(bench.flash / "config.json", lambda config: config.update(full_mv=42000))
     mpremote(bench.port, "reset")
     stays_up = SLEEP + "print('allow', machine.outputs[16]); exec(open('main.py').read())"
@@ -114,7 +120,7 @@ def test_a_bad_config_on_the_board_is_named_and_leaves_the_repl_with_no_reset_lo
     assert "allow 0" in shown and "config.json: full_mv is 42000; expected 1800..4600" in shown
 
 
-def test_a_users_own_driver_goes_along_and_the_watchdog_restarts_it_when_it_hangs_or_fails(bench):
+def test_a_users_own_driver_goes_along_and_the_watchdog_restarts_it_when_it_hangs_or_fails(bench, deployed):
     for mishap in ("self.hardware.sleep_ms(60_000)", "1 / 0"):
         use_own_driver(bench.config, measure=f"if self.running_ms > 20_000: {mishap}")
         assert "-0.123 A" in deploy(bench.config, bench.port)
@@ -129,7 +135,7 @@ def test_a_users_own_driver_goes_along_and_the_watchdog_restarts_it_when_it_hang
         ("1 / 0", "ZeroDivisionError", "stops at once"),
     ],
 )
-def test_a_board_that_does_not_gauge_fails_the_deploy_with_its_cause(bench, attach, cause, verdict):
+def test_a_board_that_does_not_gauge_fails_the_deploy_with_its_cause(bench, deployed, attach, cause, verdict):
     use_own_driver(bench.config, attach=attach)
     done = chargeend("deploy", "--config", bench.config, "--port", bench.port)
     assert done.returncode == 1 and cause in done.stdout and verdict in done.stderr

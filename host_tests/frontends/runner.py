@@ -21,7 +21,8 @@ def under_micropython(*cases):
             arguments = case if type(case) is tuple else (case,)
             run_micropython(
                 f"import sys; sys.path += {PATHS}\n"
-                f"from {module} import {test.__name__} as test; test(*{arguments!r})"
+                f"from {module} import {test.__name__} as test; test(*{arguments!r})",
+                heap_kb=1024,
             )
 
         if cases:
