@@ -30,7 +30,7 @@ from chargeend_tools.logs.read import read_log
 from chargeend_tools.wiring import default_front_end
 
 TARGET_KB = 96
-HEAPS_KB = range(TARGET_KB, 257, 8)
+HEAPS_KB = range(TARGET_KB, 225, 2)
 PERIOD_MS = 5000
 LIMIT_S_PER_DAY = 120
 TOOLS_DIR = Path(chargeend_tools.__file__).parent

@@ -1,5 +1,7 @@
 """One telemetry line, `$CE1,<kind>,<field>,...*<checksum>`, built without allocating."""
 
+from binascii import b2a_base64
+
 from ..units import const
 
 TYPE_CHECKING = const(False)
@@ -8,6 +10,7 @@ if TYPE_CHECKING:
 
 PREFIX = b"$CE1,"  # the digit is the version of the format
 _HEX = b"0123456789ABCDEF"
+_PIECE_BYTES = const(45)  # a multiple of 3, so that only the last piece is padded
 
 
 class Line:
@@ -42,6 +45,13 @@ class Line:
         self._put(ord(","))
         for byte in text:
             self._put(max(byte, ord(" ")))  # a control character could end the line, or upset mpremote
+
+    def binary(self, data: bytes) -> None:
+        """In base64. Any data allocates, but in pieces that a crowded heap has room for."""
+        self._put(ord(","))
+        for start in range(0, len(data), _PIECE_BYTES):
+            for byte in b2a_base64(data[start : start + _PIECE_BYTES])[:-1]:
+                self._put(byte)
 
     def send(self) -> bool:
         """False if the line was dropped for want of room."""

@@ -4,8 +4,6 @@ Readings are numbered. A host that holds the gauge's state after one reading can
 exactly, for as long as the numbers run on unbroken. After a break, the next reading carries the state.
 """
 
-from binascii import b2a_base64
-
 from ..units import const
 from .line import Line
 
@@ -60,7 +58,7 @@ class Telemetry:
             separator = b";"
         # The state is large and costs heap, so it waits until the host has taken all that went before.
         with_state = self.state_wanted and not self._console.queued_bytes
-        line.text(b2a_base64(gauge.state())[:-1] if with_state else b"")
+        line.binary(gauge.state() if with_state else b"")
         if not line.send():
             self.state_wanted = True
         elif with_state:
