@@ -2,7 +2,7 @@
 
 import json
 
-from .presets import DEFAULTS, PRESETS
+from .presets import CHEMISTRIES, preset
 from .schema import ConfigError, check, refuse
 from .units import const
 
@@ -12,57 +12,58 @@ if TYPE_CHECKING:
 
     Config = dict[str, Any]
 
-_CELL_MV = (1000, 4600)
-_SHARES_PPM = [(0, 1_000_000)] * 16
 
-_MODE_RULES = {
-    "threshold_mv": _CELL_MV,
-    "threshold_map": {
-        "linear_uv_per_c": [(-50000, 50000)] * 2,
-        "square_uv_per_c2": [(-5000, 5000)] * 3,
-        "range_dc": [(-400, 1000)] * 2,
-        "range_mv": [_CELL_MV] * 2,
-    },
-    "alpha_pct": [[(0, 1000), (0, 100)]],
-    "corridor": {
+def config_rules() -> "Config":
+    """Made when needed, like the presets, so that a running gauge does not hold them."""
+    cell_mv = (1000, 4600)
+    shares_ppm = [(0, 1_000_000)] * 16
+    mode = {
+        "threshold_mv": cell_mv,
+        "threshold_map": {
+            "linear_uv_per_c": [(-50000, 50000)] * 2,
+            "square_uv_per_c2": [(-5000, 5000)] * 3,
+            "range_dc": [(-400, 1000)] * 2,
+            "range_mv": [cell_mv] * 2,
+        },
+        "alpha_pct": [[(0, 1000), (0, 100)]],
+        "corridor": {
+            "drop_mv_at_1c": (0, 5000),
+            "drop_permille_per_c": (0, 80),
+            "drop_doubt_pct": (0, 200),
+            "range_dc": [(-400, 1000)] * 2,
+            "drop_range_uv": [(0, 2_000_000)] * 2,
+            "headroom_uv": [(0, 4_000_000)] * 16,
+            "least_ppm": shares_ppm,
+            "most_ppm": shares_ppm,
+        },
+    }
+    return {
+        "version": (1, 1),
+        "chemistry": CHEMISTRIES,
+        "capacity_mah": (50, 2_000_000),
+        "full_mv": (1800, 4600),
+        "tail_ma": (1, 2_000_000),
+        "cells": (1, 1000),
+        "method": ("corridor", "paper", "counter"),
+        "learning": bool,
+        "charge_efficiency_pct": (50, 100),
+        "gamma_pct": (100, 1000),
+        "debounce_ms": (0, 3_600_000),
+        "steering_pct": (100, 2000),
+        "max_correction_pct_per_min": (1, 60),
+        "tolerance_mv": (1, 100),
+        "imbalance_mv": (10, 2000),
         "drop_mv_at_1c": (0, 5000),
-        "drop_permille_per_c": (0, 80),
-        "drop_doubt_pct": (0, 200),
-        "range_dc": [(-400, 1000)] * 2,
-        "drop_range_uv": [(0, 2_000_000)] * 2,
-        "headroom_uv": [(0, 4_000_000)] * 16,
-        "least_ppm": _SHARES_PPM,
-        "most_ppm": _SHARES_PPM,
-    },
-}
-
-RULES = {
-    "version": (1, 1),
-    "chemistry": tuple(PRESETS),
-    "capacity_mah": (50, 2_000_000),
-    "full_mv": (1800, 4600),
-    "tail_ma": (1, 2_000_000),
-    "cells": (1, 1000),
-    "method": ("corridor", "paper", "counter"),
-    "learning": bool,
-    "charge_efficiency_pct": (50, 100),
-    "gamma_pct": (100, 1000),
-    "debounce_ms": (0, 3_600_000),
-    "steering_pct": (100, 2000),
-    "max_correction_pct_per_min": (1, 60),
-    "tolerance_mv": (1, 100),
-    "imbalance_mv": (10, 2000),
-    "drop_mv_at_1c": (0, 5000),
-    "ocv_mv": [_CELL_MV],
-    "ocv_pct": [(0, 150)],
-    "ocv_tolerance_mv": (1, 200),
-    "hysteresis_mv": (0, 200),
-    "margin_pct": (0, 50),
-    "taper_s": [(10, 36000)] * 2,
-    "ac": _MODE_RULES,
-    "dc": _MODE_RULES,
-    "board": dict,  # checked by chargeend.board, so that the gauge need not know the hardware
-}
+        "ocv_mv": [cell_mv],
+        "ocv_pct": [(0, 150)],
+        "ocv_tolerance_mv": (1, 200),
+        "hysteresis_mv": (0, 200),
+        "margin_pct": (0, 50),
+        "taper_s": [(10, 36000)] * 2,
+        "ac": mode,
+        "dc": mode,
+        "board": dict,  # checked by chargeend.board, so that the gauge need not know the hardware
+    }
 
 
 def load_config(path: str) -> "Config":
@@ -79,11 +80,11 @@ def load_config(path: str) -> "Config":
 
 def make_config(settings: "Config", source: str = "config") -> "Config":
     """The same for settings in a dict, which is left as it was."""
-    check(settings, RULES, source)
-    _require(settings, ("chemistry", "capacity_mah", "full_mv", "tail_ma"), RULES, source, "")
+    rules = config_rules()
+    check(settings, rules, source)
+    _require(settings, ("chemistry", "capacity_mah", "full_mv", "tail_ma"), rules, source, "")
     check(settings["tail_ma"], (1, settings["capacity_mah"]), source, "tail_ma")
-    config: Config = dict(DEFAULTS)
-    config.update(PRESETS[settings["chemistry"]])
+    config: Config = preset(settings["chemistry"])
     config.update(settings)
     del config["typical_full_mv"]
     threshold_mv = min(config.pop("threshold_mv"), config["full_mv"] * 49 // 50)
@@ -93,8 +94,8 @@ def make_config(settings: "Config", source: str = "config") -> "Config":
         section = config[mode] = {"threshold_mv": threshold_mv, "alpha_pct": [[0, 100]]}
         section.update(settings.get(mode, {}))
         if "corridor" in section:
-            rules = _MODE_RULES["corridor"]
-            _require(section["corridor"], rules, rules, source, mode + ".corridor.")
+            needed = rules[mode]["corridor"]
+            _require(section["corridor"], needed, needed, source, mode + ".corridor.")
     _check_order(config, source, "")
     return config
 

@@ -22,7 +22,8 @@ def scale(value: int, times: int, over: int) -> int:
 
 def ratio_ppm(part: int, whole: int) -> int:
     """part / whole in ppm, by long division. Both are under 1e7, and the ratio is under 1000."""
-    return part * 100 // whole * 10000 + scale(part * 100 % whole * 100, 100, whole)
+    rest = part * 100 % whole * 100
+    return part * 100 // whole * 10000 + rest // whole * 100 + rest % whole * 100 // whole
 
 
 def interpolate(x: int, xs: "list[int]", ys: "list[int]") -> int:

@@ -6,8 +6,8 @@ import re
 import pytest
 
 from chargeend import ConfigError, load_config, make_config
-from chargeend.config import RULES
-from chargeend.presets import DEFAULTS
+from chargeend.config import config_rules
+from chargeend.presets import CHEMISTRIES, preset
 from harness import ROOT, run_micropython
 
 FOUR_KEYS = {"chemistry": "nmc", "capacity_mah": 3000, "full_mv": 4200, "tail_ma": 50}
@@ -101,9 +101,10 @@ def words(rule):
 
 
 def test_the_reference_gives_every_key_with_its_range_and_default():
-    rows, rules = documented(), dict(flatten(RULES))
+    rows, rules = documented(), dict(flatten(config_rules()))
     assert rows.keys() == rules.keys()
     for key, rule in rules.items():
         assert words(rule) <= set(re.findall(r"[-\w.]+", rows[key][0])), key
-        if key in DEFAULTS:
-            assert rows[key][1].strip("`") == json.dumps(DEFAULTS[key]).strip('"'), key
+        if defaults := [preset(each)[key] for each in CHEMISTRIES if key in preset(each)]:
+            usual = [json.dumps(value).strip('"') for value in defaults if defaults.count(value) >= 3]
+            assert rows[key][1].strip("`") == (usual[0] if usual else "preset"), key

@@ -70,6 +70,7 @@ def test_capacity_is_within_3_percent_after_three_deep_cycles(health, make, low_
     capacity_mah, health_pct = drive(
         pack.config, [*pack.rows, "?gauge.capacity_mah", "?gauge.health_pct"], 90
     )[1]
+    print(f"capacity {100 * capacity_mah / health / pack.config['capacity_mah'] - 100:+.1f} % off")
     assert capacity_mah == pytest.approx(health * pack.config["capacity_mah"], rel=0.03)
     assert health_pct == pytest.approx(100 * health, abs=3.5)
 

@@ -1,7 +1,5 @@
 """How the time of `chargeend calibrate` grows from 100 simulated charges to 1,000.
 
-    python tools/benchmarks/calibrate.py
-
 Times are processor time, child processes included, so other work on the machine matters little.
 """
 
@@ -55,8 +53,3 @@ def _daily_charges(days: int) -> pd.DataFrame:
 def _children_s() -> float:
     times = os.times()
     return times.children_user + times.children_system
-
-
-if __name__ == "__main__":
-    for name, value in measure().items():
-        print(f"{name:12}{value:10.1f}")

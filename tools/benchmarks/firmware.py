@@ -1,7 +1,5 @@
 """The whole firmware through simulated days, in a small heap on the unix port.
 
-    python tools/benchmarks/firmware.py [DAYS]
-
 That port is 64-bit, so its objects are larger than a board's. `deploy` puts the package in files, from which
 its code is loaded into the heap; in ROM, as in a frozen build, the code stays where it is. Both are measured.
 """
@@ -137,7 +135,3 @@ def _day(config_file: ConfigFile, day_s: int) -> bytes:
     rest = charge[:1].copy()
     rest[0, :3] = max(0, (day_s - 3600) * 1000 - 2 * log.dt_ms.sum()), IDLE, 0  # Playback adds an hour
     return np.concatenate([charge, discharge, rest]).tobytes()
-
-
-if __name__ == "__main__":
-    print(measure(int(sys.argv[1])) if sys.argv[1:] else measure())

@@ -1,7 +1,5 @@
 """What `chargeend replay` costs on a simulated month at 1 Hz, against the gauge's steps alone.
 
-    python tools/benchmarks/replay.py
-
 Times are processor time, child processes included, so other work on the machine matters little.
 """
 
@@ -111,8 +109,3 @@ def _cost(command: list[str], environment: dict[str, str]) -> tuple[float, float
     if process.returncode:
         raise ToolError(f"the benchmark's run failed: {said.decode(errors='replace')[-300:]}")
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-
-
-if __name__ == "__main__":
-    for name, figure in measure().items():
-        print(f"{name:22}{figure:12,.1f}")

@@ -55,32 +55,34 @@ class CorridorMethod:
     def step(self, counted_ppm: int, moved_ppm: int, baseline_ppm: int) -> None:
         """counted_ppm is the charge that flowed; moved_ppm is what the baseline made of it."""
         readings = self._readings
-        mode = readings.mode
         self.window_ms += readings.dt_ms
         self.window_ppm += counted_ppm
-        if mode:
+        flowing = False
+        if readings.mode:
             self._sum_ma += readings.current_ma
             self._currents += 1
-            if readings.v_max_mv and readings.current_ma > 0:
+            flowing = readings.current_ma > 0
+            if flowing and readings.v_max_mv:
                 self._sum_mv += readings.v_max_mv
                 self._voltages += 1
-        if self.window_ms >= _WINDOW_MS or mode != self.mode or self._currents > 255:
+        if self.window_ms >= _WINDOW_MS or readings.mode != self.mode or self._currents > 255:
             self._review(moved_ppm)
         if self._mixer.owed_ppm:
             self.active = True
             self.soc_ppm = self._mixer.close_gap(self.soc_ppm + counted_ppm)
-        elif mode and readings.current_ma > 0:
+        elif flowing:
             self.active = True
             self.soc_ppm = self._mixer.steer(self.soc_ppm, counted_ppm, moved_ppm)
         else:
-            self.active = mode > 0
+            self.active = self.mode > 0
             self.soc_ppm = clamp(self.soc_ppm + moved_ppm, 0, FULL_PPM)
 
     def _review(self, moved_ppm: int) -> None:
         detector, mode = self.detector, self._readings.mode
         if self.window_ms > 3_600_000:
             self.window_ms = 3_600_000
-        self.window_ppm = clamp(self.window_ppm, -FULL_PPM, FULL_PPM)
+        if not -FULL_PPM < self.window_ppm < FULL_PPM:
+            self.window_ppm = clamp(self.window_ppm, -FULL_PPM, FULL_PPM)
         current_ma = self._sum_ma // (self._currents or 1)
         detector.review(self._sum_mv // (self._voltages or 1), current_ma, self.window_ms)
         detector.judge_full(self.window_ppm)

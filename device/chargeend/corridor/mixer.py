@@ -72,8 +72,9 @@ class Mixer:
         if self._gain:
             extra = (counted_ppm if counted_ppm < FULL_PPM else FULL_PPM) * self._gain + self._rest
             self._rest = extra & 255
-            limit_ppm = self._limit_ppm()
-            extra = clamp(extra >> 8, -limit_ppm, limit_ppm)
+            extra, limit_ppm = extra >> 8, self._limit_ppm()
+            if not -limit_ppm <= extra <= limit_ppm:
+                extra = limit_ppm if extra > 0 else -limit_ppm
             self._corrected_ppm += extra
             moved_ppm = counted_ppm + extra
         if moved_ppm < 0 or soc_ppm > self._ceiling_ppm:

@@ -27,12 +27,13 @@ class TimeToFull:
     def review(self, dt_s: int) -> None:
         """Set a mark each time that the taper's current has fallen by a sixth."""
         detector = self._method.detector
-        self._older_s = min(self._older_s + dt_s, 86400)
-        self._newer_s = min(self._newer_s + dt_s, 86400)
+        if self._newer_s < 86400:
+            self._older_s += dt_s
+            self._newer_s += dt_s
         top_ma = self._older_ma or self._newer_ma - self._newer_ma // 32
         if not detector.current_ma or detector.taper_ma >= top_ma:  # the current has not begun to fall
             self._newer_ma = detector.taper_ma and max(detector.taper_ma, self._newer_ma)
-            self._older_ma = self._newer_s = 0
+            self._older_ma = self._older_s = self._newer_s = 0
         elif 0 < detector.taper_ma * 6 < self._newer_ma * 5:
             self._older_ma = self._newer_ma if self._older_ma else top_ma
             self._older_s = self._newer_s

@@ -9,7 +9,7 @@ import typer
 
 from chargeend import make_config
 from chargeend.board.settings import DEFAULT_I2C
-from chargeend.presets import PRESETS
+from chargeend.presets import preset
 from chargeend_tools.bench.board_config import check_wiring
 from chargeend_tools.errors import InputError
 from chargeend_tools.output import check_outputs, replacing
@@ -55,7 +55,7 @@ def init(
         "chemistry": chemistry,
         "cells": cells,
         "capacity_mah": capacity_mah,
-        "full_mv": PRESETS[chemistry]["typical_full_mv"] if full_mv is None else full_mv,
+        "full_mv": preset(chemistry)["typical_full_mv"] if full_mv is None else full_mv,
         "tail_ma": max(1, capacity_mah // 20) if tail_ma is None else tail_ma,
     }
     make_config(settings, "init")  # the wiring is sized from these figures

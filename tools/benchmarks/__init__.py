@@ -1,0 +1,1 @@
+"""Speed, size and memory. `python tools/run.py benchmark` runs them all."""
