@@ -21,15 +21,10 @@ from chargeend_tools.on_micropython.virtual_board.playback import Playback
 def charge(front_end, rows):
     rig = Rig(pack_n(front_end=front_end), select)
     playback = Playback(io.BytesIO(rows), rig.machine)
-    rig.advance, save = playback.advance, rig.firmware.save
-
-    def save_unlocked():  # a save is no steady pass
-        micropython.heap_unlock()
-        save()
-        micropython.heap_lock()
-
+    rig.advance = playback.advance
     rig.run(5)
-    rig.firmware.save, rig.port.sent, passes = save_unlocked, None, 0
+    rig.firmware.save = lambda: True  # a save is no steady pass
+    rig.port.sent, passes = None, 0
     micropython.heap_lock()
     while not playback.has_ended:
         rig.firmware.run_pass()
