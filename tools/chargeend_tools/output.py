@@ -7,6 +7,8 @@ from pathlib import Path
 
 from chargeend_tools.errors import InputError
 
+PLOT_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
     """Refuse, before any work is done, outputs that cannot be written or would replace a file in use."""
@@ -20,6 +22,11 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> Non
         if not path.parent.is_dir():
             raise InputError(f"{path}: the folder {path.parent} does not exist")
         taken[path] = "another output"
+
+
+def check_plot_name(path: Path | None) -> None:
+    if path and path.suffix.lower() not in PLOT_FORMATS:
+        raise InputError(f"{path}: a plot's name ends in one of {', '.join(PLOT_FORMATS)}")
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from chargeend_tools.calibration.inputs import AllFull, ConfigPath, LogPaths, lo
 from chargeend_tools.config_file import read_config
 from chargeend_tools.errors import InputError
 from chargeend_tools.logs.options import ReadOptions, with_read_options
-from chargeend_tools.output import check_outputs, replacing
+from chargeend_tools.output import check_outputs, check_plot_name, replacing
 from chargeend_tools.progress import progress
 
 
@@ -46,7 +46,6 @@ def calibrate(
     check_outputs([output, plot], [*logs, config])
     if plot:
         from chargeend_tools.calibration.plot import draw
-        from chargeend_tools.replay.plot import check_plot_name
 
         check_plot_name(plot)
     given = read_config(config)

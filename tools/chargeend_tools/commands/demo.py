@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from chargeend_tools.config_file import read_config
-from chargeend_tools.output import check_outputs, replacing
+from chargeend_tools.output import check_outputs, check_plot_name, replacing
 
 TRACES = Path(__file__).parent.parent / "traces"
 LOG, CONFIG = TRACES / "nmc_cccv_warm.csv", TRACES / "nmc_cccv.json"
@@ -32,7 +32,6 @@ def demo(
     from chargeend_tools.evaluation.trials import compare_methods, make_trials
     from chargeend_tools.logs.read import read_log
     from chargeend_tools.logs.write import write_log
-    from chargeend_tools.replay.plot import check_plot_name
     from chargeend_tools.replay.summary import summarise
 
     check_outputs([plot, csv], [LOG, CONFIG])

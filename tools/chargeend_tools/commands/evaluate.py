@@ -8,7 +8,7 @@ import typer
 from chargeend_tools.calibration.inputs import AllFull, ConfigPath, LogPaths, load_full_charges
 from chargeend_tools.config_file import read_config
 from chargeend_tools.logs.options import ReadOptions, with_read_options
-from chargeend_tools.output import check_outputs, replacing
+from chargeend_tools.output import check_outputs, check_plot_name, replacing
 from chargeend_tools.progress import progress
 
 
@@ -30,7 +30,6 @@ def evaluate(
     check_outputs([plot], [*logs, config])
     if plot:
         from chargeend_tools.evaluation.plots import draw_experiments
-        from chargeend_tools.replay.plot import check_plot_name
 
         check_plot_name(plot)
     settings = read_config(config).config

@@ -9,7 +9,7 @@ import typer
 from chargeend_tools.config_file import read_config
 from chargeend_tools.errors import InputError
 from chargeend_tools.logs.options import ReadOptions, with_read_options
-from chargeend_tools.output import check_outputs
+from chargeend_tools.output import check_outputs, check_plot_name
 from chargeend_tools.progress import progress
 
 
@@ -41,10 +41,7 @@ def replay(
     if start_soc is not None and not 0 <= start_soc <= 100:
         raise InputError(f"--start-soc is {start_soc:g}; expected 0..100, in percent")
     check_outputs([csv, plot], [log, config])
-    if plot:
-        from chargeend_tools.replay.plot import check_plot_name, write_plot
-
-        check_plot_name(plot)
+    check_plot_name(plot)
     own = read_config(config).config
     settings = {**own, "method": method or own["method"]}
     [samples] = load_logs([log], own, reading)
@@ -61,5 +58,7 @@ def replay(
         with progress("Writing") as on_progress:
             write_log(csv, samples, run.baseline, run.soc, on_progress)
     if plot:
+        from chargeend_tools.replay.plot import write_plot  # only now: reading a long log needs the memory
+
         write_plot(plot, job, run)
     print(summarise(job, run, states_ignored))

@@ -12,18 +12,11 @@ from numpy.typing import NDArray
 from chargeend import AC, DC
 from chargeend.paper.threshold import Threshold
 from chargeend_tools.engine import Job, Run
-from chargeend_tools.errors import InputError
 from chargeend_tools.logs.log import Log
-from chargeend_tools.output import replacing
+from chargeend_tools.output import check_plot_name, replacing
 
-FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 BUCKETS = 2000  # more than the picture has pixels across
 ROOM_DC = 250  # what the gauge assumes until it has seen a temperature
-
-
-def check_plot_name(path: Path) -> None:
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"{path}: a plot's name ends in one of {', '.join(FORMATS)}")
 
 
 def write_plot(path: Path, job: Job, run: Run, title: str | None = None) -> None:
