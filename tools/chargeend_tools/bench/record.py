@@ -1,20 +1,15 @@
 """Recording readings as a native log whose replay gives the board's SOC exactly."""
 
 import time
-from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from chargeend import AC, DC, IDLE
 from chargeend_tools.bench.telemetry import Reading
 from chargeend_tools.errors import InputError
+from chargeend_tools.logs.native import MODE_NAMES, RECORD_HEADER, VERSION, state_cell
 from chargeend_tools.output import check_outputs
-
-HEADER = "time_s,current_a,v_max,v_min,t_min,t_max,mode,baseline_pct,soc_pct,state,record_version"
-VERSION = 1  # in the first row
-MODE_NAMES = {IDLE: "idle", AC: "ac", DC: "dc"}
 
 
 class Recorder:
@@ -39,7 +34,7 @@ class Recorder:
         if not self._is_chained:
             return False
         if self._last is None:
-            self._file.write(HEADER + "\n")
+            self._file.write(RECORD_HEADER + "\n")
         elif follows:
             self._time_ms += reading.dt_ms
         else:
@@ -51,7 +46,7 @@ class Recorder:
             *(_decimal(value, 1) for value in (reading.t_min_dc, reading.t_max_dc)),
             MODE_NAMES[reading.mode],
             *(_decimal(value, 2) for value in (reading.baseline, reading.soc)),
-            "" if follows else "b64:" + b64encode(reading.state).decode(),
+            "" if follows else state_cell(reading.state),
             "" if self.rows else str(VERSION),
         ]
         self._file.write(",".join(cells) + "\n")

@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend import AC, DC, IDLE
 from chargeend_tools.logs.findings import Findings, quoted
 from chargeend_tools.logs.log import Log
+from chargeend_tools.logs.native import MODES
 from chargeend_tools.logs.numerals import BLANKS
 from chargeend_tools.logs.table import Words
 
-MODES = {"idle": IDLE, "ac": AC, "dc": DC}
 UNSTATED = -1
 
 SUSTAINED_S = 60  # an inflow this long is a charge,

@@ -15,7 +15,8 @@ from chargeend_tools.logs.findings import Findings
 from chargeend_tools.logs.layout import find_layout
 from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.makers import zketech_signs
-from chargeend_tools.logs.modes import MODES, UNSTATED, find_charging, stated_modes
+from chargeend_tools.logs.modes import UNSTATED, find_charging, stated_modes
+from chargeend_tools.logs.native import MODES
 from chargeend_tools.logs.options import ReadOptions
 from chargeend_tools.logs.readings import Readings
 from chargeend_tools.logs.record import check_version, is_record, read_record

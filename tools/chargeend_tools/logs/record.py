@@ -13,12 +13,11 @@ from chargeend_tools.logs.findings import Findings, quoted
 from chargeend_tools.logs.layout import Layout
 from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.modes import stated_modes
+from chargeend_tools.logs.native import STATE_PREFIX, VERSION
 from chargeend_tools.logs.table import Table
 from chargeend_tools.logs.timeline import find_gaps
 from chargeend_tools.logs.units import UNITS
 
-VERSION = 1  # of the native format; a log that states none is of version 1
-STATE_PREFIX = "b64:"
 _READINGS = {
     "current": "a",
     "voltage_max": "v",

@@ -1,18 +1,15 @@
 """Writing a log in the native format, with what the gauge showed beside each row."""
 
-from base64 import b64encode
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chargeend_tools.logs.log import Log
-from chargeend_tools.logs.modes import MODES
-from chargeend_tools.logs.record import STATE_PREFIX, VERSION
+from chargeend_tools.logs.native import HEADER, MODE_NAMES, RECORD_HEADER, VERSION, state_cell
 from chargeend_tools.output import replacing
 from chargeend_tools.progress import OnProgress, unwatched
 
-HEADER = "time_s,current_a,v_max,v_min,t_min,t_max,mode,baseline_pct,soc_pct"
 BLOCK_ROWS = 50_000
 
 
@@ -24,17 +21,16 @@ def write_log(
     on_progress: OnProgress = unwatched,
 ) -> None:
     """Reading the file back gives the same Log. A board's states are kept, as in its record."""
-    names = {mode: name for name, mode in MODES.items()}
-    states = {row: STATE_PREFIX + b64encode(state).decode() for row, state in log.states.items()}
+    states = {row: state_cell(state) for row, state in log.states.items()}
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
-        file.write(HEADER + (",state,record_version\n" if states else "\n"))
+        file.write((RECORD_HEADER if states else HEADER) + "\n")
         for start in range(0, len(log), BLOCK_ROWS):
             rows = slice(start, start + BLOCK_ROWS)
             columns = [
                 [f"{time_s:.3f}" for time_s in log.time_s[rows].tolist()],
                 *(_decimals(reading[rows], 3) for reading in (log.current_ma, log.v_max_mv, log.v_min_mv)),
                 *(_decimals(reading[rows], 1) for reading in (log.t_min_dc, log.t_max_dc)),
-                [names[mode] for mode in log.mode[rows].tolist()],
+                [MODE_NAMES[mode] for mode in log.mode[rows].tolist()],
                 _decimals(baseline[rows], 2),
                 _decimals(soc[rows], 2),
             ]
