@@ -14,6 +14,7 @@ from chargeend_tools.bench.bundle import compile_package, write_files
 from chargeend_tools.interpreter import find_interpreter
 
 ROOT = Path(__file__).parent.parent
+TRACES = ROOT / "tools" / "chargeend_tools" / "traces"
 DATA = Path(os.environ.get("CHARGEEND_DATA", ROOT.parent / "shared"))
 _CPYTHON_ONLY = shutil.ignore_patterns("test_*", "support.py")
 

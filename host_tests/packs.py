@@ -42,7 +42,6 @@ class Pack:
     dt_s: float = 1
     noise_mv: float = 0
     noise_ma: float = 0
-    offset_mv: float = 0
     offset_ma: float = 0
     gain: float = 1
     rows: list = field(default_factory=list)
@@ -64,7 +63,7 @@ class Pack:
 
     def step(self, mode, current_ma):
         self.soc, self.polarisation_mv, voltage_mv = self.after(current_ma)
-        read_mv = round(voltage_mv + self.offset_mv + self.noise.gauss(0, self.noise_mv))
+        read_mv = round(voltage_mv + self.noise.gauss(0, self.noise_mv))
         read_ma = round(current_ma * self.gain + self.offset_ma + self.noise.gauss(0, self.noise_ma))
         temperature = self.temperature_dc
         self.rows.append(

@@ -16,7 +16,6 @@ from chargeend_tools.bench.board_config import read_board_config
 from chargeend_tools.bench.bundle import make_bundle, write_files
 from harness import ROOT, chargeend, needs_unix_port, run_micropython
 
-TRACES = ROOT / "tools" / "chargeend_tools" / "traces"
 HEAP_KB = 1024  # in a larger one, more garbage gathers and slows every allocation
 PATIENCE_S = 180  # only ever waited out by a test that is failing
 

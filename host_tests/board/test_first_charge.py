@@ -5,7 +5,6 @@ from itertools import pairwise
 import pytest
 
 from board.support import (
-    TRACES,
     assert_replays_exactly,
     deploy,
     edit_config,
@@ -17,7 +16,7 @@ from board.support import (
     watch,
     write_config,
 )
-from harness import needs_unix_port
+from harness import TRACES, needs_unix_port
 
 pytestmark = needs_unix_port
 TRACE = TRACES / "nmc_cccv_warm.csv"

@@ -6,12 +6,11 @@ import shutil
 import pytest
 
 from benchmarks.firmware import flash_folder, soak
-from board.support import TRACES
 from chargeend import make_config
 from chargeend_tools.bench.virtual import playback_rows
 from chargeend_tools.logs.read import read_log
 from chargeend_tools.wiring import default_front_end
-from harness import ROOT, needs_unix_port, run_32_bit
+from harness import ROOT, TRACES, needs_unix_port, run_32_bit
 
 LOCKED_CHARGE = """
 import io, micropython, select

@@ -1,16 +1,13 @@
 """Charges built from plain formulas, so that a test knows what a calibration should find."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 
-import chargeend_tools
 from chargeend import AC, DC, IDLE, make_config
 from chargeend_tools.calibration.charges import find_charges
 from chargeend_tools.logs.log import Log
 
-TRACES = Path(chargeend_tools.__file__).parent / "traces"
 SETTINGS = {"chemistry": "nmc", "capacity_mah": 1000, "full_mv": 4200, "tail_ma": 100}
 CONFIG = make_config(SETTINGS)
 ROW_S = 36  # at 1 C, one point of SOC

@@ -2,11 +2,12 @@ from math import nan
 
 import pytest
 
-from calibrate.made_up import CONFIG, TRACES, as_charge, as_log, rest, rows, stepped
+from calibrate.made_up import CONFIG, as_charge, as_log, rest, rows, stepped
 from chargeend import AC, DC, IDLE, load_config
 from chargeend_tools.calibration.charges import find_charges, select_full
 from chargeend_tools.calibration.landmark import Landmark
 from chargeend_tools.logs.read import read_log
+from harness import TRACES
 
 
 def added_pct(made, **keys):

@@ -2,11 +2,11 @@ import re
 
 import pytest
 
-from calibrate.made_up import CONFIG, TRACES, as_charge, rest, stepped, write_config, write_log
+from calibrate.made_up import CONFIG, as_charge, rest, stepped, write_config, write_log
 from chargeend import AC
 from chargeend_tools.evaluation.experiments import run_experiments
 from chargeend_tools.evaluation.plots import draw_experiments
-from harness import DATA, chargeend, needs_data
+from harness import DATA, TRACES, chargeend, needs_data
 
 
 def row(text, label):

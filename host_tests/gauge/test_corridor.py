@@ -10,10 +10,8 @@ from chargeend_tools.calibration.charges import find_charges
 from chargeend_tools.calibration.corridor_fit import fit_corridor
 from chargeend_tools.logs.read import read_log
 from driving import counted_pct, fastest_correction, rows_of, shown
-from harness import DATA, ROOT, needs_data
+from harness import DATA, TRACES, needs_data
 from packs import pack_n, steady
-
-TRACES = ROOT / "tools" / "chargeend_tools" / "traces"
 
 
 def simulated(kind, climate):

@@ -127,7 +127,9 @@ def test_whole_charges_are_within_a_tenth_of_a_point_of_the_equations_in_floats(
     config = paper(gamma=choose.choice([100, 150, 300]), debounce_ms=60_000, ac=curve, dc=curve) | pack.config
     rows = [row for row in rows if row.v_max_mv > 3910 or row.v_max_mv < 3890]  # so it is switched on once
     expected = list(in_floats(config, rows, 25))
-    assert shown(config, rows, soc=25) == pytest.approx(expected, abs=0.1)
+    soc = shown(config, rows, soc=25)
+    print(f"at most {np.abs(soc - expected).max():.3f} points from the floats")
+    assert soc == pytest.approx(expected, abs=0.1)
 
 
 @pytest.mark.parametrize(

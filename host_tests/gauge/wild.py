@@ -42,7 +42,7 @@ def cycles(seed, config):
     """Three whole cycles with rests, so that all of the learning runs."""
     choose, capacity_mah = random.Random(seed), config["capacity_mah"]
     milliohms = 150_000 / capacity_mah
-    pack = Pack(config, CELLS[config["chemistry"]][1], milliohms, health=choose.uniform(0.7, 1.1), dt_s=30)
+    pack = Pack(config, CELLS[config["chemistry"]][1], milliohms, health=choose.uniform(0.7, 1.1))
     pack.offset_ma = capacity_mah * choose.uniform(-0.002, 0.002)
     for mode in (AC, DC, AC):
         pack.dt_s = 120

@@ -29,8 +29,8 @@ def of_size() -> Figures:
 
 def of_firmware() -> Figures:
     figures = firmware.measure()
-    yield "least heap for the firmware from .mpy files, kB", figures["files_heap_kb"], 96
-    yield "least heap for a month from ROM, kB", figures["rom_heap_kb"], 96
+    yield "least heap for the firmware from .mpy files, kB", figures["files_heap_kb"], firmware.TARGET_KB
+    yield "heap that lasts a month from ROM, from 96 up, kB", figures["rom_heap_kb"], firmware.TARGET_KB
     yield "  growth over that month, bytes", figures["growth_bytes"], 0
 
 
@@ -43,7 +43,7 @@ def of_replay() -> Figures:
 
 
 def of_calibrate() -> Figures:
-    yield "calibrate on 1,000 charges, against 100", calibrate.measure()["growth"], 11
+    yield "calibrate on 1,000 charges, against 100", calibrate.measure(), 11
 
 
 def of_help() -> Figures:

@@ -19,10 +19,10 @@ TRACES = Path(chargeend_tools.__file__).parent / "traces"
 DAY_S = 86400
 
 
-def measure(charges: int = 1000) -> dict[str, float]:
-    """The target: `growth`, the time for `charges` against that for a tenth of them, at most 11."""
-    tenth_s, whole_s = _calibrate_s(charges // 10), _calibrate_s(charges)
-    return {"charges": charges, "tenth_s": tenth_s, "calibrate_s": whole_s, "growth": whole_s / tenth_s}
+def measure(charges: int = 1000) -> float:
+    """The time for `charges`, against that for a tenth of them."""
+    tenth_s = _calibrate_s(charges // 10)
+    return _calibrate_s(charges) / tenth_s
 
 
 def _calibrate_s(charges: int) -> float:

@@ -47,7 +47,6 @@ def measure(days: int = 30, driver: str = "bq769x2") -> dict[str, float]:
     """
     with flash_folder(driver, in_rom=False, day_s=0) as flash:
         files_heap_kb = least_heap_kb(flash)
-        from_files = soak(flash, 1, files_heap_kb)
     with flash_folder(driver, in_rom=True) as flash:
         for rom_heap_kb in HEAPS_KB:
             if (from_rom := soak(flash, days, rom_heap_kb)).held_bytes:
@@ -56,12 +55,8 @@ def measure(days: int = 30, driver: str = "bq769x2") -> dict[str, float]:
             raise ToolError(f"the firmware does not last {days} days in {HEAPS_KB[-1]} kB")
     return {
         "files_heap_kb": files_heap_kb,
-        "files_held_kb": from_files.held_bytes[0] / 1024,
         "rom_heap_kb": rom_heap_kb,
-        "rom_held_kb": max(from_rom.held_bytes) / 1024,
         "growth_bytes": from_rom.held_bytes[-1] - from_rom.held_bytes[0],
-        "readings": from_rom.readings,
-        "charges_learned": from_rom.charges_learned,
     }
 
 

@@ -52,15 +52,11 @@ def measure(days: int = 30) -> dict[str, float]:
         tenth_s, _ = _replay(folder, day, days // 10)
         replay_s, peak_mb = _replay(folder, day, days)
         outputs = ("--csv", str(folder / "out.csv"), "--plot", str(folder / "out.png"))
-        with_outputs_s, with_outputs_mb = _replay(folder, day, days, *outputs)
+        _, with_outputs_mb = _replay(folder, day, days, *outputs)
     return {
-        "rows": days * DAY_S,
-        "steps_alone_s": steps_s,
-        "replay_s": replay_s,
         "times_the_steps": replay_s / steps_s,
         "growth": replay_s / tenth_s,  # for ten times the rows
         "peak_mb": peak_mb,
-        "with_csv_and_plot_s": with_outputs_s,
         "with_csv_and_plot_mb": with_outputs_mb,
     }
 

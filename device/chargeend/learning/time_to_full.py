@@ -46,8 +46,9 @@ class TimeToFull:
         if not detector.current_ma:
             return None
         rate = self._rate(detector.taper_ma or detector.current_ma)
-        to_go_ppm = self._to_go_ppm(rate)
-        if not detector.taper_ma:
+        if detector.taper_ma:
+            to_go_ppm = self._to_go_ppm(rate)
+        else:
             to_go_ppm = clamp(FULL_PPM - self._method.soc_ppm, bounds.least_ppm, bounds.most_ppm)
         return scale(self._walk_s(to_go_ppm, rate, self._tail_rate), self._pace_pct(rate), 100)
 

@@ -76,12 +76,7 @@ def slowest_against_usual(samples: "list[Sample]") -> "Any":
                 gauge.step(sample)
             best_us[index] = min(best_us[index], ticks_us() - start_us)
     assert gauges[0].charges_learned == 2
-    return max(best_us) / median(best_us)
-
-
-def median(values: "list[int]") -> int:
-    """By counting: the unix port's sort recurses too deeply on many equal values."""
-    return min(value for value in set(values) if 2 * sum(other <= value for other in values) >= len(values))
+    return max(best_us) / sorted(best_us)[(len(best_us) - 1) // 2]
 
 
 def main() -> None:

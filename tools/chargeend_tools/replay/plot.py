@@ -13,21 +13,20 @@ from chargeend import AC, DC
 from chargeend.paper.threshold import Threshold
 from chargeend_tools.engine import Job, Run
 from chargeend_tools.logs.log import Log
-from chargeend_tools.output import check_plot_name, replacing
+from chargeend_tools.output import replacing
 
 BUCKETS = 2000  # more than the picture has pixels across
 ROOM_DC = 250  # what the gauge assumes until it has seen a temperature
 
 
-def write_plot(path: Path, job: Job, run: Run, title: str | None = None) -> None:
-    check_plot_name(path)
-    figure = draw(job, run, title)
+def write_plot(path: Path, job: Job, run: Run) -> None:
+    figure = draw(job, run)
     with replacing(path) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a file's name may be in any script
         figure.savefig(scratch, dpi=120)
 
 
-def draw(job: Job, run: Run, title: str | None = None) -> Figure:
+def draw(job: Job, run: Run) -> Figure:
     config, log, _ = job
     span_s = log.time_s[-1] - log.time_s[0]
     unit, unit_s = (
@@ -44,7 +43,7 @@ def draw(job: Job, run: Run, title: str | None = None) -> Figure:
 
     figure = Figure(figsize=(10, 8), layout="constrained")
     soc, voltage, current = figure.subplots(3, sharex=True, height_ratios=(2, 1.3, 1))
-    title = title or f"{Path(log.name).name}, method {config['method']}"
+    title = f"{Path(log.name).name}, method {config['method']}"
     figure.suptitle("".join(each if each.isprintable() else "?" for each in title), parse_math=False)
 
     line(soc, run.baseline, 100, label="baseline (coulomb counter)", color="tab:gray", linestyle="--")
