@@ -39,7 +39,7 @@ def git_url(source):
 def test_demo_and_replay_work_outside_the_checkout(package, tmp_path):
     source, home = shutil.copytree(ROOT, tmp_path / "source", ignore=LEFT_OUT), tmp_path / "home"
     venv.create(home, symlinks=True)
-    site = Path(sysconfig.get_path("purelib", "venv", {"base": home}))
+    site = Path(sysconfig.get_path("purelib", "posix_prefix", {"base": home}))
     # The dependencies are borrowed from this environment. Its own link to the checkout is not followed.
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     install = [

@@ -151,5 +151,6 @@ def test_an_open_thermistor_is_reported_while_the_count_goes_on():
     rig.run(4)
     soc = rig.gauge.soc
     rig.run(36)
-    assert rig.last("t_max_dc") is None and rig.last("faults") & 1 << 9
+    # Bit 2 as well: 5 A is 50 mV on this shunt, and a blank chip calls 10 mV a short circuit.
+    assert rig.last("t_max_dc") is None and rig.last("faults") == 1 << 9 | 1 << 2
     assert abs(soc - rig.gauge.soc - 100) <= 1
