@@ -54,6 +54,44 @@ def test_a_port_that_is_not_read_costs_whole_lines_and_no_time():
 
 
 @on_micropython
+def test_a_queue_full_of_readings_has_room_for_a_note_and_an_answer():
+    rig = Rig()
+    rig.run(5)
+    rig.port.room = 0
+    rig.run(120)
+    rig.bench.i2c.unplugged, rig.port.typed = True, b"#soc 50\r#forget\r#sok\r"
+    rig.run(10)
+    rig.port.room = 10**9
+    rig.run(5)
+    assert [fields[0] for fields in rig.lines("A")] == ["ok", "ok", "refused"]
+    assert rig.notes()[-1] == rig.firmware.sensing.trouble
+
+
+@on_micropython
+def test_the_info_line_never_comes_without_the_standing_notes():
+    for taken_bytes in range(0, 200, 10):
+        rig = Rig()
+        rig.bench.i2c.unplugged = True
+        rig.run(10)
+        rig.port.sent, rig.port.room = bytearray(), taken_bytes
+        rig.port.typed = b"#info\r" * 40  # more than the queue holds
+        rig.run(5)
+        rig.port.room = 10**9
+        rig.run(3)
+        assert 0 < len(rig.lines("I")) == len(rig.notes()) < 40
+
+
+@on_micropython
+def test_a_drivers_endless_complaint_is_cut_short():
+    rig = Rig()
+    rig.run(3)
+    rig.firmware.sensing.trouble = "x" * 5000
+    rig.firmware.introduce()
+    rig.run(0.5)
+    assert len(rig.lines("I")) == 2 and rig.notes()[0] == "x" * 300
+
+
+@on_micropython
 def test_setting_the_soc_is_saved_and_breaks_the_numbering():
     rig = Rig()
     rig.run(3.5)

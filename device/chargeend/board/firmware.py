@@ -97,11 +97,9 @@ class Firmware:
 
     def introduce(self) -> None:
         """Tell a host what this board is, and what it may have missed."""
-        self.telemetry.info(self._config, self._period_ms)
-        for notice in self._keeper.notices:
-            self.telemetry.note(notice)
-        if self.sensing.trouble:
-            self.telemetry.note(self.sensing.trouble)
+        trouble = self.sensing.trouble
+        notes = self._keeper.notices + ([trouble] if trouble else [])
+        self.telemetry.info(self._config, self._period_ms, notes)
 
     def save(self) -> bool:
         try:

@@ -14,7 +14,7 @@ _PIECE_BYTES = const(45)  # a multiple of 3, so that only the last piece is padd
 
 
 class Line:
-    """Call `begin`, add the fields, and `send`. The checksum is Fletcher-16 of all before the `*`."""
+    """Call `begin`, add the fields, and `end`. The checksum is Fletcher-16 of all before the `*`."""
 
     def __init__(self, console: "Console") -> None:
         self._console = console
@@ -53,8 +53,8 @@ class Line:
             for byte in b2a_base64(data[start : start + _PIECE_BYTES])[:-1]:
                 self._put(byte)
 
-    def send(self) -> bool:
-        """False if the line was dropped for want of room."""
+    def end(self) -> None:
+        """The line is sent once the console commits it."""
         console = self._console
         checksum = self._sum_of_sums << 8 | self._sum
         console.put(ord("*"))
@@ -62,7 +62,6 @@ class Line:
             console.put(_HEX[checksum >> shift & 15])
         console.put(ord("\r"))
         console.put(ord("\n"))
-        return console.commit()
 
     def _put(self, byte: int) -> None:
         self._sum = (self._sum + byte) % 255

@@ -22,6 +22,8 @@ IMBALANCED = const(8)
 FRONT_END_DOWN = const(16)
 
 _WRAP = const(1_000_000_000)
+_SPARE_BYTES = const(512)  # of the queue: readings leave it for notes and answers, which are said but once
+_FIELD_CHARS = const(300)  # a driver's error may be of any length
 
 
 class Telemetry:
@@ -59,26 +61,33 @@ class Telemetry:
         # The state is large and costs heap, so it waits until the host has taken all that went before.
         with_state = self.state_wanted and not self._console.queued_bytes
         line.binary(gauge.state() if with_state else b"")
-        if not line.send():
+        line.end()
+        if not self._console.commit(_SPARE_BYTES):
             self.state_wanted = True
         elif with_state:
             self.state_wanted = False
 
-    def info(self, config: "Config", period_ms: int) -> None:
+    def info(self, config: "Config", period_ms: int, notes: "list[str]") -> None:
+        """Sent with all its notes or not at all, since a host stops asking once it has the I line."""
         words = config["board"]["front_end"]["driver"], config["chemistry"], config["method"]
-        self._send(b"I", words + (config["cells"], config["capacity_mah"], config["tail_ma"], period_ms))
+        self._build(b"I", words + (config["cells"], config["capacity_mah"], config["tail_ma"], period_ms))
+        for text in notes:
+            self._build(b"N", (text,))
+        self._console.commit()
 
     def note(self, text: str) -> None:
-        self._send(b"N", (text,))
+        self._build(b"N", (text,))
+        self._console.commit()
 
     def answer(self, done: bool, text: str) -> None:
-        self._send(b"A", ("ok" if done else "refused", text))
+        self._build(b"A", ("ok" if done else "refused", text))
+        self._console.commit()
 
-    def _send(self, kind: bytes, fields: "tuple[object, ...]") -> None:
+    def _build(self, kind: bytes, fields: "tuple[object, ...]") -> None:
         self._line.begin(kind)
         for field in fields:
-            self._line.text(str(field).encode())
-        self._line.send()
+            self._line.text(str(field)[:_FIELD_CHARS].encode())
+        self._line.end()
 
     def _add_sample(self, sample: "Sample") -> None:
         line = self._line

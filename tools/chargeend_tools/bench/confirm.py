@@ -25,7 +25,7 @@ def confirm_gauging(link: Link, tell: Callable[[str], None]) -> Reading:
     with closing(link):
         while time.monotonic() < deadline_s:
             watch.update()
-            if watch.info and (reading := watch.reading):
+            if watch.is_satisfied and (reading := watch.reading):
                 if reading.v_max_mv is not None and reading.current_ma is not None:
                     return reading
                 if reading.uptime_s >= SETTLE_S:

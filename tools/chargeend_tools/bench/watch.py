@@ -38,7 +38,7 @@ class Watch:
         self._tell = tell
         self._told: list[str] = []  # the notes since the last change of fortune
         self._at_prompt = self._awaits_reboot = self._has_fresh_reading = False
-        self._heard_s = time.monotonic()
+        self._heard_s = self._asking_since_s = time.monotonic()
         self._asked_s: dict[str, float] = {}
         self._commanded_s: float | None = None
 
@@ -54,13 +54,20 @@ class Watch:
 
     @property
     def is_satisfied(self) -> bool:
-        """Whether every command is answered, and a reading has come since, and been recorded."""
+        """Whether #info and every command are answered, and a reading has come since, and been recorded.
+
+        Only that reading shows that the notes behind the I line are in. A board that talks but does not
+        hear is given up on.
+        """
+        if not self.info:
+            return bool(self.reading) and time.monotonic() > self._asking_since_s + ANSWER_WITHIN_S
         return self._has_fresh_reading and not self.unanswered
 
     def update(self) -> None:
         """Wait a moment for the board, and deal with what it says."""
         if not self.link.is_open:
-            self.info, self._at_prompt, self._heard_s = None, False, time.monotonic()
+            self.info, self._at_prompt = None, False
+            self._heard_s = self._asking_since_s = time.monotonic()
             if self.recorder:
                 self.recorder.break_chain()
         elif not self._at_prompt and (not self.info or self.trouble):
@@ -89,7 +96,7 @@ class Watch:
             return
         self._at_prompt, self._heard_s = False, time.monotonic()
         if isinstance(message, Info):
-            self.info = message
+            self.info, self._has_fresh_reading = message, False
         elif isinstance(message, Reading):
             self._take_reading(message)
         elif isinstance(message, Answer):
