@@ -141,6 +141,13 @@ def test_a_board_that_does_not_gauge_fails_the_deploy_with_its_cause(bench, depl
     assert done.returncode == 1 and cause in done.stdout and verdict in done.stderr
 
 
+def test_a_virtual_board_runs_a_config_that_names_a_users_own_driver(tmp_path):
+    config = write_config(tmp_path)
+    use_own_driver(config)
+    with virtual_board(config, write_steady_log(tmp_path), tmp_path / "flash") as port:
+        assert "-0.123 A" in deploy(config, port)
+
+
 def test_mip_installs_a_firmware_that_runs(bench):
     mpremote(bench.port, "mip", "install", ROOT / "device" / "package.json")
     scripts = ROOT / "boot.py", ROOT / "main.py"

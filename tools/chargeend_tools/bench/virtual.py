@@ -19,6 +19,7 @@ import numpy as np
 import pandas as pd
 
 import chargeend_tools
+from chargeend.board.settings import board_settings
 from chargeend_tools.errors import InputError, ToolError
 from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.log import Log
@@ -65,6 +66,7 @@ def serve(
             "the virtual board needs the MicroPython unix port; put `micropython` on PATH, "
             "or point CHARGEEND_MICROPYTHON at it"
         )
+    config = {**config, "board": board_settings(config, "config")}
     environment = interpreter.environment()
     environment["MICROPYPATH"] += f":{SCRIPT.parents[2]}"
     with tempfile.TemporaryDirectory(prefix="chargeend-board-") as scratch:

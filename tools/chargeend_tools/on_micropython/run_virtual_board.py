@@ -9,4 +9,8 @@ if __name__ == "__main__":
     with open(sys.argv[1]) as file:
         orders = json.load(file)
     with open(orders["rows"], "rb") as rows:
-        VirtualBoard(orders["config"], rows, orders["speed"], orders["resets_at_s"]).run(orders["flash"])
+        try:
+            VirtualBoard(orders["config"], rows, orders["speed"], orders["resets_at_s"]).run(orders["flash"])
+        except Exception as error:  # left alone, its traceback would go to the port
+            sys.print_exception(error, sys.stderr)  # type: ignore[attr-defined]
+            sys.exit(1)

@@ -8,8 +8,6 @@ import time
 
 import vfs
 
-from chargeend.board.settings import board_settings
-
 from ..chips import Bench
 from .clock import Clock
 from .microcontroller import HardReset, Microcontroller
@@ -23,7 +21,8 @@ if TYPE_CHECKING:
 
 
 def make_microcontroller(config: "dict[str, Any]") -> Microcontroller:
-    settings = board_settings(config, "config")
+    """The host has filled in the `board` section: doing so imports the driver, which may be a user's own."""
+    settings = config["board"]
     bench = Bench(config, board="esp32" if settings["model"] == "esp32" else "pico")
     return Microcontroller(bench, settings["charger"])
 
