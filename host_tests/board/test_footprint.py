@@ -52,7 +52,7 @@ def test_no_steady_pass_of_a_whole_charge_allocates_on_a_32_bit_build(driver, tm
 @needs_unix_port
 def test_the_deployed_firmware_holds_no_more_heap_after_a_second_cycle_than_after_the_first():
     with flash_folder("bq769x0", in_rom=False, day_s=0) as flash:
-        held_bytes, _, charges_learned = soak(flash, 2, heap_kb=152)
+        held_bytes, charges_learned = soak(flash, 2, heap_kb=152)
         assert soak(flash, 1, heap_kb=64).held_bytes == []  # so the limit is a real one
     assert held_bytes[1] <= held_bytes[0] and charges_learned == 2
 

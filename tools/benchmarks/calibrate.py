@@ -1,10 +1,5 @@
-"""How the time of `chargeend calibrate` grows from 100 simulated charges to 1,000.
+"""How the time of `chargeend calibrate` grows from 100 simulated charges to 1,000."""
 
-Times are processor time, child processes included, so other work on the machine matters little.
-"""
-
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -13,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import chargeend_tools
+from benchmarks.process import cost_of
 from chargeend_tools.errors import ToolError
 
 TRACES = Path(chargeend_tools.__file__).parent / "traces"
@@ -30,11 +26,10 @@ def _calibrate_s(charges: int) -> float:
         log, out = Path(scratch, "log.csv"), Path(scratch, "out.json")
         _daily_charges(charges).to_csv(log, index=False)
         arguments = ["calibrate", str(log), "--config", str(TRACES / "nmc_cccv.json"), "-o", str(out)]
-        before_s = _children_s()
-        done = subprocess.run([sys.executable, "-m", "chargeend_tools", *arguments], capture_output=True)
-        if done.returncode or f"AC: {charges} full charges".encode() not in done.stdout:
-            raise ToolError(f"calibrate did not fit all {charges} charges: {done.stderr.decode()[-300:]}")
-        return _children_s() - before_s
+        cost = cost_of([sys.executable, "-m", "chargeend_tools", *arguments])
+    if f"AC: {charges} full charges" not in cost.printed:
+        raise ToolError(f"calibrate did not fit all {charges} charges: {cost.printed[-300:]}")
+    return cost.processor_s
 
 
 def _daily_charges(days: int) -> pd.DataFrame:
@@ -48,8 +43,3 @@ def _daily_charges(days: int) -> pd.DataFrame:
         table[["t_min", "t_max"]] += noise.normal(0, 2)
         tables.append(table)
     return pd.concat(tables).round(3)
-
-
-def _children_s() -> float:
-    times = os.times()
-    return times.children_user + times.children_system

@@ -36,14 +36,13 @@ TOOLS_DIR = Path(chargeend_tools.__file__).parent
 
 class Soak(NamedTuple):
     held_bytes: list[int]  # by the firmware, after each day; empty if the heap ran out
-    readings: int
     charges_learned: int
 
 
 def measure(days: int = 30, driver: str = "bq769x2") -> dict[str, float]:
     """A 4s pack is cycled once a day. The targets: a heap of 96 kB, and no growth.
 
-    Each heap is the least, from 96 kB up, that lasts a cycle; the one in ROM is then run for `days`.
+    Each heap is the least, from 96 kB up, that lasts: one cycle from files, and `days` from ROM.
     """
     with flash_folder(driver, in_rom=False, day_s=0) as flash:
         files_heap_kb = least_heap_kb(flash)
@@ -112,11 +111,11 @@ def soak(flash: Path, days: int, heap_kb: int) -> Soak:
             elif not line.startswith(b"$"):
                 printed += line
     if b"MemoryError" in printed:
-        return Soak([], readings, 0)
+        return Soak([], 0)
     held_bytes = json.loads(printed) if printed.lstrip().startswith(b"[") else []
     if len(held_bytes) < days or not isinstance(reading := parse(last), Reading):
         raise ToolError(f"the firmware stopped after {readings} readings: {printed.decode(errors='replace')}")
-    return Soak(held_bytes, readings, reading.charges_learned)
+    return Soak(held_bytes, reading.charges_learned)
 
 
 def _day(config_file: ConfigFile, day_s: int) -> bytes:

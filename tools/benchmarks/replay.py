@@ -1,11 +1,6 @@
-"""What `chargeend replay` costs on a simulated month at 1 Hz, against the gauge's steps alone.
-
-Times are processor time, child processes included, so other work on the machine matters little.
-"""
+"""What `chargeend replay` costs on a simulated month at 1 Hz, against the gauge's steps alone."""
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -13,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmarks.process import cost_of
 from chargeend import AC, IDLE
-from chargeend_tools.errors import ToolError
 from chargeend_tools.interpreter import find_interpreter
 
 CONFIG = {"chemistry": "nmc", "capacity_mah": 3000, "full_mv": 4200, "tail_ma": 50}
@@ -78,7 +73,7 @@ def _loop_s(folder: Path, day: NDArray[np.int32], days: int, stepping: bool) -> 
     (folder / "steps.py").write_text(STEPS_ALONE)
     arguments = (str(folder / "config.json"), str(folder / "day"), str(days), str(stepping))
     command = interpreter.script_command(folder / "steps.py", *arguments)
-    return _cost(command, interpreter.environment())[0]
+    return cost_of(command, interpreter.environment()).processor_s
 
 
 def _replay(folder: Path, day: NDArray[np.int32], days: int, *options: str) -> tuple[float, float]:
@@ -91,17 +86,5 @@ def _replay(folder: Path, day: NDArray[np.int32], days: int, *options: str) -> t
         for start_s in range(0, days * DAY_S, DAY_S):
             file.writelines(f"{second}{row}" for second, row in enumerate(rows, start_s))
     arguments = (str(folder / "log.csv"), "--config", str(folder / "config.json"), *options)
-    return _cost([sys.executable, "-m", "chargeend_tools", "replay", *arguments], dict(os.environ))
-
-
-def _cost(command: list[str], environment: dict[str, str]) -> tuple[float, float]:
-    """Processor seconds, and the peak resident MB of the largest process."""
-    with subprocess.Popen(
-        command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-    ) as process:
-        said = b"".join(process.stdout or ())
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise ToolError(f"the benchmark's run failed: {said.decode(errors='replace')[-300:]}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    cost = cost_of([sys.executable, "-m", "chargeend_tools", "replay", *arguments])
+    return cost.processor_s, cost.peak_mb
