@@ -28,22 +28,22 @@ class Console:
         self._command_bytes = 0
         self._queue = bytearray(_QUEUE_BYTES)  # a ring: whole lines, then what is being built
         self._first = 0
-        self._line_bytes = 0
+        self._built_bytes = 0
         self.queued_bytes = 0
 
     def put(self, byte: int) -> None:
         """Add a byte to what is being built: a line, or several that belong together."""
-        used = self.queued_bytes + self._line_bytes
+        used = self.queued_bytes + self._built_bytes
         if used < _QUEUE_BYTES:
             self._queue[(self._first + used) % _QUEUE_BYTES] = byte
-        self._line_bytes += 1
+        self._built_bytes += 1
 
     def commit(self, spare_bytes: int = 0) -> bool:
         """Queue what was built, if that leaves `spare_bytes` free. Else drop it whole, and give False."""
-        fits: bool = self.queued_bytes + self._line_bytes + spare_bytes <= _QUEUE_BYTES
+        fits: bool = self.queued_bytes + self._built_bytes + spare_bytes <= _QUEUE_BYTES
         if fits:
-            self.queued_bytes += self._line_bytes
-        self._line_bytes = 0
+            self.queued_bytes += self._built_bytes
+        self._built_bytes = 0
         return fits
 
     def drain(self) -> None:

@@ -1,7 +1,7 @@
 """Moving a corridor table toward the record of a charge that ended full."""
 
 from ..corridor.table import TO_GO_PPM
-from ..units import FULL_PPM, const
+from ..units import FULL_PPM, clamp, const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class Lesson:
         """Go half way to what was seen, and make the corridor as wide as recent charges have differed."""
         known_uv = table.headroom_uv[row]
         miss_uv = self._record.headroom_uv(TO_GO_PPM[row]) - known_uv
-        miss_uv = min(max(miss_uv, -known_uv // 2 - 1000), known_uv // 2 + 1000)
+        miss_uv = clamp(miss_uv, -known_uv // 2 - 1000, known_uv // 2 + 1000)
         table.headroom_uv[row] = max(0, known_uv + miss_uv // 2)
         width_ppm = (abs(miss_uv) * 64 // (known_uv + 1000) + 4) * TO_GO_PPM[row] // 64  # the miss and 1/16
         width_ppm += table.most_ppm[row] - TO_GO_PPM[row]

@@ -44,10 +44,7 @@ def calibrate(
 
     _check_thresholds(soc_threshold, ttc_threshold)
     check_outputs([output, plot], [*logs, config])
-    if plot:
-        from chargeend_tools.calibration.plot import draw
-
-        check_plot_name(plot)
+    check_plot_name(plot)
     given = read_config(config)
     charges = load_full_charges(logs, given.config, reading, all_full)
     landmark = Landmark(soc_threshold) if soc_threshold else Landmark(to_full_min=ttc_threshold)
@@ -57,6 +54,8 @@ def calibrate(
     with replacing(output) as scratch:
         scratch.write_text(as_json(calibration.settings) + "\n", encoding="utf-8")
         if plot:
+            from chargeend_tools.calibration.plot import draw
+
             with replacing(plot) as picture:
                 draw(calibration).savefig(picture, dpi=100)
     print(*report.describe(calibration), f"Wrote {output}", sep="\n", flush=True)

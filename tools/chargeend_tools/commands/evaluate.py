@@ -28,15 +28,14 @@ def evaluate(
     from chargeend_tools.evaluation.tables import print_evaluation
 
     check_outputs([plot], [*logs, config])
-    if plot:
-        from chargeend_tools.evaluation.plots import draw_experiments
-
-        check_plot_name(plot)
+    check_plot_name(plot)
     settings = read_config(config).config
     charges = load_full_charges(logs, settings, reading, all_full)
     with progress("Evaluating") as on_progress:
         evaluation = run_experiments(charges, settings, on_progress)
     if plot:
+        from chargeend_tools.evaluation.plots import draw_experiments
+
         with replacing(plot) as scratch:
             draw_experiments(evaluation).savefig(scratch, dpi=90)
     print_evaluation(evaluation)
