@@ -32,7 +32,7 @@ def on_micropython(test):
     @needs_unix_port
     @functools.wraps(test)
     def run(**parameters):
-        run_micropython("\n".join([*lines, f"{test.__name__}(**{parameters!r})"]), heap_kb=HEAP_KB)
+        print(run_micropython("\n".join([*lines, f"{test.__name__}(**{parameters!r})"]), heap_kb=HEAP_KB))
 
     return run
 

@@ -90,4 +90,5 @@ def test_a_full_cycle_a_day_costs_under_40_000_writes_a_year_and_rest_or_jitter_
         while charge_mas > 0:
             live(IDLE, -1000)
         assert saves_while(0) <= 1
+    print(storage.saves, "writes in 10 days")
     assert 90 * 10 < storage.saves < 40_000 * 10 // 365
