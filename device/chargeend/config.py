@@ -43,6 +43,9 @@ def config_rules() -> "Config":
         "capacity_mah": (50, 2_000_000),
         "full_mv": (1800, 4600),
         "tail_ma": (1, 2_000_000),
+        "empty_mv": cell_mv,
+        "dead_band_ma": (0, 100_000),
+        "guessed": dict,
         "cells": (1, 1000),
         "method": ("corridor", "paper", "counter"),
         "learning": bool,
@@ -82,11 +85,13 @@ def make_config(settings: "Config", source: str = "config") -> "Config":
     """The same for settings in a dict, which is left as it was."""
     rules = config_rules()
     check(settings, rules, source)
-    _require(settings, ("chemistry", "capacity_mah", "full_mv", "tail_ma"), rules, source, "")
-    check(settings["tail_ma"], (1, settings["capacity_mah"]), source, "tail_ma")
+    _require(settings, ("chemistry", "capacity_mah"), rules, source, "")
     config: Config = preset(settings["chemistry"])
+    guesses = {"full_mv": config.pop("typical_full_mv"), "tail_ma": settings["capacity_mah"] // 20}
+    config["guessed"] = {key: guesses[key] for key in guesses if key not in settings}
+    config.update(guesses)
     config.update(settings)
-    del config["typical_full_mv"]
+    check(config["tail_ma"], (1, config["capacity_mah"]), source, "tail_ma")
     threshold_mv = min(config.pop("threshold_mv"), config["full_mv"] * 49 // 50)
     if len(config["ocv_pct"]) != len(config["ocv_mv"]):
         refuse(config["ocv_pct"], "one value for each of ocv_mv", source, "ocv_pct")
@@ -98,6 +103,11 @@ def make_config(settings: "Config", source: str = "config") -> "Config":
             _require(section["corridor"], needed, needed, source, mode + ".corridor.")
     _check_order(config, source, "")
     return config
+
+
+def typed(config: "Config", key: str) -> bool:
+    """Whether the user gave `full_mv` or `tail_ma`."""
+    return bool(config["guessed"].get(key) != config[key])
 
 
 def _require(settings: "Any", keys: "Any", rules: "Any", source: str, prefix: str) -> None:

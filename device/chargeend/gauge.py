@@ -102,6 +102,28 @@ class Gauge:
         """None unless the corridor method is charging and knows how far there is to go."""
         return self._learner and self._learner.time_to_full.seconds()
 
+    def time_to_empty_s(self) -> "int | None":
+        current_ma = self._readings.current_ma
+        return self.capacity_mah // 100 * (self.soc // 10) // -current_ma * 360 if current_ma < 0 else None
+
+    warnings = ended_mv = ended_ma = 0
+
+    @property
+    def least_soc(self) -> int:
+        return max(0, self.soc - 500) if self.anchored else 0
+
+    @property
+    def most_soc(self) -> int:
+        return min(10000, self.soc + 500) if self.anchored else 10000
+
+    @property
+    def full_mv(self) -> int:
+        return self._config["full_mv"]
+
+    @property
+    def tail_ma(self) -> int:
+        return self._config["tail_ma"]
+
     @property
     def soc(self) -> int:
         return (self._method.soc_ppm + 50) // 100

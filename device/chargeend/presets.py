@@ -16,6 +16,7 @@ def preset(chemistry: str) -> "dict[str, object]":
     values: dict[str, object] = {
         "version": 1,
         "cells": 1,
+        "dead_band_ma": 0,
         "method": "corridor",
         "learning": True,
         "charge_efficiency_pct": 100,
@@ -31,6 +32,7 @@ def preset(chemistry: str) -> "dict[str, object]":
     chemistries: dict[str, dict[str, object]] = {
         "nmc": {
             "typical_full_mv": 4200,
+            "empty_mv": 3000,
             "threshold_mv": 4000,
             "drop_mv_at_1c": 230,
             "ocv_mv": [3000, 3300, 3450, 3560, 3680, 3790, 3930, 4080, 4185, 4450],
@@ -41,6 +43,7 @@ def preset(chemistry: str) -> "dict[str, object]":
         },
         "lfp": {
             "typical_full_mv": 3600,
+            "empty_mv": 2800,
             "threshold_mv": 3360,
             "drop_mv_at_1c": 100,
             "ocv_mv": [2600, 2950, 3120, 3205, 3280, 3305, 3330, 3340, 3360, 3430],
@@ -51,6 +54,7 @@ def preset(chemistry: str) -> "dict[str, object]":
         },
         "lto": {
             "typical_full_mv": 2700,
+            "empty_mv": 1800,
             "threshold_mv": 2450,
             "drop_mv_at_1c": 60,
             "ocv_mv": [1800, 2080, 2170, 2270, 2430, 2540, 2680],
@@ -60,6 +64,7 @@ def preset(chemistry: str) -> "dict[str, object]":
         },
         "lead_acid": {
             "typical_full_mv": 2400,
+            "empty_mv": 1750,
             "threshold_mv": 2250,
             "drop_mv_at_1c": 1200,
             "ocv_mv": [1900, 2030, 2130],
