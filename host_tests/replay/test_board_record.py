@@ -55,8 +55,10 @@ def test_a_record_and_its_replayed_copy_give_the_boards_soc_exactly(replay, reco
 def test_a_record_of_a_later_version_is_refused(replay, record):
     replay("--csv", "copy.csv")
     header, first, rest = Path("copy.csv").read_text().split("\n", 2)
-    assert header.endswith(",state,record_version") and first.endswith(",1")
-    Path("log.csv").write_text("\n".join([header, first[:-1] + "2", rest]))
+    cells = first.split(",")
+    assert (header.split(",")[10], cells[10]) == ("record_version", "1")
+    first = ",".join([*cells[:10], "2", *cells[11:]])
+    Path("log.csv").write_text("\n".join([header, first, rest]))
     status, _, message = replay()
     assert status == 2 and "line 2: record_version is '2'" in message
 

@@ -59,7 +59,10 @@ def test_the_csv_is_a_native_log_that_replays_to_the_same_result(replay):
     _, again, _ = replay("--csv", "twice.csv", log="once.csv")
     assert warnings.count("gap of") == 1
     lines = Path("once.csv").read_text().splitlines()
-    assert lines[0] == "time_s,current_a,v_max,v_min,t_min,t_max,mode,baseline_pct,soc_pct"
+    assert (
+        lines[0]
+        == "time_s,current_a,v_max,v_min,t_min,t_max,mode,baseline_pct,soc_pct,least_soc_pct,most_soc_pct"
+    )
     assert lines[4].startswith("180.000,1.500,3.610,3.610,,,dc,")
     assert rows_of("twice.csv") == rows_of("once.csv")
     assert again.splitlines()[1:] == summary.splitlines()[1:]

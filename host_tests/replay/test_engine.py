@@ -7,23 +7,32 @@ import pytest
 from chargeend import Gauge, Sample, make_config
 from chargeend_tools import engine
 from chargeend_tools.config_file import read_config
-from chargeend_tools.engine import run_gauge
+from chargeend_tools.engine import Job, Resumed, run_gauge
 from chargeend_tools.errors import ToolError
 from chargeend_tools.interpreter import Interpreter
 from chargeend_tools.logs.read import read_log
 from harness import DATA, needs_data
 from logs.sample_logs import CHARGE, CONFIG, SETTINGS, native, read
 
+SHOWN = ("soc", "baseline", "correcting", "least_soc", "most_soc", "warnings")
 
-def stepped_by_hand(config, log, soc):
+
+def shown_in(run):
+    return list(zip(*(getattr(run, name) for name in SHOWN), strict=True)), run.state
+
+
+def stepped_by_hand(config, log, soc, resets=()):
     gauge, sample, shown = Gauge(config, soc=soc), Sample(), []
     for row in range(len(log)):
-        if row and log.time_s[row] - log.time_s[row - 1] > 3600:
+        if row in resets:
+            gauge = Gauge(config, state=gauge.state())
+        if row in resets or (row and log.time_s[row] - log.time_s[row - 1] > 3600):
             gauge.interrupt()
         for field in vars(sample):
             value = getattr(log, field)[row]
             setattr(sample, field, None if np.isnan(value) else int(value))
-        shown.append((gauge.step(sample), gauge.baseline, gauge.correcting))
+        gauge.step(sample)
+        shown.append(tuple(getattr(gauge, name) for name in SHOWN))
     return shown, gauge.state()
 
 
@@ -44,9 +53,23 @@ def test_a_batch_gives_what_stepping_each_gauge_by_hand_does(tmp_path, monkeypat
         (CONFIG, log.rows(40, 90), 0),
     ]
     for job, run in zip(jobs, run_gauge(jobs), strict=True):
-        assert (list(zip(run.soc, run.baseline, run.correcting, strict=True)), run.state) == stepped_by_hand(
-            *job
-        )
+        assert shown_in(run) == stepped_by_hand(*job)
+
+
+def test_a_job_goes_on_from_the_state_of_an_earlier_one(tmp_path):
+    log = read(tmp_path, native())
+    whole, first = run_gauge([(CONFIG, log, 1000), (CONFIG, log.rows(0, 50), 1000)])
+    rest = replace(log.rows(50, len(log)), dt_ms=log.dt_ms[50:])
+    [second] = run_gauge([Resumed(Job(CONFIG, rest), first.state)])
+    assert shown_in(second) == (shown_in(whole)[0][50:], whole.state)
+    gauge = Gauge(CONFIG, state=whole.state)
+    assert whole.learned._asdict() == {name: getattr(gauge, name) for name in whole.learned._fields}
+
+
+def test_a_reset_in_mid_log_starts_the_gauge_again_from_its_state(tmp_path):
+    job = Job(CONFIG, read(tmp_path, native()), 1000)
+    plain, reset = run_gauge([job, Resumed(job, resets=[20, 70])])
+    assert shown_in(reset) == stepped_by_hand(*job, resets=[20, 70]) != shown_in(plain)
 
 
 def test_no_jobs_give_no_runs():

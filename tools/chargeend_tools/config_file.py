@@ -8,8 +8,11 @@ from typing import Any, NamedTuple
 from chargeend import make_config
 from chargeend_tools.encoding import detect_encoding
 from chargeend_tools.errors import InputError
+from chargeend_tools.output import Output
 
 MAX_BYTES = 1_000_000
+MAX_DEPTH = 20  # a config with its wiring nests 5 deep; code that walks one may recurse
+FITTED_KEYS = {"version", "gamma_pct", "full_mv", "tail_ma", "ac", "dc"}  # those that `calibrate` may add
 
 
 class ConfigFile(NamedTuple):
@@ -21,6 +24,25 @@ def read_config(path: Path) -> ConfigFile:
     """Raises InputError for a file that is not JSON, and ConfigError for bad settings."""
     settings = _parse(path)
     return ConfigFile(settings, make_config(settings, str(path)))
+
+
+def config_output(path: Path | None, given: dict[str, Any]) -> Output:
+    """For `calibrate`: its own is a fitted config that holds nothing of the user's beyond `given`."""
+
+    def objection(path: Path) -> str | None:
+        try:
+            old = _parse(path)
+        except InputError:
+            return "is not a config"
+        if "board" in old and old["board"] != given.get("board"):
+            return "holds wiring that is not in the config given, and would lose it"
+        if lost := sorted(old.keys() - given.keys() - FITTED_KEYS):
+            return f"holds {', '.join(lost)}, which the config given does not"
+        if next(iter(old), None) != "version" or not old.keys() >= {"ac", "dc"}:
+            return "is a config that calibrate did not write"
+        return None
+
+    return Output(path, objection)
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -49,7 +71,18 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: a number is too long, or the nesting too deep, for a config") from None
     if not isinstance(settings, dict):
         raise InputError(f'{path}: a config is one JSON object, such as {{"chemistry": "nmc", ...}}')
+    if _depth(settings) > MAX_DEPTH:
+        raise InputError(f"{path}: the nesting is too deep for a config: over {MAX_DEPTH} levels")
     return settings
+
+
+def _depth(settings: dict[str, Any]) -> int:
+    depth = 0
+    level: list[Any] = [settings]
+    while level:
+        items = (item for each in level for item in (each.values() if isinstance(each, dict) else each))
+        depth, level = depth + 1, [item for item in items if isinstance(item, dict | list)]
+    return depth
 
 
 def _hint(text: str) -> str:

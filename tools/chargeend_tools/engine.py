@@ -4,8 +4,8 @@ import json
 import struct
 import subprocess
 import tempfile
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -31,6 +31,30 @@ class Job(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Resumed:
+    """A job whose gauge has a past, or whose board is reset on the way."""
+
+    job: Job
+    state: bytes | None = None  # an earlier `Run.state`, from which it goes on without a break
+    resets: Sequence[int] = ()  # rows before which it is saved, made anew from that state, and interrupted
+
+
+class Learned(NamedTuple):
+    """The gauge's properties of these names, at the end of a run."""
+
+    capacity_mah: int = 0
+    health_pct: int = 0
+    offset_ma: int = 0
+    full_mv: int = 0
+    tail_ma: int = 0
+    charges_learned: int = 0
+
+
+def _no_rows() -> NDArray[np.int32]:
+    return np.zeros(0, np.int32)
+
+
+@dataclass(frozen=True)
 class Run:
     """What the gauge showed after each row of a job's log, in hundredths of a percent, and how it ended."""
 
@@ -39,21 +63,27 @@ class Run:
     correcting: NDArray[np.bool_]
     state: bytes
     bad_readings: int
+    least_soc: NDArray[np.int32] = field(default_factory=_no_rows)
+    most_soc: NDArray[np.int32] = field(default_factory=_no_rows)
+    warnings: NDArray[np.int32] = field(default_factory=_no_rows)  # the bits of chargeend.warnings
+    ended_mv: int = 0  # where the last charge that was warned of ended; 0 if there was none
+    ended_ma: int = 0
+    learned: Learned = field(default_factory=Learned)
 
 
 def run_gauge(
-    jobs: Iterable[tuple[dict[str, Any], Log, int | None]], on_progress: OnProgress = unwatched
+    jobs: Iterable[tuple[dict[str, Any], Log, int | None] | Resumed], on_progress: OnProgress = unwatched
 ) -> list[Run]:
     """One Run per job, all from a single MicroPython process."""
-    batch = [Job(*job) for job in jobs]
+    batch = [job if isinstance(job, Resumed) else Resumed(Job(*job)) for job in jobs]
     with tempfile.TemporaryDirectory(prefix="chargeend-") as scratch:
         orders, results = Path(scratch, "orders"), Path(scratch, "results")
         with orders.open("wb") as file:
             for order, payload in _orders(batch):
                 file.write(struct.pack(protocol.HEADER, order, len(payload)) + payload)
         endings = _carry_out(orders, results, on_progress)
-        rows = np.fromfile(results, np.int16).reshape(-1, 3)
-    shown = np.split(rows, np.cumsum([len(job.log) for job in batch], dtype=int))[:-1]
+        rows = np.fromfile(results, np.int16).reshape(-1, protocol.SHOWN)
+    shown = np.split(rows, np.cumsum([len(each.job.log) for each in batch], dtype=int))[:-1]
     return [
         Run(
             soc=part[:, 0].astype(np.int32),
@@ -61,25 +91,37 @@ def run_gauge(
             correcting=part[:, 2] != 0,
             state=bytes.fromhex(ending["state"]),
             bad_readings=ending["bad_readings"],
+            least_soc=part[:, 3].astype(np.int32),
+            most_soc=part[:, 4].astype(np.int32),
+            warnings=part[:, 5].astype(np.int32),
+            ended_mv=ending["ended"][0],
+            ended_ma=ending["ended"][1],
+            learned=Learned(**ending["learned"]),
         )
         for part, ending in zip(shown, endings, strict=True)
     ]
 
 
-def _orders(batch: list[Job]) -> Iterator[tuple[int, bytes]]:
+def _orders(batch: list[Resumed]) -> Iterator[tuple[int, bytes]]:
     sent = None
-    for config, log, start_soc in batch:
+    for each in batch:
+        config, log, start_soc = each.job
         if config is not sent:
             yield protocol.CONFIG, json.dumps(sent := config).encode()
         yield protocol.NEW, b"null" if start_soc is None else b"%d" % start_soc
-        states = log.states if start_soc is None else {}
-        gaps = set(log.gaps.tolist())
-        cuts = {*range(0, len(log), BLOCK_ROWS), len(log), *gaps, *states, *(row + 1 for row in states)}
+        if each.state is not None:
+            yield protocol.RESUME, each.state
+        states = log.states if start_soc is None and each.state is None else {}
+        gaps, resets = set(log.gaps.tolist()), {int(row) for row in each.resets if 0 <= row < len(log)}
+        cuts = {*range(0, len(log), BLOCK_ROWS), len(log), *gaps, *resets, *states}
+        cuts.update(row + 1 for row in states)
         for start, stop in pairwise(sorted(cuts)):
             if start in states:
                 yield protocol.ADOPT, states[start]
                 continue
-            if start in gaps:
+            if start in resets:
+                yield protocol.RESET, b""
+            elif start in gaps:
                 yield protocol.INTERRUPT, b""
             yield protocol.STEP, _samples(log, slice(start, stop))
         yield protocol.FINISH, b""
@@ -87,7 +129,7 @@ def _orders(batch: list[Job]) -> Iterator[tuple[int, bytes]]:
 
 def _samples(log: Log, rows: slice) -> bytes:
     fields = (log.dt_ms, log.mode, log.current_ma, log.v_max_mv, log.v_min_mv, log.t_min_dc, log.t_max_dc)
-    words = np.append(rows.stop - rows.start, np.column_stack([field[rows] for field in fields]))
+    words = np.append(rows.stop - rows.start, np.column_stack([column[rows] for column in fields]))
     missing = np.flatnonzero(np.isnan(words))
     words[missing] = 0
     return np.concatenate([words, missing]).astype(np.int32).tobytes()

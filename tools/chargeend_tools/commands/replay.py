@@ -9,7 +9,8 @@ import typer
 from chargeend_tools.config_file import read_config
 from chargeend_tools.errors import InputError
 from chargeend_tools.logs.options import ReadOptions, with_read_options
-from chargeend_tools.output import check_outputs, check_plot_name
+from chargeend_tools.output import Force, check_outputs
+from chargeend_tools.plot_file import plot_output
 from chargeend_tools.progress import progress
 
 
@@ -29,19 +30,19 @@ def replay(
     plot: Annotated[
         Path | None, typer.Option(help="Draw the run: .png, .svg or .pdf.", metavar="OUT")
     ] = None,
+    force: Force = False,
     *,
     reading: ReadOptions,
 ) -> None:
     """Run a log through the gauge, under MicroPython."""
     from chargeend_tools.engine import Job, run_gauge
     from chargeend_tools.logs.read import load_logs
-    from chargeend_tools.logs.write import write_log
+    from chargeend_tools.logs.write import csv_output, write_log
     from chargeend_tools.replay.summary import summarise
 
     if start_soc is not None and not 0 <= start_soc <= 100:
         raise InputError(f"--start-soc is {start_soc:g}; expected 0..100, in percent")
-    check_outputs([csv, plot], [log, config])
-    check_plot_name(plot)
+    check_outputs([csv_output(csv, log), plot_output(plot, "replay")], [log, config], force)
     own = read_config(config).config
     settings = {**own, "method": method or own["method"]}
     [samples] = load_logs([log], own, reading)
@@ -56,7 +57,7 @@ def replay(
 
     if csv:
         with progress("Writing") as on_progress:
-            write_log(csv, samples, run.baseline, run.soc, on_progress)
+            write_log(csv, samples, run.baseline, run.soc, on_progress, (run.least_soc, run.most_soc))
     if plot:
         from chargeend_tools.replay.plot import write_plot  # only now: reading a long log needs the memory
 

@@ -1,5 +1,6 @@
 """Writing a log in the native format, with what the gauge showed beside each row."""
 
+from itertools import chain, repeat
 from pathlib import Path
 
 import numpy as np
@@ -7,23 +8,57 @@ from numpy.typing import NDArray
 
 from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.native import HEADER, MODE_NAMES, RECORD_HEADER, VERSION, state_cell
-from chargeend_tools.output import replacing
+from chargeend_tools.output import Output, replacing
 from chargeend_tools.progress import OnProgress, unwatched
 
 BLOCK_ROWS = 50_000
+RANGE_HEADER = ",least_soc_pct,most_soc_pct"
+LINE_BYTES = 100_000  # far more than a row with a state
+
+Socs = NDArray[np.int32]
+
+
+def csv_output(path: Path | None, source: Path) -> Output:
+    """For `write_log` of the log in `source`: its own is a log that it wrote, and never a recording."""
+
+    def objection(path: Path) -> str | None:
+        with path.open("rb") as file:
+            header = file.readline(LINE_BYTES).decode("ascii", "replace").rstrip()
+        if header in (HEADER, HEADER + RANGE_HEADER, RECORD_HEADER + RANGE_HEADER):
+            return None
+        if header == RECORD_HEADER and _repeats(path, source):  # as version 0.1 wrote a recording's replay
+            return None
+        if "record_version" in header:
+            return "is a board's recording, which cannot be made again"
+        return "was not written by this command"
+
+    return Output(path, objection)
+
+
+def _repeats(path: Path, source: Path) -> bool:
+    """Whether the readings in a native log are all in `source` too, which may have grown since."""
+    if not source.is_file():
+        return False
+    readings = HEADER.split(",").index("baseline_pct")
+    with path.open("rb") as copy, source.open("rb") as original:
+        return all(
+            own.split(b",")[:readings] == other.split(b",")[:readings]
+            for own, other in zip(copy, chain(original, repeat(b"")), strict=False)
+        )
 
 
 def write_log(
     path: Path,
     log: Log,
-    baseline: NDArray[np.int32],
-    soc: NDArray[np.int32],
+    baseline: Socs,
+    soc: Socs,
     on_progress: OnProgress = unwatched,
+    soc_range: tuple[Socs, Socs] | None = None,
 ) -> None:
     """Reading the file back gives the same Log. A board's states are kept, as in its record."""
     states = {row: state_cell(state) for row, state in log.states.items()}
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
-        file.write((RECORD_HEADER if states else HEADER) + "\n")
+        file.write((RECORD_HEADER if states else HEADER) + RANGE_HEADER * bool(soc_range) + "\n")
         for start in range(0, len(log), BLOCK_ROWS):
             rows = slice(start, start + BLOCK_ROWS)
             columns = [
@@ -37,6 +72,7 @@ def write_log(
             if states:
                 columns.append([states.get(row, "") for row in range(len(log))[rows]])
                 columns.append(["" if row else str(VERSION) for row in range(len(log))[rows]])
+            columns += [_decimals(bound[rows], 2) for bound in soc_range or ()]
             file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
             on_progress(start / len(log))
 

@@ -1,6 +1,5 @@
 """A run as a picture: SOC against the baseline, the voltage with its threshold, and the current."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +12,14 @@ from chargeend import AC, DC
 from chargeend.paper.threshold import Threshold
 from chargeend_tools.engine import Job, Run
 from chargeend_tools.logs.log import Log
-from chargeend_tools.output import replacing
+from chargeend_tools.plot_file import save_plot
 
 BUCKETS = 2000  # more than the picture has pixels across
 ROOM_DC = 250  # what the gauge assumes until it has seen a temperature
 
 
 def write_plot(path: Path, job: Job, run: Run) -> None:
-    figure = draw(job, run)
-    with replacing(path) as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a file's name may be in any script
-        figure.savefig(scratch, dpi=120)
+    save_plot(draw(job, run), path, "replay", dpi=120)
 
 
 def draw(job: Job, run: Run) -> Figure:
