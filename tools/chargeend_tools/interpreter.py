@@ -12,6 +12,10 @@ from chargeend_tools.errors import InputError
 
 PACKAGE_DIR = Path(chargeend.__file__).parent
 """The device package, in a checkout or in an installed wheel."""
+HOW_TO_GET_ONE = (
+    "Put `micropython` on PATH, or point CHARGEEND_MICROPYTHON at it; "
+    "`conda install -c conda-forge micropython` gives one"
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Interpreter:
 
 
 def find_interpreter() -> Interpreter:
-    """`CHARGEEND_MICROPYTHON`, then the installed wheel, then PATH, then this Python as the fallback."""
+    """`CHARGEEND_MICROPYTHON`, then PATH, then the installed wheel, then this Python as the fallback."""
     if chosen := os.environ.get("CHARGEEND_MICROPYTHON"):
         if not (path := shutil.which(chosen)):
             raise InputError(
@@ -40,10 +44,10 @@ def find_interpreter() -> Interpreter:
                 "point it at the MicroPython unix port, or unset it"
             )
         return Interpreter(f"MicroPython ({chosen})", (str(Path(path).absolute()),))
+    if path := shutil.which("micropython"):
+        return Interpreter(f"MicroPython ({path})", (path,))
     if find_spec("micropython_unix"):
         start = "import sys, micropython_unix; sys.exit(micropython_unix.main())"
         return Interpreter("MicroPython (unix port)", (sys.executable, "-P", "-c", start))
-    if path := shutil.which("micropython"):
-        return Interpreter(f"MicroPython ({path})", (path,))
     name = "CPython (the fallback: no MicroPython unix port was found; the results are the same)"
     return Interpreter(name, (sys.executable,), is_micropython=False)

@@ -12,6 +12,7 @@ import termios
 import time
 import tty
 from collections.abc import Callable, Sequence
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -20,14 +21,16 @@ import pandas as pd
 
 import chargeend_tools
 from chargeend.board.settings import board_settings
+from chargeend_tools.bench.boards import BOARDS
 from chargeend_tools.errors import InputError, ToolError
-from chargeend_tools.interpreter import find_interpreter
+from chargeend_tools.interpreter import HOW_TO_GET_ONE, find_interpreter
 from chargeend_tools.logs.log import Log
 
 SCRIPT = Path(chargeend_tools.__file__).parent / "on_micropython" / "run_virtual_board.py"
 CTRL_C = b"\x03"
 HEAP_KB = 1024  # room to compile the firmware from source; in a larger heap, allocation is slower
 DEAF_S = 2.0  # a program that leaves Ctrl-C unread for this long is interrupted by a signal
+UNHEARD_S = 5.0  # what nobody has read from the VE.Direct port for this long is dropped
 
 
 def playback_rows(log: Log) -> bytes:
@@ -58,48 +61,87 @@ def serve(
     flash_dir: Path | None,
     resets_at_s: Sequence[float],
     on_ready: Callable[[str], None],
+    on_vedirect: Callable[[str], None] = lambda port: None,
 ) -> None:
-    """Run the board until this process is interrupted. `on_ready` gets its port."""
+    """Run the board until this process is interrupted. The callbacks get its ports."""
     interpreter = find_interpreter()
     if not interpreter.is_micropython:
-        raise ToolError(
-            "the virtual board needs the MicroPython unix port; put `micropython` on PATH, "
-            "or point CHARGEEND_MICROPYTHON at it"
-        )
-    config = {**config, "board": board_settings(config, "config")}
+        raise ToolError(f"the virtual board needs the MicroPython unix port. {HOW_TO_GET_ONE}")
+    settings = board_settings(config, "config")
     environment = interpreter.environment()
     environment["MICROPYPATH"] += f":{SCRIPT.parents[2]}"
     with tempfile.TemporaryDirectory(prefix="chargeend-board-") as scratch:
         flash_dir = (flash_dir or Path(scratch, "flash")).absolute()
         flash_dir.mkdir(parents=True, exist_ok=True)
+        usb, vedirect, keys = Pty(), Pty(), os.pipe()
+        os.set_blocking(vedirect.board_end, False)
         rows_path, orders_path = Path(scratch, "rows"), Path(scratch, "orders.json")
         rows_path.write_bytes(rows)
-        orders = {"config": config, "rows": str(rows_path), "flash": str(flash_dir), "speed": speed}
-        text = json.dumps({**orders, "resets_at_s": list(resets_at_s)}, ensure_ascii=False)
-        orders_path.write_text(text, encoding="utf-8")
+        orders = {
+            "config": {**config, "board": settings},
+            "identity": _identity(settings["model"], flash_dir),
+            "rows": str(rows_path),
+            "flash": str(flash_dir),
+            "speed": speed,
+            "resets_at_s": list(resets_at_s),
+            "vedirect_descriptor": vedirect.board_end,
+        }
+        orders_path.write_text(json.dumps(orders, ensure_ascii=False), encoding="utf-8")
 
-        board_end, host_end = os.openpty()  # host_end stays open, so that the port outlives each visitor
-        tty.setraw(host_end)
-        keys = os.pipe()
         with subprocess.Popen(
             interpreter.script_command(SCRIPT, str(orders_path), heap_kb=HEAP_KB),
             env=environment,
             stdin=keys[0],
-            stdout=board_end,
+            stdout=usb.board_end,
+            pass_fds=[vedirect.board_end],
             start_new_session=True,  # Ctrl-C in this terminal is a power cut, not a key
         ) as process:
             try:
-                on_ready(os.ttyname(host_end))
-                _relay_keys(board_end, keys, process)
+                on_ready(usb.name)
+                if "vedirect" in settings:
+                    on_vedirect(vedirect.name)
+                _relay_keys(usb.board_end, keys, process, vedirect.drop_unheard)
             finally:
                 process.kill()
     raise ToolError(f"the virtual board's MicroPython ended, with status {process.returncode}")
 
 
-def _relay_keys(board_end: int, keys: tuple[int, int], process: "subprocess.Popen[bytes]") -> None:
+class Pty:
+    """A serial port. Its host's end stays open here, so that it outlives each visitor."""
+
+    def __init__(self) -> None:
+        self.board_end, self._host_end = os.openpty()
+        tty.setraw(self._host_end)
+        self.name = os.ttyname(self._host_end)
+        self._heard_at_s, self._waiting_bytes = time.monotonic(), 0
+
+    def drop_unheard(self) -> None:
+        """A wire keeps nothing for a reader who comes late."""
+        waiting_bytes, now_s = _unread_bytes(self._host_end), time.monotonic()
+        if not waiting_bytes or waiting_bytes < self._waiting_bytes:
+            self._heard_at_s = now_s
+        elif now_s > self._heard_at_s + UNHEARD_S:
+            termios.tcflush(self._host_end, termios.TCIFLUSH)
+        self._waiting_bytes = waiting_bytes
+
+
+def _identity(model: str, flash_dir: Path) -> dict[str, str]:
+    """What the board says of itself. With the same flash folder it is the same board."""
+    board = BOARDS.get(model)
+    return {
+        "platform": board.platform if board else "other",
+        "machine": board.machine if board else "A virtual board",
+        "unique_id": sha256(os.fsencode(flash_dir.resolve())).hexdigest()[:16],
+    }
+
+
+def _relay_keys(
+    board_end: int, keys: tuple[int, int], process: "subprocess.Popen[bytes]", meanwhile: Callable[[], None]
+) -> None:
     """Pass on what the host types, and interrupt a program that is not reading it."""
     interrupt_at_s, bytes_behind = None, 0
     while process.poll() is None:
+        meanwhile()
         if select.select([board_end], [], [], 0.2)[0]:
             data = os.read(board_end, 4096)
             os.write(keys[1], data)

@@ -52,7 +52,10 @@ def board(
         steps = f"`chargeend deploy --config FILE --port {port}`, then `chargeend monitor --port {port}`"
         print(f"In another terminal, run {steps}.\nCtrl-C here cuts the power.", file=sys.stderr)
 
+    def announce_vedirect(port: str) -> None:
+        print(f"VE.Direct: {port}", flush=True)
+
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
-        serve(filled, rows, speed, flash, reset_at or (), announce)
+        serve(filled, rows, speed, flash, reset_at or (), announce, announce_vedirect)

@@ -10,7 +10,7 @@ if __name__ == "__main__":
         orders = json.load(file)
     with open(orders["rows"], "rb") as rows:
         try:
-            VirtualBoard(orders["config"], rows, orders["speed"], orders["resets_at_s"]).run(orders["flash"])
+            VirtualBoard(orders, rows).run(orders["flash"])
         except Exception as error:  # left alone, its traceback would go to the port
             sys.print_exception(error, sys.stderr)  # type: ignore[attr-defined]
             sys.exit(1)

@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 import time
+from binascii import unhexlify
 
 import vfs
 
@@ -13,32 +14,40 @@ from .clock import Clock
 from .microcontroller import HardReset, Microcontroller
 from .playback import Playback
 from .repl import Repl
+from .system import System
 from .terminal import PowerOff, Terminal
+from .uart import Uart
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, BinaryIO
 
 
-def make_microcontroller(config: "dict[str, Any]") -> Microcontroller:
+def make_microcontroller(orders: "dict[str, Any]") -> Microcontroller:
     """The host has filled in the `board` section: doing so imports the driver, which may be a user's own."""
-    settings = config["board"]
-    bench = Bench(config, board="esp32" if settings["model"] == "esp32" else "pico")
-    return Microcontroller(bench, settings["charger"])
+    settings, identity = orders["config"]["board"], orders["identity"]
+    bench = Bench(orders["config"], board="esp32" if identity["platform"] == "esp32" else "pico")
+    i2c = settings.get("i2c", {})
+    machine = Microcontroller(bench, settings["charger"], i2c.get("sda"), i2c.get("scl"))
+    machine.serial_number = unhexlify(identity["unique_id"])
+    if "vedirect" in settings:
+        line = open(orders["vedirect_descriptor"], "r+b")  # noqa: SIM115
+        machine.uarts[settings["vedirect"]["uart"]] = Uart(line)
+    return machine
 
 
 class VirtualBoard:
     """The log plays only while a program sleeps, so none of it is missed before a deploy or at the REPL."""
 
-    def __init__(
-        self, config: "dict[str, Any]", rows: "BinaryIO", speed: float, resets_at_s: "list[float]"
-    ) -> None:
-        self._machine = make_microcontroller(config)
+    def __init__(self, orders: "dict[str, Any]", rows: "BinaryIO") -> None:
+        """`orders` are from `bench/virtual.py`."""
+        self._machine = make_microcontroller(orders)
+        self._system = System(orders["identity"])
         self._playback = Playback(rows, self._machine)
         self._terminal = Terminal(self._idle)
         self._repl = Repl(self._terminal)
-        self._speed_permille = round(speed * 1000)  # floats would allocate in every pass, which is slow
-        self._resets_at_s = sorted(resets_at_s)
+        self._speed_permille = round(orders["speed"] * 1000)  # floats would allocate in every pass
+        self._resets_at_s = sorted(orders["resets_at_s"])
         self._played_ms = 0
         self._due_us = self._idle_since_us = _now_us()
 
@@ -62,6 +71,7 @@ class VirtualBoard:
         modules: Any = sys.modules
         modules.clear()
         modules["machine"], modules["time"] = self._machine, Clock(self._let_pass)
+        modules["sys"] = self._system
         sys.path[:] = ["", ".frozen", "/lib"]
         os.chdir("/")
         self._machine.timers.clear()

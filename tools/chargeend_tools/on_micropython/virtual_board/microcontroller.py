@@ -2,6 +2,9 @@
 
 from chargeend import AC, DC, IDLE
 
+from .i2c_wires import I2cWires
+from .uart import Uart
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -15,10 +18,16 @@ class HardReset(BaseException):
 
 
 class Microcontroller:
-    """Offers Pin, I2C, ADC, WDT, Timer and reset. `charger` is the `board.charger` section, completed."""
+    """Offers Pin, I2C, UART, ADC, WDT, Timer, unique_id and reset.
 
-    def __init__(self, bench: "Bench", charger: "dict[str, Any]") -> None:
+    `charger` is the `board.charger` section, completed. `sda` and `scl` are where the chips' bus is wired.
+    """
+
+    def __init__(self, bench: "Bench", charger: "dict[str, Any]", sda: int = 4, scl: int = 5) -> None:
         self.bench = bench
+        self.serial_number = b"virtual!"
+        self.i2c_wires = I2cWires(bench.i2c, sda, scl)
+        self.uarts: dict[int, Any] = {}  # what each UART is wired to, if not to the bench's BMS
         self.mode = IDLE  # what the charger is doing
         self.outputs: dict[int, int] = {}  # the level of each pin that is being driven
         self.timers: list[Timer] = []
@@ -33,7 +42,16 @@ class Microcontroller:
         self.Timer = type("Timer", (Timer,), {"chip": self})
 
     def I2C(self, bus: int = 0, **wiring: object) -> "Any":
+        self.i2c_wires.give_to_i2c()
         return self.bench.i2c
+
+    def UART(self, number: int, baudrate: int = 115200, **wiring: object) -> "Any":
+        uart = self.uarts.get(number) or getattr(self.bench, "uart", None) or Uart()
+        uart.init(baudrate=baudrate)
+        return uart
+
+    def unique_id(self) -> bytes:
+        return self.serial_number
 
     def ADC(self, pin: "Pin") -> "Any":
         return self.bench.adc(pin.number)
@@ -47,15 +65,26 @@ class Microcontroller:
 
     def reset(self) -> None:
         """Pins float, and the watchdog stops. The measuring chips run on."""
-        for number in self.outputs:
-            self.bench.drive_pin(number, None)
-        self.outputs.clear()
+        for number in list(self.outputs):
+            self.drive(number, None)
         self.watchdog = None
         raise HardReset
+
+    def drive(self, number: int, level: "int | None") -> None:
+        """None lets the pin float."""
+        if level is None:
+            self.outputs.pop(number, None)
+        else:
+            self.outputs[number] = level
+        if number in self.i2c_wires.pins:
+            self.i2c_wires.drive(number, level)
+        self.bench.drive_pin(number, level)
 
     def level(self, number: int) -> int:
         if number in self._signalled:
             return self._active_level if self.mode in self._signalled[number] else 1 - self._active_level
+        if number in self.i2c_wires.pins:
+            return self.i2c_wires.level(number)
         return self.outputs.get(number, 0)
 
     def elapse(self, ms: int) -> None:
@@ -72,21 +101,22 @@ class Microcontroller:
 
 
 class Pin:
-    IN, OUT, PULL_UP, PULL_DOWN = 0, 1, 1, 2
+    IN, OUT, OPEN_DRAIN, PULL_UP, PULL_DOWN = 0, 1, 2, 1, 2
     chip: Microcontroller
 
     def __init__(self, number: int, mode: int = -1, pull: "int | None" = None, value: int = 0) -> None:
         self.number = number
-        if mode == Pin.OUT:
-            self.value(value)
-        elif mode == Pin.IN:
-            self.chip.outputs.pop(number, None)
-            self.chip.bench.drive_pin(number, None)
+        self.init(mode, pull, value)
+
+    def init(self, mode: int = -1, pull: "int | None" = None, value: int = 0) -> None:
+        if mode == Pin.IN:
+            self.chip.drive(self.number, None)
+        elif mode != -1:
+            self.chip.drive(self.number, value)
 
     def value(self, level: "int | None" = None) -> int:
         if level is not None:
-            self.chip.outputs[self.number] = level
-            self.chip.bench.drive_pin(self.number, level)
+            self.chip.drive(self.number, level)
         return self.chip.level(self.number)
 
 
