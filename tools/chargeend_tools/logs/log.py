@@ -1,6 +1,6 @@
 """A log as every command sees it, whatever file it came from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,9 @@ class Log:
     t_max_dc: NDArray[np.float64]
     states: dict[int, bytes] = field(default_factory=dict)  # row -> the board's Gauge.state() after it
     warnings: tuple[str, ...] = ()
+    taken: tuple[str, ...] = ()  # in words: the columns that each quantity was read from, and their units
+    true_pct: NDArray[np.float64] | None = None  # the log's own column of the true SOC
+    logged_pct: NDArray[np.float64] | None = None  # and that of another gauge's SOC
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -37,4 +40,6 @@ class Log:
         dt_ms[:1] = 0
         readings = (self.current_ma, self.v_max_mv, self.v_min_mv, self.t_min_dc, self.t_max_dc)
         current, v_max, v_min, t_min, t_max = (column[part] for column in readings)
-        return Log(self.name, self.time_s[part], dt_ms, self.mode[part], current, v_max, v_min, t_min, t_max)
+        log = Log(self.name, self.time_s[part], dt_ms, self.mode[part], current, v_max, v_min, t_min, t_max)
+        true, logged = (None if soc is None else soc[part] for soc in (self.true_pct, self.logged_pct))
+        return replace(log, taken=self.taken, true_pct=true, logged_pct=logged)

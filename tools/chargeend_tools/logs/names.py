@@ -55,6 +55,7 @@ _HEADINGS = {
     "mode": (r"mode",),
     "state": (r"state",),
     "direction": (r"state|status|md|step (?:type|name|mode)", r"mode|direction"),
+    "soc_true": (r"(?:true|reference|ref) (?:soc ?)?(?:pct|%)?|(?:true|reference|ref) soc|soc (?:true|ref)",),
     "baseline": (r"baseline pct",),
     "version": (r"record version",),
 }

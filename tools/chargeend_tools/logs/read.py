@@ -25,6 +25,7 @@ from chargeend_tools.logs.source import open_source
 from chargeend_tools.logs.table import Table, TableReader
 from chargeend_tools.logs.timeline import drop_disorder, find_gaps, time_in_ms
 from chargeend_tools.progress import OnProgress, progress, unwatched
+from chargeend_tools.terminal import printable
 
 LARGEST_SWING = 5  # capacities; a larger swing of charge hints at a wrong unit
 
@@ -46,7 +47,7 @@ def load_logs(
             logs.append(read_log(path, config, options, on_share, mend_records))
     for log in logs:
         for warning in log.warnings:
-            print(f"warning: {warning}", file=sys.stderr)
+            print(f"warning: {printable(warning)}", file=sys.stderr)
     return logs
 
 
@@ -113,7 +114,10 @@ def _samples(
     dt_ms[gaps] = 0
     table.time /= 1000
     idle = np.full(len(dt_ms), IDLE, np.int8)
-    return Log(findings.name, table.time, dt_ms, idle, current_ma, v_max_mv, v_min_mv, t_min_dc, t_max_dc)
+    log = Log(findings.name, table.time, dt_ms, idle, current_ma, v_max_mv, v_min_mv, t_min_dc, t_max_dc)
+    return replace(
+        log, true_pct=table.numbers[columns["soc_true"][0].index] if "soc_true" in columns else None
+    )
 
 
 def _modes(

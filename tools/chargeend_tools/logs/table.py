@@ -21,7 +21,7 @@ from chargeend_tools.logs.source import Source
 from chargeend_tools.progress import OnProgress
 
 _WORD_ROLES = ("mode", "state", "direction")
-_READING_ROLES = ("current", "voltage", "temperature")
+_READING_ROLES = ("current", "voltage", "temperature", "soc")
 
 
 @dataclass

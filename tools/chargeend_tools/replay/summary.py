@@ -9,6 +9,7 @@ from chargeend_tools.engine import Job, Run
 from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.readings import CELL_MV
+from chargeend_tools.terminal import printable
 
 LISTED_CORRECTIONS = 5
 
@@ -44,7 +45,7 @@ def summarise(job: Job, run: Run, states_ignored: str | None = None) -> str:
     else:
         first, origin = 0, "a guess, for want of a voltage"
     facts = {
-        "Log": [log.name, _contents(log)],
+        "Log": [printable(log.name), _contents(log)],
         "Gauge": [f"method {config['method']}, under {find_interpreter().name}"],
         "Board states": [f"ignored, because of {states_ignored}"]
         if states_ignored
