@@ -1,6 +1,5 @@
-"""A real driver on a simulated bench. This, and every test file that uses it, also runs under MicroPython."""
+"""A real driver on a simulated bench. This also runs under MicroPython."""
 
-import sys
 from binascii import hexlify, unhexlify
 
 from chargeend import Sample
@@ -8,12 +7,7 @@ from chargeend.frontends import make_front_end
 from chargeend.frontends.faults import fault_names
 from chargeend_tools.on_micropython.chips import Bench
 
-if "pytest" in sys.modules:
-    from frontends.runner import under_micropython as under_micropython
-else:  # this is the process that a test was sent to
-
-    def under_micropython(*cases):
-        return lambda test: test
+ENTER_CONFIG_UPDATE = "3E 90 74 00 00"  # as a BQ769x2 is sent it
 
 
 class Rig:
@@ -66,6 +60,10 @@ class Rig:
 
     def expect(self, register, text, address=0x08):
         same(to_hex(self.i2c.readfrom_mem(address, register, len(from_hex(text)))), text)
+
+    def memory(self, address, size=1):
+        """A BQ769x2's data memory, in hex."""
+        return to_hex(self.chip.memory[address - 0x9180 :][:size])
 
     def record_writes(self):
         """A list that collects, in hex, every write from now on."""

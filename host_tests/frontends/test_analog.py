@@ -1,14 +1,21 @@
 import math
 
+import pytest
+
 from chargeend.frontends.ntc import Thermistor
-from frontends.rig import Rig, fails, near, same, under_micropython
+from frontends.rig import Rig, fails, near, same
+from sending import under_micropython
 
 INA226 = {"sensor": "ina226", "shunt_uohm": 2000}
 DIRECT = [{"address": 0x48, "input": 0}]
 HALVED = {"top_ohm": 10_000, "bottom_ohm": 10_000}
 
 
-@under_micropython(("ina226", 2000, 0x01, 0xE0C0, -10_000), ("ina228", 500, 0x04, 0xF83000, -20_000))
+@pytest.mark.parametrize(
+    ("sensor", "shunt_uohm", "register", "raw", "current_ma"),
+    [("ina226", 2000, 0x01, 0xE0C0, -10_000), ("ina228", 500, 0x04, 0xF83000, -20_000)],
+)
+@under_micropython
 def test_a_raw_shunt_voltage_becomes_the_datasheets_current(sensor, shunt_uohm, register, raw, current_ma):
     rig = Rig("analog", 1, current={"sensor": sensor, "shunt_uohm": shunt_uohm, "address": 0x45}, taps=DIRECT)
     rig.start(0)
@@ -18,7 +25,8 @@ def test_a_raw_shunt_voltage_becomes_the_datasheets_current(sensor, shunt_uohm, 
     same(rig.read().current_ma, current_ma)
 
 
-@under_micropython("ina226", "ina228")
+@pytest.mark.parametrize("sensor", ["ina226", "ina228"])
+@under_micropython
 def test_attaching_to_a_running_sensor_does_not_restart_its_conversion(sensor):
     rig = Rig("analog", 1, current={"sensor": sensor, "shunt_uohm": 2000}, taps=DIRECT)
     rig.start()
@@ -28,7 +36,7 @@ def test_attaching_to_a_running_sensor_does_not_restart_its_conversion(sensor):
     same(writes, [])
 
 
-@under_micropython()
+@under_micropython
 def test_the_wrong_sensor_or_a_missing_converter_is_named_at_start():
     rig = Rig("analog", 1, current=INA226, taps=DIRECT)
     del rig.i2c.chips[0x48]
@@ -37,13 +45,14 @@ def test_the_wrong_sensor_or_a_missing_converter_is_named_at_start():
     fails(rig.start, "INA228 at 0x40 is some other chip")
 
 
-@under_micropython(6144, 4096, 2048, 1024, 512, 256)
+@pytest.mark.parametrize("range_mv", [6144, 4096, 2048, 1024, 512, 256])
+@under_micropython
 def test_each_range_of_the_ads1115(range_mv):
     tap = dict(DIRECT[0], range_mv=range_mv, top_ohm=190_000, bottom_ohm=10_000)
     near(Rig("analog", 1, current=INA226, taps=[tap]).start().v_max_mv, 3300, 2)
 
 
-@under_micropython()
+@under_micropython
 def test_an_ads1115_that_resets_in_mid_conversion_is_asked_again():
     rig = Rig("analog", 1, current=INA226, taps=DIRECT)
     rig.start()
@@ -54,7 +63,8 @@ def test_an_ads1115_that_resets_in_mid_conversion_is_asked_again():
     fails(rig.read, "does not finish a conversion")
 
 
-@under_micropython("pico", "esp32")
+@pytest.mark.parametrize("board", ["pico", "esp32"])
+@under_micropython
 def test_taps_on_the_boards_own_pins(board):
     taps = [dict(HALVED, pin=26), {"pin": 27, "top_ohm": 30_000, "bottom_ohm": 10_000}]
     rig = Rig("analog", 2, board=board, current=INA226, taps=taps)
@@ -65,14 +75,17 @@ def test_taps_on_the_boards_own_pins(board):
     same(rig.readings()[3:] + rig.faults(), [None, None])
 
 
-@under_micropython(({"pin": 26}, "pico"), ({"pin": 34}, "esp32"), (DIRECT[0], "pico"))
+@pytest.mark.parametrize(
+    ("tap", "board"), [({"pin": 26}, "pico"), ({"pin": 34}, "esp32"), (DIRECT[0], "pico")]
+)
+@under_micropython
 def test_a_tap_past_its_inputs_range_is_no_reading_rather_than_a_low_one(tap, board):
     rig = Rig("analog", 1, board=board, current=INA226, taps=[tap])
     rig.pack.cells_mv[0] = 4200
     same((rig.start().v_max_mv, rig.faults()), (None, ["cell_input"]))
 
 
-@under_micropython()
+@under_micropython
 def test_each_channel_has_its_own_gain_and_offset():
     taps = [
         dict(HALVED, address=0x48, input=0, gain_ppm=1_010_000),
@@ -85,14 +98,14 @@ def test_each_channel_has_its_own_gain_and_offset():
     same(rig.front_end.temperatures_dc, [235, 250])
 
 
-@under_micropython()
+@under_micropython
 def test_a_fitted_reference_sets_the_scale_of_a_pin():
     rig = Rig("analog", 1, current=INA226, taps=[dict(HALVED, pin=26)], reference_mv=3000)
     rig.bench.adc(26).read_u16 = lambda: 32768
     same(rig.start().v_max_mv, 3000)
 
 
-@under_micropython()
+@under_micropython
 def test_the_103at_reads_true_in_the_cold_where_its_beta_formula_is_too_warm():
     thermistor = Thermistor()
     for celsius, reading in ((-30, 60132), (-20, 57108), (0, 47956), (25, 32768), (45, 21584), (80, 9369)):
@@ -103,7 +116,7 @@ def test_the_103at_reads_true_in_the_cold_where_its_beta_formula_is_too_warm():
     same([thermistor.temperature_dc(reading) for reading in (0, 300, 65000, 65535)], [None] * 4)
 
 
-@under_micropython()
+@under_micropython
 def test_another_thermistor_follows_its_beta_formula():
     thermistor = Thermistor(pullup_ohm=47_000, r25_ohm=100_000, beta_k=3950)
     for dc in range(-300, 1000, 7):

@@ -1,4 +1,7 @@
-from frontends.rig import Rig, fails, from_hex, near, same, under_micropython
+import pytest
+
+from frontends.rig import Rig, fails, from_hex, near, same
+from sending import under_micropython
 
 LIMITS = {
     "overvoltage_mv": 3650,
@@ -18,7 +21,8 @@ def poke(rig, register, text):
     rig.chip.registers[register : register + len(data)] = data
 
 
-@under_micropython(True, False)
+@pytest.mark.parametrize("crc", [True, False])
+@under_micropython
 def test_raw_registers_become_the_datasheets_values(crc):
     rig = Rig("bq769x0", 4, crc)
     rig.start()
@@ -33,7 +37,7 @@ def test_raw_registers_become_the_datasheets_values(crc):
     near(rig.sample.current_ma, -10_001, 1)
 
 
-@under_micropython()
+@under_micropython
 def test_the_factory_trim_is_applied_with_its_sign():
     rig = Rig("bq769x0", 3)
     poke(rig, 0x50, "FF F6")
@@ -44,7 +48,7 @@ def test_the_factory_trim_is_applied_with_its_sign():
     same(rig.front_end.cells_mv[0], 3234)  # 8192 counts of 396 µV, less 10 mV
 
 
-@under_micropython()
+@under_micropython
 def test_each_pack_size_is_read_from_the_inputs_that_the_datasheet_wires():
     for chip, inputs in (
         ("bq76920", [1, 2, 5]),
@@ -71,7 +75,7 @@ def test_each_pack_size_is_read_from_the_inputs_that_the_datasheet_wires():
         same(rig.front_end.cells_mv, [3070 + 19 * n for n in inputs])
 
 
-@under_micropython()
+@under_micropython
 def test_no_window_is_lost_or_read_twice_when_the_chip_is_fast_and_the_loop_uneven():
     rig = Rig("bq769x0", 4)
     rig.chip.window.restart(241)
@@ -87,7 +91,7 @@ def test_no_window_is_lost_or_read_twice_when_the_chip_is_fast_and_the_loop_unev
     same(seen, sorted(set(seen)))
 
 
-@under_micropython()
+@under_micropython
 def test_the_dies_temperature_is_not_taken_for_the_thermistors():
     rig = Rig("bq769x0", 4)
     poke(rig, 0x04, "10")
@@ -97,7 +101,7 @@ def test_the_dies_temperature_is_not_taken_for_the_thermistors():
     same(rig.faults(), [])
 
 
-@under_micropython()
+@under_micropython
 def test_three_thermistors_give_the_coldest_and_the_warmest():
     rig = Rig("bq769x0", 15, thermistors=3)
     rig.pack.temperatures_dc[:] = [100, -150, 450]
@@ -105,7 +109,7 @@ def test_three_thermistors_give_the_coldest_and_the_warmest():
     same(rig.readings()[3:], [-150, 450])
 
 
-@under_micropython()
+@under_micropython
 def test_the_boot_pin_wakes_a_chip_and_leaves_a_running_one_alone():
     rig = Rig("bq769x0", 4, boot_pin=17)
     same(rig.i2c.scan(), [])
@@ -115,7 +119,7 @@ def test_the_boot_pin_wakes_a_chip_and_leaves_a_running_one_alone():
     rig.start()
 
 
-@under_micropython()
+@under_micropython
 def test_with_no_protection_section_no_limit_and_no_fet_is_touched():
     rig = Rig("bq769x0", 4)
     poke(rig, 0x05, "02 8B 5A 50 53 C8")
@@ -124,7 +128,7 @@ def test_with_no_protection_section_no_limit_and_no_fet_is_touched():
     same(rig.front_end.fets, 2)
 
 
-@under_micropython()
+@under_micropython
 def test_attaching_to_a_running_chip_changes_nothing():
     rig = Rig("bq769x0", 4, protection=CLOSING)
     rig.start()
@@ -135,14 +139,14 @@ def test_attaching_to_a_running_chip_changes_nothing():
     same(rig.front_end.fets, 3)
 
 
-@under_micropython()
+@under_micropython
 def test_limits_become_the_datasheets_registers_and_close_no_fet_unasked():
     rig = Rig("bq769x0", 4, protection=LIMITS)
     rig.start(5)
     same(bytes(rig.chip.registers[0x05:0x0B]), from_hex("40 8B 5A 50 53 C8"))
 
 
-@under_micropython()
+@under_micropython
 def test_limits_round_to_the_safe_side_in_the_finer_range():
     limits = {
         "overvoltage_mv": 3649,
@@ -155,7 +159,7 @@ def test_limits_round_to_the_safe_side_in_the_finer_range():
     same(bytes(rig.chip.registers[0x06:0x0B]), from_hex("03 01 00 52 C9"))
 
 
-@under_micropython()
+@under_micropython
 def test_a_limit_beyond_this_chips_trim_is_refused_and_not_wrapped():
     rig = Rig("bq769x0", 4, protection={"overvoltage_mv": 4600})
     poke(rig, 0x50, "00 00")
@@ -164,7 +168,7 @@ def test_a_limit_beyond_this_chips_trim_is_refused_and_not_wrapped():
     same(rig.chip.registers[0x09], 0xAC)
 
 
-@under_micropython()
+@under_micropython
 def test_a_trip_outlasts_its_cause_and_a_restart_of_the_board():
     rig = Rig("bq769x0", 4, protection=CLOSING)
     rig.start(4)
@@ -177,7 +181,7 @@ def test_a_trip_outlasts_its_cause_and_a_restart_of_the_board():
     same((rig.faults(), rig.front_end.fets), (["overvoltage"], 2))
 
 
-@under_micropython()
+@under_micropython
 def test_fets_wait_for_a_low_cell_that_has_not_tripped_yet():
     rig = Rig("bq769x0", 4, protection=dict(CLOSING, undervoltage_delay_ms=16_000))
     rig.pack.cells_mv[0] = 2700
@@ -185,7 +189,7 @@ def test_fets_wait_for_a_low_cell_that_has_not_tripped_yet():
     same((rig.faults(), rig.front_end.fets), ([], 0))
 
 
-@under_micropython()
+@under_micropython
 def test_a_trip_just_before_the_write_that_closes_the_fets_stands():
     rig = Rig("bq769x0", 4, crc=False, protection=CLOSING)
     write = rig.chip.write
@@ -200,7 +204,7 @@ def test_a_trip_just_before_the_write_that_closes_the_fets_stands():
     same((rig.faults(), rig.chip.registers[0x05]), (["short_circuit"], 0x41))
 
 
-@under_micropython()
+@under_micropython
 def test_each_status_bit_is_reported_by_name_and_left_latched():
     names = "discharge_overcurrent short_circuit overvoltage undervoltage external_alert chip_fault"
     for bit, name in enumerate(names.split()):

@@ -1,10 +1,7 @@
-from frontends.rig import Rig, fails, from_hex, near, same, to_hex, under_micropython
+import pytest
 
-ENTER_CONFIG_UPDATE = "3E 90 74 00 00"
-
-
-def memory(rig, address, size=1):
-    return to_hex(rig.chip.memory[address - 0x9180 :][:size])
+from frontends.rig import ENTER_CONFIG_UPDATE, Rig, fails, from_hex, near, same
+from sending import under_micropython
 
 
 def programmed(rig, otp):
@@ -17,7 +14,7 @@ def programmed(rig, otp):
     return rig
 
 
-@under_micropython()
+@under_micropython
 def test_a_blank_chip_is_set_up_with_the_manuals_frames_and_its_fets_stay_open():
     rig = Rig("bq769x2", 4)
     writes = rig.record_writes()
@@ -30,11 +27,12 @@ def test_a_blank_chip_is_set_up_with_the_manuals_frames_and_its_fets_stay_open()
         "3E 92 7A 00 00",
     ):
         assert frame in writes, frame
-    same([memory(rig, 0x9304, 2), memory(rig, 0x9261, 3)], ["07 80", "88 00 00"])
+    same([rig.memory(0x9304, 2), rig.memory(0x9261, 3)], ["07 80", "88 00 00"])
     same(rig.front_end.fets, 0)
 
 
-@under_micropython((1000, 190_000), (100, 1_900_000), (20_000, 9000))
+@pytest.mark.parametrize(("shunt_uohm", "current_ma"), [(1000, 190_000), (100, 1_900_000), (20_000, 9000)])
+@under_micropython
 def test_the_whole_range_of_the_shunt_is_measured(shunt_uohm, current_ma):
     rig = Rig("bq769x2", 16, current={"shunt_uohm": shunt_uohm})
     for signed_ma in (current_ma, -current_ma):
@@ -42,7 +40,7 @@ def test_the_whole_range_of_the_shunt_is_measured(shunt_uohm, current_ma):
         near(rig.start().current_ma, signed_ma, 10_000 / shunt_uohm + current_ma / 100_000)
 
 
-@under_micropython()
+@under_micropython
 def test_a_pack_makers_gain_unit_and_inputs_are_believed_and_kept():
     rig = programmed(Rig("bq769x2", 4, current={"shunt_uohm": 480}), {})
     rig.chip.inputs = [1, 2, 9, 16]
@@ -54,7 +52,7 @@ def test_a_pack_makers_gain_unit_and_inputs_are_believed_and_kept():
     assert ENTER_CONFIG_UPDATE not in writes
 
 
-@under_micropython()
+@under_micropython
 def test_a_chip_in_charge_of_its_fets_is_not_interrupted_even_for_a_wider_range():
     rig = programmed(Rig("bq769x2", 4, thermistors=2), {})
     writes = rig.record_writes()
@@ -67,7 +65,7 @@ def test_a_chip_in_charge_of_its_fets_is_not_interrupted_even_for_a_wider_range(
     same((rig.faults(), rig.front_end.fets), ([], 3))
 
 
-@under_micropython()
+@under_micropython
 def test_a_sleeping_chip_is_woken_and_kept_awake():
     rig = programmed(Rig("bq769x2", 4), {})
     rig.pack.current_ma = 0
@@ -79,7 +77,7 @@ def test_a_sleeping_chip_is_woken_and_kept_awake():
         same(rig.run().v_max_mv, mv)
 
 
-@under_micropython()
+@under_micropython
 def test_deepsleep_is_an_error_and_not_a_reading():
     rig = Rig("bq769x2", 4)
     rig.start()
@@ -87,7 +85,7 @@ def test_deepsleep_is_an_error_and_not_a_reading():
     fails(rig.run, "DEEPSLEEP")
 
 
-@under_micropython()
+@under_micropython
 def test_without_crc_the_checksum_catches_a_spoiled_current():
     rig = Rig("bq769x2", 4, crc=False)
     rig.pack.current_ma = 5000
@@ -103,7 +101,7 @@ def test_without_crc_the_checksum_catches_a_spoiled_current():
     same((rig.run().current_ma, rig.front_end.bus_errors), (5000, 1))
 
 
-@under_micropython()
+@under_micropython
 def test_a_sealed_chip_is_read_once_its_unit_is_given():
     rig = Rig("bq769x2", 4, sealed_count_ua=10_000)
     rig.pack.current_ma = 90_000
@@ -116,7 +114,7 @@ def test_a_sealed_chip_is_read_once_its_unit_is_given():
     fails(rig.start, "give it as sealed_count_ua")
 
 
-@under_micropython()
+@under_micropython
 def test_the_device_number_decides_the_top_input():
     rig = Rig("bq769x2", 4)
     rig.chip.device_number, rig.chip.inputs = 0x7694, [1, 2, 3, 10]
@@ -128,15 +126,15 @@ def test_the_device_number_decides_the_top_input():
     fails(rig.start, "device number 0x7602")
 
 
-@under_micropython()
+@under_micropython
 def test_the_second_thermistor_is_on_ts3():
     rig = Rig("bq769x2", 4, thermistors=2)
     rig.pack.temperatures_dc[:] = [-50, 310, 900]
     rig.start()
-    same((rig.readings()[3:], memory(rig, 0x92FD, 3)), ([-50, 310], "07 00 07"))
+    same((rig.readings()[3:], rig.memory(0x92FD, 3)), ([-50, 310], "07 00 07"))
 
 
-@under_micropython()
+@under_micropython
 def test_safety_status_bits_are_reported_by_name():
     rig = Rig("bq769x2", 4)
     rig.start()

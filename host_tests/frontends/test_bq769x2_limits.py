@@ -1,5 +1,5 @@
-from frontends.rig import Rig, fails, same, under_micropython
-from frontends.test_bq769x2 import ENTER_CONFIG_UPDATE, memory
+from frontends.rig import ENTER_CONFIG_UPDATE, Rig, fails, same
+from sending import under_micropython
 
 CLOSING = {
     "overvoltage_mv": 3650,
@@ -10,7 +10,7 @@ CLOSING = {
 }
 
 
-@under_micropython()
+@under_micropython
 def test_limits_become_the_manuals_settings():
     limits = {
         "overvoltage_mv": 4250,  # 84 steps of 50.6
@@ -35,11 +35,11 @@ def test_limits_become_the_manuals_settings():
         (0x929A, "2D 02 28"),
         (0x92A9, "EC 00 F1"),
     ):
-        same(memory(rig, address, len(text.split())), text)
+        same(rig.memory(address, len(text.split())), text)
     same((rig.faults(), rig.front_end.fets), ([], 0))
 
 
-@under_micropython()
+@under_micropython
 def test_a_restart_of_the_board_neither_reconfigures_the_chip_nor_toggles_its_fets_off():
     rig = Rig("bq769x2", 4, protection=CLOSING)
     rig.start()
@@ -50,7 +50,7 @@ def test_a_restart_of_the_board_neither_reconfigures_the_chip_nor_toggles_its_fe
     assert ENTER_CONFIG_UPDATE not in writes
 
 
-@under_micropython()
+@under_micropython
 def test_new_limits_wait_until_a_trip_has_ended():
     rig = Rig("bq769x2", 4, protection=CLOSING)
     rig.start()
@@ -58,15 +58,13 @@ def test_new_limits_wait_until_a_trip_has_ended():
     rig.run()
     rig.reboot(protection=dict(CLOSING, overvoltage_mv=4250))
     rig.start()
-    same(
-        (rig.faults(), rig.front_end.fets, memory(rig, 0x9278)), (["overvoltage", "limits_pending"], 2, "48")
-    )
+    same((rig.faults(), rig.front_end.fets, rig.memory(0x9278)), (["overvoltage", "limits_pending"], 2, "48"))
     rig.pack.cells_mv[3] = 3400
     rig.run(3)
-    same((rig.faults(), rig.front_end.fets, memory(rig, 0x9278)), ([], 3, "54"))
+    same((rig.faults(), rig.front_end.fets, rig.memory(0x9278)), ([], 3, "54"))
 
 
-@under_micropython()
+@under_micropython
 def test_fets_are_not_closed_on_a_fault():
     rig = Rig("bq769x2", 4, protection=CLOSING)
     rig.pack.cells_mv[0] = 2400
@@ -74,7 +72,7 @@ def test_fets_are_not_closed_on_a_fault():
     same((rig.faults(), rig.front_end.fets), (["undervoltage"], 0))
 
 
-@under_micropython()
+@under_micropython
 def test_a_start_cut_short_at_any_write_is_finished_by_the_next():
     whole = Rig("bq769x2", 4, protection=CLOSING)
     writes = whole.record_writes()

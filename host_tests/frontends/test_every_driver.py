@@ -1,6 +1,9 @@
 """What the interface promises, asked of each chip and each current sensor."""
 
-from frontends.rig import Rig, fails, near, same, under_micropython
+import pytest
+
+from frontends.rig import Rig, fails, near, same
+from sending import under_micropython
 
 TAPS = [{"address": 0x48, "input": n, "top_ohm": 47_000, "bottom_ohm": 10_000} for n in range(4)]
 SENSORS = {
@@ -28,8 +31,11 @@ def check_readings(rig, kind):
     same(rig.faults(), [])
 
 
-@under_micropython(*ALL, ("bq769x0", False), ("bq769x2", False))
-def test_a_sample_holds_the_packs_state(kind, crc=True):
+@pytest.mark.parametrize(
+    ("kind", "crc"), [*((kind, True) for kind in ALL), ("bq769x0", False), ("bq769x2", False)]
+)
+@under_micropython
+def test_a_sample_holds_the_packs_state(kind, crc):
     rig = make(kind, crc)
     rig.start()
     check_readings(rig, kind)
@@ -38,7 +44,8 @@ def test_a_sample_holds_the_packs_state(kind, crc=True):
     same(rig.front_end.bus_errors, 0)
 
 
-@under_micropython(*ALL)
+@pytest.mark.parametrize("kind", ALL)
+@under_micropython
 def test_a_pulsed_load_is_counted_in_full(kind):
     """40 A for 70 ms in every 310, which no reading of one instant a period would get right."""
     rig = make(kind)
@@ -58,7 +65,8 @@ def test_a_pulsed_load_is_counted_in_full(kind):
     near(counted / true, 1, 0.015)
 
 
-@under_micropython(*ALL)
+@pytest.mark.parametrize("kind", ALL)
+@under_micropython
 def test_periods_from_a_tenth_of_a_second_to_ten_minutes_all_have_a_current(kind):
     rig = make(kind)
     rig.pack.current_ma = -60_000
@@ -67,13 +75,15 @@ def test_periods_from_a_tenth_of_a_second_to_ten_minutes_all_have_a_current(kind
         near(rig.period(ms).current_ma, -60_000, STEP_MA[kind])
 
 
-@under_micropython(*ALL)
+@pytest.mark.parametrize("kind", ALL)
+@under_micropython
 def test_gain_offset_and_sign_calibrate_the_current(kind):
     rig = make(kind, gain_ppm=1_020_000, offset_ma=-300, invert=True)
     near(rig.start().current_ma, 4800, STEP_MA[kind])
 
 
-@under_micropython(*ALL)
+@pytest.mark.parametrize("kind", ALL)
+@under_micropython
 def test_zeroing_takes_off_an_offset_but_not_a_load(kind):
     rig = make(kind)
     fails(rig.front_end.zero_current, "not answering", ValueError)
@@ -91,7 +101,7 @@ def test_zeroing_takes_off_an_offset_but_not_a_load(kind):
     near(rig.start().current_ma, 1000, STEP_MA[kind])
 
 
-@under_micropython()
+@under_micropython
 def test_a_current_under_one_milliampere_is_carried_from_period_to_period():
     rig = make("ina228")
     rig.pack.current_ma = 0
@@ -100,7 +110,8 @@ def test_a_current_under_one_milliampere_is_carried_from_period_to_period():
     same(sum(rig.run().current_ma for _ in range(40)), 10)
 
 
-@under_micropython(*ALL)
+@pytest.mark.parametrize("kind", ALL)
+@under_micropython
 def test_a_current_past_the_sensors_range_is_flagged(kind):
     rig = make(kind)
     rig.pack.current_ma = 400_000
@@ -111,7 +122,8 @@ def test_a_current_past_the_sensors_range_is_flagged(kind):
     check_readings(rig, kind)
 
 
-@under_micropython(*ALL)
+@pytest.mark.parametrize("kind", ALL)
+@under_micropython
 def test_a_failed_transfer_is_retried_and_counted(kind):
     rig = make(kind)
     rig.start()
@@ -121,7 +133,8 @@ def test_a_failed_transfer_is_retried_and_counted(kind):
     same(rig.front_end.bus_errors, 2)
 
 
-@under_micropython("bq769x0", "bq769x2")
+@pytest.mark.parametrize("kind", ["bq769x0", "bq769x2"])
+@under_micropython
 def test_a_bad_crc_is_retried_and_never_believed(kind):
     rig = make(kind)
     rig.start()
@@ -135,7 +148,8 @@ def test_a_bad_crc_is_retried_and_never_believed(kind):
     fails(rig.front_end.start, "no steady answer")
 
 
-@under_micropython(*ALL)
+@pytest.mark.parametrize("kind", ALL)
+@under_micropython
 def test_an_unplugged_chip_leaves_nothing_stale_and_comes_back(kind):
     rig = make(kind)
     rig.pack.current_ma = -7000
@@ -152,7 +166,8 @@ def test_an_unplugged_chip_leaves_nothing_stale_and_comes_back(kind):
     check_readings(rig, kind)
 
 
-@under_micropython(*ON_I2C)
+@pytest.mark.parametrize("kind", ON_I2C)
+@under_micropython
 def test_a_chip_that_resets_is_noticed_before_it_gives_a_wrong_current(kind):
     rig = make(kind)
     rig.start()
@@ -163,7 +178,8 @@ def test_a_chip_that_resets_is_noticed_before_it_gives_a_wrong_current(kind):
     check_readings(rig, kind)
 
 
-@under_micropython("bq769x0", "ina226", "ina228")
+@pytest.mark.parametrize("kind", ["bq769x0", "ina226", "ina228"])
+@under_micropython
 def test_a_sensor_that_stops_converting_gives_no_stale_current(kind):
     rig = make(kind)
     rig.start()
@@ -172,7 +188,8 @@ def test_a_sensor_that_stops_converting_gives_no_stale_current(kind):
     same(rig.readings(), [None] * 5)
 
 
-@under_micropython(*ALL)
+@pytest.mark.parametrize("kind", ALL)
+@under_micropython
 def test_an_open_thermistor_costs_only_the_temperatures(kind):
     rig = make(kind)
     rig.start()
@@ -186,7 +203,8 @@ def test_an_open_thermistor_costs_only_the_temperatures(kind):
     check_readings(rig, kind)
 
 
-@under_micropython("bq769x0", "bq769x2", "ina226")
+@pytest.mark.parametrize("kind", ["bq769x0", "bq769x2", "ina226"])
+@under_micropython
 def test_one_lost_cell_voids_both_voltages(kind):
     rig = make(kind)
     rig.pack.cells_mv[2] = 0

@@ -10,8 +10,8 @@ from chargeend.frontends import DRIVERS, bq769x0_limits, bq769x2_limits, check_f
 from chargeend_tools.errors import InputError
 from chargeend_tools.wiring import default_front_end
 from frontends.rig import Rig
-from frontends.runner import PATHS
 from harness import ROOT, needs_unix_port, run_micropython
+from sending import PATHS
 
 SHUNT = {"shunt_uohm": 1000}
 X0 = {"driver": "bq769x0", "current": SHUNT}

@@ -1,13 +1,17 @@
 """The simulators against bus traffic worked out from the datasheets, with no driver involved."""
 
-from frontends.rig import Rig, near, same, under_micropython
+import pytest
+
+from frontends.rig import Rig, near, same
+from sending import under_micropython
 
 
 def analog(current):
     return Rig("analog", 1, current=current, taps=[{"address": 0x48, "input": 0}])
 
 
-@under_micropython((0x08, "7A", "0D"), (0x18, "39", "A3"))
+@pytest.mark.parametrize(("address", "write_crc", "read_crc"), [(0x08, "7A", "0D"), (0x18, "39", "A3")])
+@under_micropython
 def test_bq769x0_crc_covers_the_address(address, write_crc, read_crc):
     rig = Rig("bq769x0", 4, address=address)
     assert not rig.send("0B 19 00", address)
@@ -16,7 +20,7 @@ def test_bq769x0_crc_covers_the_address(address, write_crc, read_crc):
     rig.expect(0x0B, "19 " + read_crc, address)
 
 
-@under_micropython()
+@under_micropython
 def test_bq769x0_gives_its_trim_cells_current_and_thermistor():
     rig = Rig("bq769x0", 4)
     rig.expect(0x50, "55 EE 1E 5A")
@@ -36,14 +40,14 @@ def test_bq769x0_gives_its_trim_cells_current_and_thermistor():
     assert not rig.chip.registers[0x00] & 0x80
 
 
-@under_micropython()
+@under_micropython
 def test_bq769x0_without_crc_stores_a_crc_byte_in_the_next_register():
     rig = Rig("bq769x0", 4, crc=False)
     rig.send("09 53 A1")
     rig.expect(0x09, "53 A1")
 
 
-@under_micropython()
+@under_micropython
 def test_bq769x2_direct_commands():
     rig = Rig("bq769x2", 4)
     rig.pack.current_ma = -1234
@@ -53,7 +57,7 @@ def test_bq769x2_direct_commands():
     rig.expect(0x70, "A6 39 0B 31")
 
 
-@under_micropython()
+@under_micropython
 def test_bq769x2_is_busy_and_then_gives_its_device_number():
     rig = Rig("bq769x2", 4)
     assert rig.send("3E 01 8A 00 00")
@@ -65,7 +69,7 @@ def test_bq769x2_is_busy_and_then_gives_its_device_number():
     rig.expect(0x60, "F3 37")
 
 
-@under_micropython()
+@under_micropython
 def test_bq769x2_takes_a_new_unit_and_shows_an_overvoltage():
     rig = Rig("bq769x2", 4)
     for frame in ("3E 90 74 00 00", "3E 03 84 93 F0 06 12", "60 63 79 05 1B", "3E 92 7A 00 00"):
@@ -83,7 +87,7 @@ def test_bq769x2_takes_a_new_unit_and_shows_an_overvoltage():
     rig.expect(0x3A, "2E 89 FB EF")
 
 
-@under_micropython()
+@under_micropython
 def test_bq769x2_scales_its_current_by_cc_gain():
     rig = Rig("bq769x2", 4, current={"shunt_uohm": 500})
     for frame in (
@@ -98,7 +102,7 @@ def test_bq769x2_scales_its_current_by_cc_gain():
     rig.expect(0x3A, "2E 89 FB EF")
 
 
-@under_micropython()
+@under_micropython
 def test_bq769x2_drops_a_setting_with_a_wrong_checksum():
     rig = Rig("bq769x2", 4, crc=False)
     for frame in ("3E 90 00", "3E 03 93 06", "60 64 05", "3E 92 00", "3E 03 93"):
@@ -108,7 +112,7 @@ def test_bq769x2_drops_a_setting_with_a_wrong_checksum():
     rig.expect(0x61, "24")
 
 
-@under_micropython()
+@under_micropython
 def test_ina226():
     rig = analog({"sensor": "ina226", "shunt_uohm": 2000})
     rig.expect(0xFE, "54 49", 0x40)
@@ -123,7 +127,7 @@ def test_ina226():
     rig.expect(0x01, "E0 C0", 0x40)
 
 
-@under_micropython()
+@under_micropython
 def test_ina228():
     rig = analog({"sensor": "ina228", "shunt_uohm": 500})
     rig.expect(0x3E, "54 49", 0x40)
@@ -136,7 +140,7 @@ def test_ina228():
     rig.expect(0x04, "F8 30 00", 0x40)
 
 
-@under_micropython()
+@under_micropython
 def test_ads1115():
     rig = analog({"sensor": "ina226", "shunt_uohm": 2000})
     rig.expect(0x01, "85 83", 0x48)
@@ -157,7 +161,7 @@ def test_ads1115():
     rig.expect(0x00, "FB 00", 0x48)
 
 
-@under_micropython()
+@under_micropython
 def test_a_pico_pin_widens_twelve_bits_to_sixteen():
     rig = Rig("analog", 1, current={"sensor": "ina226", "shunt_uohm": 2000}, taps=[{"pin": 27}])
     for mv, reading in ((0, 0), (825, 16388), (1650, 32776), (3300, 65535)):
