@@ -147,14 +147,14 @@ def test_the_saved_format_is_the_documented_one_and_may_grow():
 LOCKED = """
 import micropython, struct
 from chargeend import Sample, make_config
-from chargeend.board.history import HISTORY_BYTES, History
+from chargeend.board.history import History
 
 class Shown:
     soc, full, capacity_mah, offset_ma = 0, False, 6_000_000, 0
 
 aged = struct.pack("<19i", *[100_000_000, 999_999_999] * 4, *[50_000] * 8, 999_999_990, 1_999_999, 0)
 history = History(make_config({"chemistry": "nmc", "cells": 16, "capacity_mah": 2_000_000}), aged)
-sample, gauge, buffer = Sample(), Shown(), bytearray(HISTORY_BYTES)
+sample, gauge = Sample(), Shown()
 sample.v_min_mv = sample.v_max_mv = 4800
 sample.dt_ms, gauge.soc, gauge.full = 36_000, 0, False
 micropython.heap_lock()
@@ -163,9 +163,8 @@ for step in range(100):
     gauge.full = step > 90 and step % 2
     gauge.soc = 10000 if gauge.full else 0
     history.update(sample, 153_600, gauge)
-    history.pack_into(buffer)
 micropython.heap_unlock()
-print(list(struct.unpack("<19i", buffer)))
+print(list(struct.unpack("<19i", history.to_bytes())))
 """
 
 

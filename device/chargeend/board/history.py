@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from ..gauge import Gauge
     from ..sample import Sample
 
-HISTORY_BYTES = const(76)  # four totals of two words, then _SAVED; a later format may only append
-_TOTALS_BYTES = const(32)
+HISTORY_BYTES = const(76)
+_FORMAT = "<19i"  # four totals of two words, then _SAVED; a later format may only append
 _SAVED = (
     "cycles",
     "deepest_mah",
@@ -107,27 +107,17 @@ class History:
             self._follow(gauge)
 
     def to_bytes(self) -> bytes:
-        buffer = bytearray(HISTORY_BYTES)
-        self.pack_into(buffer)
-        return bytes(buffer)
-
-    def pack_into(self, buffer: bytearray) -> None:
-        """As `to_bytes`, without allocating."""
-        at = 0
-        for total in self._totals:
-            struct.pack_into("<ii", buffer, at, total.kilo, total.micro)
-            at += 8
-        for name in _SAVED:
-            struct.pack_into("<i", buffer, at, getattr(self, name))
-            at += 4
+        words = [word for total in self._totals for word in (total.kilo, total.micro)]
+        return struct.pack(_FORMAT, *(words + [getattr(self, name) for name in _SAVED]))
 
     def _restore(self, saved: bytes) -> None:
         if len(saved) < HISTORY_BYTES:
             raise ValueError("the saved history is cut short")
-        for index, total in enumerate(self._totals):
-            total.kilo, total.micro = struct.unpack_from("<ii", saved, 8 * index)
-        for index, name in enumerate(_SAVED):
-            setattr(self, name, struct.unpack_from("<i", saved, _TOTALS_BYTES + 4 * index)[0])
+        words = iter(struct.unpack_from(_FORMAT, saved))
+        for total in self._totals:
+            total.kilo, total.micro = next(words), next(words)
+        for name in _SAVED:
+            setattr(self, name, next(words))
 
     def _count(self, current_ma: int, dt_ms: int) -> None:
         while dt_ms > 0:
