@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chargeend import AC, DC, IDLE
+from chargeend_tools.calibration.knee import past_knee
 from chargeend_tools.logs.log import Log
 
 MODE_KEYS = {AC: "ac", DC: "dc"}
@@ -20,12 +21,24 @@ SMALLEST_CHARGE_PCT = 1  # anything less is a top-up or regenerative braking
 FULL_WITHIN_TAILS = 1.5  # the last row of a coarse log averages more than the tail current
 
 
+class Charger(NamedTuple):
+    """Where a charger ends a charge."""
+
+    full_mv: int
+    tail_ma: int
+
+
+Chargers = Mapping[int, Charger]
+"""By mode. A mode that is missing has the config's."""
+
+
 @dataclass(frozen=True)
 class Charge:
     log: Log  # from the first charging row to the last, short rests included
     mode: int  # AC or DC
     to_go_pct: NDArray[np.float64]  # still to flow after each row, in % of the config's capacity
     shortfall: str | None = None  # why it does not look full; None if it does
+    charger: Charger | None = None  # by which that was judged
 
     @property
     def name(self) -> str:
@@ -51,11 +64,13 @@ class Selection:
     left_out: list[str]  # a line for each other charge, and for each log without one: which, and why
 
 
-def select_full(logs: Iterable[Log], config: Mapping[str, Any], all_full: bool = False) -> Selection:
+def select_full(
+    logs: Iterable[Log], config: Mapping[str, Any], all_full: bool = False, chargers: Chargers | None = None
+) -> Selection:
     """The charges that ended full. `all_full` vouches for the last charge of each log."""
     selection = Selection([], [])
     for log in logs:
-        charges = find_charges(log, config)
+        charges = find_charges(log, config, chargers)
         if not charges:
             selection.left_out.append(f"{log.name}: no charge of {SMALLEST_CHARGE_PCT} % or more")
         for charge in charges:
@@ -66,16 +81,17 @@ def select_full(logs: Iterable[Log], config: Mapping[str, Any], all_full: bool =
     return selection
 
 
-def find_charges(log: Log, config: Mapping[str, Any]) -> list[Charge]:
+def find_charges(log: Log, config: Mapping[str, Any], chargers: Chargers | None = None) -> list[Charge]:
     """Every charge in a log, in order. One that goes on into float ends where the float begins."""
-    charges = []
-    for start, stop in _spans(log, config):
-        part = log.rows(start, stop)
-        last_row, shortfall = _ending(part, config)
+    charges, configured = [], Charger(config["full_mv"], config["tail_ma"])
+    for part in charging_spells(log, config):
+        mode = int(part.mode[0])
+        charger = (chargers or {}).get(mode, configured)
+        last_row, shortfall = _ending(part, config, charger)
         part = part.rows(0, last_row + 1)
-        counted_pct = np.cumsum(_counted_pct(part, config))
-        if counted_pct[-1] >= SMALLEST_CHARGE_PCT:
-            charges.append(Charge(part, int(part.mode[0]), counted_pct[-1] - counted_pct, shortfall))
+        added_pct = np.cumsum(counted_pct(part, config))
+        if added_pct[-1] >= SMALLEST_CHARGE_PCT:
+            charges.append(Charge(part, mode, added_pct[-1] - added_pct, shortfall, charger))
     return charges
 
 
@@ -85,47 +101,63 @@ def by_mode(charges: Sequence[Charge]) -> dict[str, list[Charge]]:
     return {key: own for key, own in sorted_out.items() if own}
 
 
+def chargers_of(charges: Iterable[Charge]) -> dict[int, Charger]:
+    return {charge.mode: charge.charger for charge in charges if charge.charger}
+
+
 def held(readings: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each missing reading replaced by the one before it."""
     rows = np.where(np.isnan(readings), 0, np.arange(len(readings)))
     return readings[np.maximum.accumulate(rows)]
 
 
-def _counted_pct(log: Log, config: Mapping[str, Any]) -> NDArray[np.float64]:
+def counted_pct(log: Log, config: Mapping[str, Any]) -> NDArray[np.float64]:
+    """The charge that flowed in up to each row from the one before, in % of the config's capacity."""
     ma_ms_per_pct: int = config["capacity_mah"] * 36_000
     return np.nan_to_num(held(log.current_ma)) * log.dt_ms / ma_ms_per_pct
 
 
-def _spans(log: Log, config: Mapping[str, Any]) -> list[tuple[int, int]]:
-    """(start, stop) of each charge. A long rest, a discharge, a gap or a change of mode parts two."""
+def charging_spells(log: Log, config: Mapping[str, Any]) -> list[Log]:
+    """Each charge, with its float. A long rest, a discharge, a gap or a change of mode parts two."""
     least_ma = min(config["capacity_mah"] / 200, config["tail_ma"] / 2)
     rows = np.flatnonzero((log.mode != IDLE) & (log.current_ma > least_ma))
     if not rows.size:
         return []
     before, after = rows[:-1], rows[1:]
-    counted_pct = np.cumsum(_counted_pct(log, config))
+    added_pct = np.cumsum(counted_pct(log, config))
     parted = (
         (log.time_s[after - 1] - log.time_s[before] > LONGEST_REST_S)
-        | (counted_pct[before] - counted_pct[after - 1] > LARGEST_DRAW_PCT)
+        | (added_pct[before] - added_pct[after - 1] > LARGEST_DRAW_PCT)
         | (np.diff(np.searchsorted(log.gaps, rows, side="right")) > 0)
         | (log.mode[after] != log.mode[before])
     )
     edges = [0, *(np.flatnonzero(parted) + 1), len(rows)]
-    return [(int(rows[first]), int(rows[beyond - 1]) + 1) for first, beyond in pairwise(edges)]
+    return [log.rows(int(rows[first]), int(rows[beyond - 1]) + 1) for first, beyond in pairwise(edges)]
 
 
-def _ending(log: Log, config: Mapping[str, Any]) -> tuple[int, str | None]:
+def knee_rows(log: Log, config: Mapping[str, Any]) -> NDArray[np.intp]:
+    """The rows of a charge on which an LFP pack stood past its knee, and so was full on any charger."""
+    return np.flatnonzero(past_knee(log, np.cumsum(counted_pct(log, config)), config))
+
+
+def _ending(log: Log, config: Mapping[str, Any], charger: Charger) -> tuple[int, str | None]:
     """The row on which a charge ends, and why it does not look full there, if it does not."""
-    full_mv, tail_ma, last_row = config["full_mv"], config["tail_ma"], len(log) - 1
+    last_row = len(log) - 1
     if np.isnan(log.v_max_mv).all():
         return last_row, "it has no voltage readings"
-    at_full = np.flatnonzero(held(log.v_max_mv) >= full_mv - config["tolerance_mv"])
-    if not at_full.size:
-        return last_row, f"its highest cell reached {np.nanmax(log.v_max_mv):.0f} mV; full_mv is {full_mv}"
-    # A float may be broken by a boost, so look at each time that the full voltage was left for long.
+    shortfall = f"its highest cell reached {np.nanmax(log.v_max_mv):.0f} mV; full_mv is {charger.full_mv}"
     current_ma = np.nan_to_num(held(log.current_ma))
-    for row in at_full[np.diff(log.time_s[at_full], append=np.inf) > LONGEST_REST_S]:
+    at_full = np.flatnonzero(held(log.v_max_mv) >= charger.full_mv - config["tolerance_mv"])
+    for row in _last_of_each_visit(log, at_full):
         closing_ma = max(current_ma[row], current_ma[row:].mean())
-        if closing_ma <= FULL_WITHIN_TAILS * tail_ma:
-            return int(row), None
-    return last_row, f"it left the full voltage at {closing_ma:.0f} mA; tail_ma is {tail_ma}"
+        if closing_ma <= FULL_WITHIN_TAILS * charger.tail_ma:
+            return row, None
+        shortfall = f"it left the full voltage at {closing_ma:.0f} mA; tail_ma is {charger.tail_ma}"
+    if cuts := _last_of_each_visit(log, knee_rows(log, config)):
+        return cuts[0], None
+    return last_row, shortfall
+
+
+def _last_of_each_visit(log: Log, rows: NDArray[np.intp]) -> list[int]:
+    """A float may be broken by a boost, so each time that the top was left for long may be the end."""
+    return [int(row) for row in rows[np.diff(log.time_s[rows], append=np.inf) > LONGEST_REST_S]]

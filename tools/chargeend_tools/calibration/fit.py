@@ -1,11 +1,12 @@
 """A whole calibration: each mode's threshold and corridor, then γ and α on top of those."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from chargeend import make_config
-from chargeend_tools.calibration.charges import Charge, by_mode
+from chargeend_tools.calibration.charger import charger_keys
+from chargeend_tools.calibration.charges import Charge, by_mode, chargers_of
 from chargeend_tools.calibration.corridor_fit import CorridorFit, fit_corridor
 from chargeend_tools.calibration.landmark import Landmark
 from chargeend_tools.calibration.settings import Origin, with_fits
@@ -41,6 +42,7 @@ class Calibration:
     landmark: Landmark
     fits: dict[str, ModeFit]  # for each mode that had charges
     origins: dict[str, Origin]  # for both modes
+    before: dict[str, Any] = field(default_factory=dict)  # the user's config, completed
 
 
 def fit_config(
@@ -51,6 +53,9 @@ def fit_config(
     on_progress: OnProgress = unwatched,
 ) -> Calibration:
     """Fit both methods to one or more full charges."""
+    before = given.config
+    settings = given.settings | charger_keys(chargers_of(charges), before)
+    given = ConfigFile(settings, make_config(settings, SOURCE))
     fits = {}
     for mode, own in by_mode(charges).items():
         points = [point for charge in own if (point := landmark.read(charge))]
@@ -72,4 +77,4 @@ def fit_config(
 
     settings, origins = with_fits(given.settings | shared, {mode: fit.settings for mode, fit in fits.items()})
     make_config(settings, SOURCE)  # never hand over one that the gauge would refuse
-    return Calibration(settings, landmark, fits, origins)
+    return Calibration(settings, landmark, fits, origins, before)

@@ -8,6 +8,7 @@ import typer
 
 from chargeend_tools.errors import InputError
 from chargeend_tools.logs.options import ReadOptions
+from chargeend_tools.terminal import printable
 
 if TYPE_CHECKING:
     from chargeend_tools.calibration.charges import Charge
@@ -24,13 +25,14 @@ def load_full_charges(
     paths: Sequence[Path], config: dict[str, Any], reading: ReadOptions, all_full: bool
 ) -> "list[Charge]":
     """The full charges in the logs, of which there is at least one. Prints why each other was left out."""
+    from chargeend_tools.calibration.charger import find_chargers
     from chargeend_tools.calibration.charges import select_full
     from chargeend_tools.logs.read import load_logs
 
     logs = load_logs(list(dict.fromkeys(paths)), config, reading, mend_records=True)
-    selection = select_full(logs, config, all_full)
+    selection = select_full(logs, config, all_full, find_chargers(logs, config, all_full))
     for line in selection.left_out:
-        print(f"left out: {line}")
+        print(printable(f"left out: {line}"))
     if selection.full:
         return selection.full
     if all_full:
@@ -38,6 +40,6 @@ def load_full_charges(
             "the logs hold no charge; check capacity_mah, the mode column and the current's sign"
         )
     raise InputError(
-        "no charge in the logs ended full; check full_mv and tail_ma, "
-        "or give --all-full if each log's last charge did but its final readings are missing"
+        "no charge in the logs ended full. If those above did, put the voltage and the current at which "
+        "they ended in the config, as full_mv and tail_ma; or give --all-full, to vouch for each log's last"
     )

@@ -7,11 +7,13 @@ from typing import Annotated, Literal
 import typer
 
 from chargeend_tools.calibration.inputs import AllFull, ConfigPath, LogPaths, load_full_charges
-from chargeend_tools.config_file import read_config
+from chargeend_tools.config_file import config_output, read_config
 from chargeend_tools.errors import InputError
 from chargeend_tools.logs.options import ReadOptions, with_read_options
-from chargeend_tools.output import check_outputs, check_plot_name, replacing
+from chargeend_tools.output import Force, check_outputs, replacing
+from chargeend_tools.plot_file import plot_output, save_plot
 from chargeend_tools.progress import progress
+from chargeend_tools.terminal import printable
 
 
 @with_read_options
@@ -33,6 +35,7 @@ def calibrate(
     plot: Annotated[
         Path | None, typer.Option(help="Draw the fits: .png, .svg or .pdf.", metavar="OUT")
     ] = None,
+    force: Force = False,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -43,9 +46,9 @@ def calibrate(
     from chargeend_tools.calibration.settings import as_json
 
     _check_thresholds(soc_threshold, ttc_threshold)
-    check_outputs([output, plot], [*logs, config])
-    check_plot_name(plot)
     given = read_config(config)
+    outputs = [config_output(output, given.settings), plot_output(plot, "calibrate")]
+    check_outputs(outputs, [*logs, config], force)
     charges = load_full_charges(logs, given.config, reading, all_full)
     landmark = Landmark(soc_threshold) if soc_threshold else Landmark(to_full_min=ttc_threshold)
     with progress("Tuning") as on_progress:
@@ -56,9 +59,8 @@ def calibrate(
         if plot:
             from chargeend_tools.calibration.plot import draw
 
-            with replacing(plot) as picture:
-                draw(calibration).savefig(picture, dpi=100)
-    print(*report.describe(calibration), f"Wrote {output}", sep="\n", flush=True)
+            save_plot(draw(calibration), plot, "calibrate", dpi=100)
+    print(*report.describe(calibration), printable(f"Wrote {output}"), sep="\n", flush=True)
     for warning in report.warnings(calibration):
         print(f"warning: {warning}", file=sys.stderr)
 
