@@ -13,36 +13,57 @@ BQ769X2 = {"driver": "bq769x2", "current": {"shunt_uohm": 10_000}, "thermistors"
 FIELDS = (  # as docs/firmware.md lists them
     "number uptime_s dt_ms mode current_ma v_max_mv v_min_mv t_min_dc t_max_dc baseline soc flags "
     "time_to_full_s capacity_mah health_pct offset_ma charges_learned bad_readings faults fets "
-    "charge_blocked bus_errors outages"
+    "charge_blocked bus_errors outages cells_mv state least_soc most_soc time_to_empty_s warnings "
+    "ended_mv ended_ma full_mv tail_ma zero_ua"
 )
+HISTORY = (
+    "charged_uah discharged_uah charged_uwh discharged_uwh cycles deepest_mah latest_mah mean_mah fulls "
+    "empties lowest_mv highest_mv since_full_s"
+)
+STALL_MS = 500
 POLL, POLLIN, POLLOUT = 3, 1, 4
 
 
 class Port(io.IOBase):
-    """A USB port. Writing with no room is what stalls a real board, so here it fails the test."""
+    """A USB port. A write that finds no room waits half a second, and is lost.
 
-    def __init__(self):
+    A Pico's before 1.24 has no room while no host has it open. An ESP32-S3's `boasts` of room in every poll.
+    """
+
+    def __init__(self, sleep_ms):
+        self._sleep_ms = sleep_ms
         self.typed = b""
-        self.sent = bytearray()  # None to keep nothing, and so allocate nothing
-        self.sent_bytes = 0
+        self.sent = io.BytesIO()  # None to keep nothing, and so allocate nothing
+        self.sent_bytes = self.stalls = 0
         self.room = 10**9
+        self.boasts = False
 
     def ioctl(self, request, events):
         if request != POLL:
             return -22
-        return events & ((POLLIN if self.typed else 0) | (POLLOUT if self.room else 0))
+        return events & ((POLLIN if self.typed else 0) | (POLLOUT if self.room or self.boasts else 0))
 
     def readinto(self, buffer):
         buffer[0], self.typed = self.typed[0], self.typed[1:]
         return 1
 
-    def write(self, data):
-        assert len(data) <= self.room, "this write would have blocked"
-        self.room -= len(data)
-        self.sent_bytes += len(data)
+    def write(self, data, start, count):
+        if count > self.room:
+            self.room, self.stalls = 0, self.stalls + 1
+            self._sleep_ms(STALL_MS)
+            return 0
+        self.room -= count
+        self.sent_bytes += count
         if self.sent is not None:
-            self.sent += data
-        return len(data)
+            self.sent.write(data, start, count)
+        return count
+
+    def forget(self):
+        self.sent = io.BytesIO()
+
+    def text(self, last_bytes=10**9):
+        self.sent.seek(max(0, self.sent.seek(0, 2) - last_bytes))
+        return self.sent.read(last_bytes if last_bytes < 10**9 else -1)
 
 
 class QuickSelect:
@@ -63,6 +84,7 @@ class QuickSelect:
 
 class MemoryStorage:
     found_files = False
+    history = b""
 
     def __init__(self):
         self.records = []
@@ -89,11 +111,11 @@ def pack_n(**board):
 
 
 class Rig:
-    def __init__(self, config=None, select=QuickSelect):
+    def __init__(self, config=None, select=QuickSelect, on_reading=None):
         from chargeend.board import console
 
         console.select = select
-        self.config = config or pack_n()
+        self.config, self.on_reading = config or pack_n(), on_reading
         self.bench = Bench(self.config)
         self.pack = self.bench.pack
         self.pack.set(0, 3800, 3780, 240, 250)
@@ -109,10 +131,14 @@ class Rig:
         from chargeend.board.firmware import Firmware
 
         self.machine.outputs.clear()
-        self.port, self.clock = Port(), Clock(self._let_pass)
+        self.clock = Clock(self._let_pass)
+        self.port = Port(self.clock.sleep_ms)
         settings, console = board_settings(self.config, "test"), Console(self.port, self.port)
-        self.firmware = Firmware(self.config, settings, self.machine, self.clock, console, self.storage)
-        self.gauge = self.firmware.gauge
+        self.firmware = Firmware(self.config, settings, self.machine, self.clock, console, self.storage, self.on_reading)
+
+    @property
+    def gauge(self):
+        return self.firmware.gauge
 
     def run(self, seconds):
         end_ms = self.now_ms + int(seconds * 1000)
@@ -131,7 +157,7 @@ class Rig:
 
     def lines(self, kind, last_bytes=10**9):
         """The fields of each whole line of a kind that was sent since the last reset."""
-        lines = bytes(self.port.sent[-last_bytes:]).decode().split("\r\n")[:-1]
+        lines = self.port.text(last_bytes).decode().split("\r\n")[:-1]
         return [line[7:-5].split(",") for line in lines if line.startswith("$CE1," + kind)]
 
     def notes(self):
@@ -143,11 +169,17 @@ class Rig:
     def last(self, field):
         return _named(self.lines("R", last_bytes=8192)[-1])[field]
 
+    def history(self):
+        return _named(self.lines("H", last_bytes=8192)[-1], HISTORY)
+
     def _let_pass(self, ms):
         self.now_ms += ms
         self.advance(ms)
 
 
-def _named(fields):
-    reading = {name: int(fields[at]) if fields[at] else None for at, name in enumerate(FIELDS.split())}
-    return dict(reading, cells_mv=fields[-2], state=fields[-1])
+def _named(fields, names=FIELDS):
+    assert len(fields) == len(names.split()), fields
+    return {
+        name: field if name in ("cells_mv", "state") else int(field) if field else None
+        for name, field in zip(names.split(), fields)  # noqa: B905
+    }

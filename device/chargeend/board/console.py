@@ -1,4 +1,4 @@
-"""The serial port, as lines in and lines out, without ever waiting for the host."""
+"""The serial port, as lines in and lines out, for a host that may be absent or may not read."""
 
 import select
 
@@ -9,14 +9,20 @@ if TYPE_CHECKING:
     from typing import Any
 
 _QUEUE_BYTES = const(3072)  # a reading that carries the gauge's state, and a few plain ones behind it
-_BYTES_PER_CALL = const(256)  # 22 ms of a 115200 baud UART
-_COMMAND_BYTES = const(32)
+_WRITE_BYTES = const(64)  # one USB packet, which a port waits for at most once
+_WRITES_PER_PASS = const(4)  # 22 ms of a 115200 baud UART
+_STALL_MS = const(250)  # a USB port that nobody reads gives a write up after 500 ms
+_REST_MS = const(30_000)  # after that, unless the host speaks: a host that only listens must get lines too
+_COMMAND_BYTES = const(128)
 _CTRL_C = const(3)
+_LF = const(10)
+_CR = const(13)
 _SPACE = const(32)
+_UNKNOWN = const(63)  # `?`
 
 
 class Console:
-    """`reader` and `writer` are binary streams that `select.poll` accepts."""
+    """`reader` and `writer` are MicroPython binary streams. `Line` appends to `queue`, up to `size`."""
 
     def __init__(self, reader: "Any", writer: "Any") -> None:
         self._reader = reader
@@ -25,60 +31,77 @@ class Console:
         self._writable = _watch(writer, select.POLLOUT)
         self._byte = bytearray(1)
         self._command = bytearray(_COMMAND_BYTES)
-        self._command_bytes = 0
-        self._queue = bytearray(_QUEUE_BYTES)  # a ring: whole lines, then what is being built
-        self._first = 0
-        self._built_bytes = 0
-        self.queued_bytes = 0
+        self._command_bytes = self._rest_ms = 0
+        self._had_room = False
+        self.queue = bytearray(_QUEUE_BYTES)
+        self.size = self._sent = self._kept = 0
 
-    def put(self, byte: int) -> None:
-        """Add a byte to what is being built: a line, or several that belong together."""
-        used = self.queued_bytes + self._built_bytes
-        if used < _QUEUE_BYTES:
-            self._queue[(self._first + used) % _QUEUE_BYTES] = byte
-        self._built_bytes += 1
+    def has_room(self, needed_bytes: int) -> bool:
+        return bool(self.size + needed_bytes <= _QUEUE_BYTES)
 
-    def commit(self, spare_bytes: int = 0) -> bool:
-        """Queue what was built, if that leaves `spare_bytes` free. Else drop it whole, and give False."""
-        fits: bool = self.queued_bytes + self._built_bytes + spare_bytes <= _QUEUE_BYTES
-        if fits:
-            self.queued_bytes += self._built_bytes
-        self._built_bytes = 0
-        return fits
+    def keep(self) -> None:
+        """What is queued now is said but once, so it waits for a host however long that takes."""
+        self._kept = self.size
 
-    def drain(self) -> None:
+    def is_heard(self) -> bool:
+        """Whether the port has had room since the last call. If not, lines that were not kept are dropped.
+
+        A host that comes half an hour later would take them for the present.
+        """
+        had_room, self._had_room = self._had_room, False
+        if not had_room:
+            end = max(self._kept, self._sent)
+            while end and self.queue[end - 1] != _LF:  # a line that has begun is finished
+                end += 1
+            self.size = self._kept = end
+        return had_room
+
+    def drain(self, time: "Any", elapsed_ms: int) -> None:
         """Send what the port will take now.
 
-        Byte by byte, because poll vouches for one byte of room only: on a USB port that is open but
-        unread, a longer write stalls the board for half a second.
+        Poll vouches for one byte of room, and on an ESP32-S2 or S3 for none. So a write may stall once,
+        when a host stops reading; the port is then left alone.
         """
-        byte = self._byte
-        for _ in range(min(self.queued_bytes, _BYTES_PER_CALL)):
-            if not _ready(self._writable):
+        self._rest_ms = max(self._rest_ms - elapsed_ms, 0)
+        for _ in range(_WRITES_PER_PASS):
+            if self._rest_ms or not _ready(self._writable):
                 return
-            byte[0] = self._queue[self._first]
-            self._writer.write(byte)
-            self._first = (self._first + 1) % _QUEUE_BYTES
-            self.queued_bytes -= 1
+            self._had_room = True
+            if not self._write(time):
+                return
 
     def read_line(self) -> "str | None":
         """The next line from the host, once all of it has come. Anything but ASCII text reads as `?`."""
-        for _ in range(_BYTES_PER_CALL):
+        for _ in range(2 * _COMMAND_BYTES):
             if not (_ready(self._readable) and self._reader.readinto(self._byte)):
                 break
             byte, count = self._byte[0], self._command_bytes
+            self._rest_ms = 0
             if byte == _CTRL_C:  # typed while the interrupt was held off
                 raise KeyboardInterrupt
-            if byte == ord("\r") or byte == ord("\n"):
+            if byte in (_CR, _LF):
                 self._command_bytes = 0
                 if count:
                     return str(self._command[:count], "ascii")
             elif count < _COMMAND_BYTES:
-                self._command[count] = byte if _SPACE <= byte < 127 else ord("?")
+                self._command[count] = byte if _SPACE <= byte < 127 else _UNKNOWN
                 self._command_bytes += 1
             else:  # too long: spoil it, so that its start is not taken for a command
-                self._command[-1] = ord("?")
+                self._command[-1] = _UNKNOWN
         return None
+
+    def _write(self, time: "Any") -> bool:
+        """Whether more is waiting."""
+        if count := min(self.size - self._sent, _WRITE_BYTES):
+            tick = time.ticks_ms()
+            self._writer.write(self.queue, self._sent, count)  # a slice would allocate
+            self._sent += count
+            if time.ticks_diff(time.ticks_ms(), tick) >= _STALL_MS:
+                self._rest_ms, self._had_room = _REST_MS, False
+        if self._sent < self.size:
+            return True
+        self.size = self._sent = self._kept = 0
+        return False
 
 
 def _watch(stream: "Any", event: int) -> "Any":

@@ -1,12 +1,14 @@
 """The loop. A pass polls the current, the pins and the port; once a period it also steps the gauge."""
 
+from binascii import hexlify
+
 from micropython import kbd_intr
 
 from ..frontends import make_front_end
 from ..sample import Sample
 from ..units import const
 from .charge_mode import make_charge_mode
-from .commands import obey
+from .commands import Commands
 from .hardware import make_hardware
 from .keeper import Keeper
 from .sensing import Sensing
@@ -17,7 +19,9 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ..config import Config
+    from ..gauge import Gauge
     from .console import Console
+    from .hook import OnReading
     from .storage import Storage
 
 _CTRL_C = const(3)
@@ -35,26 +39,40 @@ class Firmware:
         time: "Any",
         console: "Console",
         storage: "Storage",
+        on_reading: "OnReading | None" = None,
     ) -> None:
-        self._config, self._time, self._console = config, time, console
-        self._charge_allow = None
+        self._time, self._console = time, console
+        self.telemetry = Telemetry(console)
+        self._charge_allow = self._vedirect = self._hook = None
         if "charge_allow" in settings:
             from .charge_allow import ChargeAllow
 
             self._charge_allow = ChargeAllow(settings["charge_allow"], machine)
-        self._charger = make_charge_mode(settings["charger"], config, machine)
-        front_end = make_front_end(config, make_hardware(settings["i2c"], machine, time))
-        self._keeper = Keeper(config, settings["save_step_pct"], front_end, storage)
-        self.gauge = self._keeper.gauge
-        self.telemetry = Telemetry(console)
+        if "vedirect" in settings:
+            from .vedirect import make_vedirect
+
+            self._vedirect = make_vedirect(settings["vedirect"], machine)
+        if on_reading:
+            from .hook import Hook
+
+            self._hook = Hook(on_reading, self.telemetry)
+        self.charger = make_charge_mode(settings["charger"], config, machine)
+        front_end = make_front_end(config, make_hardware(settings.get("i2c"), machine, time))
+        self.keeper = Keeper(config, settings["save_step_pct"], front_end, storage, settings["history"])
         self.sensing = Sensing(front_end, self.telemetry.note)
+        self._commands = Commands(self)
+        self._board_id = hexlify(machine.unique_id()).decode() if hasattr(machine, "unique_id") else ""
         self._sample = Sample()
         self._pass_ms = min(front_end.poll_ms, _LONGEST_PASS_MS)
         self._period_ms = self._due_in_ms = settings["period_ms"]
         self._unstepped_ms = 0
         self._last_tick = time.ticks_ms()
-        self.has_stepped = False
+        self.has_stepped = self._is_save_due = False
         self.introduce()
+
+    @property
+    def gauge(self) -> "Gauge":
+        return self.keeper.gauge
 
     def run_pass(self) -> None:
         """One pass, then a sleep until the next. Unless it saves or answers, it allocates nothing."""
@@ -66,44 +84,56 @@ class Firmware:
         self.sensing.poll(elapsed_ms)
         if self.sensing.trouble:
             self.make_safe()
-        self._charger.update(elapsed_ms, self._sample.current_ma)
+        self.charger.update(elapsed_ms, self._sample.current_ma, self._sample.v_max_mv)
         self._unstepped_ms += elapsed_ms
         self._due_in_ms -= elapsed_ms
         if self._due_in_ms <= 0:
             self._due_in_ms = self._due_in_ms % self._period_ms or self._period_ms  # keep the beat
             self._step()
+        if self._is_save_due and self.sensing.can_pause():
+            self.save()
+        if self._vedirect:
+            self._vedirect.poll(elapsed_ms)
         if line := self._console.read_line():
-            obey(line, self)
-        self._console.drain()
+            self._commands.obey(line)
+        self._console.drain(time, elapsed_ms)
 
         time.sleep_ms(max(self._pass_ms - time.ticks_diff(time.ticks_ms(), tick), 1))
 
     def _step(self) -> None:
         sample, sensing, charge_allow = self._sample, self.sensing, self._charge_allow
         sample.dt_ms, self._unstepped_ms = self._unstepped_ms, 0
-        sample.mode = self._charger.mode
+        sample.mode = self.charger.mode
         sensing.read(sample)
         if charge_allow:
             charge_allow.update(sample, sensing.front_end.faults, bool(sensing.front_end.temperatures_dc))
+        cells_mv: "Any" = sensing.front_end.cells_mv
+        pack_mv = None if sample.v_max_mv is None else sum(cells_mv)
+        gauge, history = self.keeper.gauge, self.keeper.history
         kbd_intr(-1)  # Ctrl-C saves the state, which must not be half-stepped; the console will see the key
         try:
-            self.gauge.step(sample)
+            gauge.step(sample)
+            if history:
+                history.update(sample, pack_mv, gauge)
         finally:
             kbd_intr(_CTRL_C)
         self.has_stepped = True
-        self.telemetry.reading(sample, self.gauge, sensing, charge_allow.reasons if charge_allow else None)
-        if self._keeper.is_due():
-            self.save()
+        self.telemetry.reading(sample, gauge, sensing, charge_allow.reasons if charge_allow else None, history)
+        if self._vedirect and history:
+            self._vedirect.take(sample, pack_mv, gauge, history)
+        if self._hook:
+            self._hook.call(gauge, sample)
+        self._is_save_due = self._is_save_due or self.keeper.is_due()
 
     def introduce(self) -> None:
         """Tell a host what this board is, and what it may have missed."""
-        trouble = self.sensing.trouble
-        notes = self._keeper.notices + ([trouble] if trouble else [])
-        self.telemetry.info(self._config, self._period_ms, notes)
+        troubles = [part.trouble for part in (self.sensing, self._hook) if part and part.trouble]
+        self.telemetry.info(self.keeper.config, self._period_ms, self.keeper.notices + troubles, self._board_id)
 
     def save(self) -> bool:
+        self._is_save_due = False
         try:
-            self._keeper.save()
+            self.keeper.save()
         except OSError as error:
             self.telemetry.note("the state could not be saved (%s); is the flash full?" % error)
             return False

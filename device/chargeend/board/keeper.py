@@ -10,23 +10,40 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ..config import Config
     from ..frontends import FrontEnd
+    from .history import History
     from .storage import Storage
 
 _PREFIX = "<iI"  # the current sensor's zero in µA, and a CRC of that sensor's settings; Gauge.state() follows
 _PREFIX_BYTES = const(8)
 
 
-class Keeper:
-    """Brings back the gauge and the sensor's zero. `notices` says what could not be."""
+def split_payload(payload: bytes) -> "tuple[int, int, bytes]":
+    """The zero, its sensor's CRC, and the gauge's state. Raises ValueError."""
+    if len(payload) < _PREFIX_BYTES:
+        raise ValueError("the record is cut short")
+    zero_ua, sensor_crc = struct.unpack_from(_PREFIX, payload)
+    return zero_ua, sensor_crc, payload[_PREFIX_BYTES:]
 
-    def __init__(self, config: "Config", step_pct: int, front_end: "FrontEnd", storage: "Storage") -> None:
+
+class Keeper:
+    """Brings back the gauge, the sensor's zero and the history. `notices` says what could not be."""
+
+    def __init__(
+        self, config: "Config", step_pct: int, front_end: "FrontEnd", storage: "Storage", history: bool = False
+    ) -> None:
+        self.config = config
         self._step = step_pct * 100
         self._front_end = front_end
         self._storage = storage
         sensor = front_end.settings["driver"], sorted(front_end.settings.get("current", {}).items())
         self._sensor_crc = crc32(repr(sensor).encode())
         self.notices: list[str] = []
-        self.gauge = self._restore(config)
+        self._load()
+        self.history: "History | None" = None
+        if history:
+            from .history import History
+
+            self.history = History(config, storage.history or None)
         self._mark_saved()
 
     def is_due(self) -> bool:
@@ -42,27 +59,34 @@ class Keeper:
     def save(self) -> None:
         """Raises OSError, after which the next save is due no sooner than after a good one."""
         self._mark_saved()
-        prefix = struct.pack(_PREFIX, self._front_end.zero_ua, self._sensor_crc)
-        self._storage.save(prefix + self.gauge.state())
+        if self.history:
+            self._storage.history = self.history.to_bytes()
+        self._storage.save(self.payload())
 
-    def _restore(self, config: "Config") -> Gauge:
+    def payload(self) -> bytes:
+        return struct.pack(_PREFIX, self._front_end.zero_ua, self._sensor_crc) + self.gauge.state()
+
+    def adopt(self, gauge: Gauge, zero_ua: int, sensor_crc: int) -> None:
+        """Go on from a record, whose state `gauge` was made from."""
+        gauge.interrupt()
+        self.gauge = gauge
+        self.notices = [gauge.notice] if gauge.notice else []
+        if sensor_crc == self._sensor_crc:
+            self._front_end.zero_ua = zero_ua
+        elif zero_ua:
+            self.notices.append("the current sensor's settings changed, so its zero is dropped")
+
+    def _load(self) -> None:
         for payload in self._storage.load():
             try:
-                zero_ua, sensor_crc = struct.unpack_from(_PREFIX, payload)
-                gauge = Gauge(config, state=payload[_PREFIX_BYTES:])
+                zero_ua, sensor_crc, state = split_payload(payload)
+                self.adopt(Gauge(self.config, state=state), zero_ua, sensor_crc)
+                return
             except ValueError:
-                continue
-            gauge.interrupt()
-            if gauge.notice:
-                self.notices.append(gauge.notice)
-            if sensor_crc == self._sensor_crc:
-                self._front_end.zero_ua = zero_ua
-            elif zero_ua:
-                self.notices.append("the current sensor's settings changed, so its zero is dropped")
-            return gauge
+                pass
         if self._storage.found_files:
             self.notices.append("the saved state cannot be read, so the SOC starts from the voltage")
-        return Gauge(config)
+        self.gauge = Gauge(self.config)
 
     def _is_full(self) -> bool:
         return self.gauge.full and self.gauge.soc == 10000

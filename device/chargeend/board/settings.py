@@ -11,13 +11,22 @@ if TYPE_CHECKING:
 
     from ..config import Config
 
-DEFAULT_I2C = {"pico": {"bus": 0, "sda": 4, "scl": 5}, "esp32": {"bus": 0, "sda": 21, "scl": 22}}
+_PICO_I2C = {"bus": 0, "sda": 4, "scl": 5}
+DEFAULT_I2C = {
+    "pico": _PICO_I2C,
+    "pico_w": _PICO_I2C,
+    "pico2": _PICO_I2C,
+    "esp32": {"bus": 0, "sda": 21, "scl": 22},
+    "esp32_c3": {"bus": 0, "sda": 6, "scl": 7},
+    "esp32_s3": {"bus": 0, "sda": 8, "scl": 9},
+}
 
-RULES = {
-    "model": ("pico", "esp32", "other"),
+RULES: "dict[str, Any]" = {
+    "model": ("pico", "pico_w", "pico2", "esp32", "esp32_c3", "esp32_s3", "other"),
     "period_ms": (200, 10_000),
     "save_step_pct": (1, 20),
     "watchdog": bool,
+    "history": bool,
     "i2c": {"bus": (0, 7), "sda": PIN, "scl": PIN},
     "charger": {
         "pin": PIN,
@@ -34,6 +43,7 @@ RULES = {
         "min_dc": (-400, 1000),
         "max_dc": (-400, 1000),
     },
+    "vedirect": {"uart": (0, 7), "tx": PIN, "rx": PIN},
     "front_end": dict,  # checked by its driver
 }
 
@@ -44,9 +54,15 @@ def board_settings(config: "Config", source: str) -> "dict[str, Any]":
         raise ConfigError("%s: board is missing; `chargeend init` writes a config with the wiring" % source)
     given = config["board"]
     check(given, RULES, source, "board")
-    settings = _over({"model": "pico", "period_ms": 1000, "save_step_pct": 2, "watchdog": True}, given)
-    i2c = settings["i2c"] = _over(DEFAULT_I2C.get(settings["model"], {"bus": 0}), given.get("i2c", {}))
-    _require(i2c, ("sda", "scl"), source, "i2c")
+    driver = check_front_end(config, source)
+    defaults = {"model": "pico", "period_ms": 1000, "save_step_pct": 2, "watchdog": True, "history": True}
+    settings = _over(defaults, given)
+    uart = given["front_end"].get("uart")
+    if "i2c" in given or not uart:
+        settings["i2c"] = _over(DEFAULT_I2C.get(settings["model"], {"bus": 0}), given.get("i2c", {}))
+        _require(settings["i2c"], ("sda", "scl"), source, "i2c")
+    if "vedirect" in given:
+        _check_vedirect(settings, uart, source)
     charger = _over({"kind": "ac", "active": "low", "debounce_ms": 200}, given.get("charger", {}))
     settings["charger"] = charger
     if "pin" in charger and ("ac_pin" in charger or "dc_pin" in charger):
@@ -54,7 +70,7 @@ def board_settings(config: "Config", source: str) -> "dict[str, Any]":
     if "charge_allow" in given:
         settings["charge_allow"] = _charge_limits(given["charge_allow"], config["full_mv"], source)
     users: dict[int, str] = {}
-    for key, pin in pins_in_use(settings, check_front_end(config, source)):
+    for key, pin in pins_in_use(settings, driver):
         if users.setdefault(pin, key) != key:
             raise ConfigError("%s: pin %d is given to both %s and %s" % (source, pin, users[pin], key))
     return settings
@@ -63,11 +79,20 @@ def board_settings(config: "Config", source: str) -> "dict[str, Any]":
 def pins_in_use(settings: "dict[str, Any]", driver: "Any") -> "list[tuple[str, int]]":
     """Each pin, after the key that names it."""
     pins = [("board.front_end", pin) for pin in driver.pins(settings["front_end"])]
-    for section in ("i2c", "charger", "charge_allow"):
-        for key in ("sda", "scl", "pin", "ac_pin", "dc_pin"):
+    for section in ("i2c", "charger", "charge_allow", "vedirect"):
+        for key in ("sda", "scl", "pin", "ac_pin", "dc_pin", "tx", "rx"):
             if key in settings.get(section, ()):
                 pins.append(("board.%s.%s" % (section, key), settings[section][key]))
     return pins
+
+
+def _check_vedirect(settings: "dict[str, Any]", front_end_uart: "Any", source: str) -> None:
+    given = settings["vedirect"]
+    _require(given, ("uart", "tx", "rx"), source, "vedirect")
+    if isinstance(front_end_uart, dict) and front_end_uart.get("bus") == given["uart"]:
+        refuse(given["uart"], "another UART than the front end's", source, "board.vedirect.uart")
+    if not settings["history"]:
+        refuse(False, "true, since VE.Direct sends it", source, "board.history")
 
 
 def _charge_limits(given: "dict[str, int]", full_mv: int, source: str) -> "dict[str, int]":
@@ -80,10 +105,10 @@ def _charge_limits(given: "dict[str, int]", full_mv: int, source: str) -> "dict[
     return limits
 
 
-def _require(given: "dict[str, Any]", pins: "tuple[str, ...]", source: str, section: str) -> None:
-    for key in pins:
+def _require(given: "dict[str, Any]", keys: "tuple[str, ...]", source: str, section: str) -> None:
+    for key in keys:
         if key not in given:
-            refuse(..., PIN, source, "board.%s.%s" % (section, key))
+            refuse(..., RULES[section][key], source, "board.%s.%s" % (section, key))
 
 
 def _over(defaults: "dict[str, Any]", given: "dict[str, Any]") -> "dict[str, Any]":

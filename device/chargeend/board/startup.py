@@ -14,13 +14,16 @@ from .watchdog import Watchdog
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .firmware import Firmware
+    from .hook import OnReading
 
 CONFIG_PATH = "config.json"
 
 _WHILE_LOADING_BYTES = const(2048)
 _NEVER = const(-1)  # but when the heap is full
+_NO_MEMORY = "not enough memory; install it with `chargeend deploy`, which compiles it, or freeze it"
 
 _watchdog = Watchdog(machine)
+failure = ""  # why main() is not running; a host that missed the message asks the REPL for it
 
 
 def boot() -> None:
@@ -35,15 +38,48 @@ def boot() -> None:
         pass
 
 
-def main() -> None:
-    """Gauge until Ctrl-C. A config that cannot be used is reported, and leaves the board at the REPL."""
+def main(on_reading: "OnReading | None" = None) -> None:
+    """Gauge until Ctrl-C, and call `on_reading(gauge, sample)` with each reading.
+
+    What keeps it from starting is reported, and leaves the board at the REPL: a reset would only repeat it.
+    """
+    global failure
+    failure = ""
+    try:
+        firmware, watched = _assemble(on_reading)
+    except (ValueError, OSError) as error:  # a ConfigError, or a pin or bus that this board does not have
+        failure = str(error)
+    except ImportError as error:
+        failure = "%s; after changing the config, run `chargeend deploy` again" % error
+    except MemoryError:
+        failure = _NO_MEMORY
+    else:
+        _run_until_stopped(firmware, watched)
+    if failure:
+        gc.collect()
+        print("chargeend: cannot start:", failure)
+
+
+def _assemble(on_reading: "OnReading | None") -> "tuple[Firmware, bool]":
     _collect_every(_WHILE_LOADING_BYTES)
     try:
-        firmware, watched = _assemble()
-    except (ValueError, OSError) as error:  # a ConfigError, or a pin or bus that this board does not have
-        _collect_every(_NEVER)
-        print("chargeend: cannot start: %s" % error)
-        return
+        from ..config import load_config
+        from .console import Console
+        from .firmware import Firmware
+        from .settings import board_settings
+        from .storage import Storage
+
+        config = load_config(CONFIG_PATH)
+        settings = board_settings(config, CONFIG_PATH)
+        console = Console(sys.stdin.buffer, sys.stdout.buffer)
+        firmware = Firmware(config, settings, machine, time, console, Storage(), on_reading)
+    finally:
+        _collect_every(_NEVER)  # left on, it would slow the first reading by seconds
+    gc.collect()
+    return firmware, settings["watchdog"]
+
+
+def _run_until_stopped(firmware: "Firmware", watched: bool) -> None:
     try:
         _run(firmware, watched)
     except KeyboardInterrupt:
@@ -54,24 +90,14 @@ def main() -> None:
         print("\nchargeend: stopped, with the state %s; reset the board to go on gauging" % outcome)
 
 
-def _assemble() -> "tuple[Firmware, bool]":
-    from ..config import load_config
-    from .console import Console
-    from .firmware import Firmware
-    from .settings import board_settings
-    from .storage import Storage
-
-    config = load_config(CONFIG_PATH)
-    settings = board_settings(config, CONFIG_PATH)
-    console = Console(sys.stdin.buffer, sys.stdout.buffer)
-    return Firmware(config, settings, machine, time, console, Storage()), settings["watchdog"]
-
-
 def _run(firmware: "Firmware", watched: bool) -> None:
+    global failure
+    is_started = False
     try:
         while not firmware.has_stepped:  # what fails at every start must not become a reset loop
             firmware.run_pass()
-        _collect_every(_NEVER)
+        firmware.gauge.state()  # every save needs that much heap, so a lack of it shows now
+        is_started = True
         if watched:
             _watchdog.arm()
         _watchdog.forget_pause()
@@ -80,7 +106,11 @@ def _run(firmware: "Firmware", watched: bool) -> None:
             _watchdog.feed()
     except Exception as error:
         firmware.make_safe()
+        if not is_started and isinstance(error, MemoryError):
+            failure = _NO_MEMORY
+            return
         if not _watchdog.is_watching():
+            failure = repr(error)
             raise
         sys.print_exception(error)  # type: ignore[attr-defined]
         while True:  # until the watchdog restarts the board, or Ctrl-C pauses it

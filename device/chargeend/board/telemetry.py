@@ -5,7 +5,7 @@ exactly, for as long as the numbers run on unbroken. After a break, the next rea
 """
 
 from ..units import const
-from .line import Line
+from .line import FRAME_BYTES, NUMBER_BYTES, Line
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ..gauge import Gauge
     from ..sample import Sample
     from .console import Console
+    from .history import History
     from .sensing import Sensing
 
 CORRECTING = const(1)
@@ -22,75 +23,87 @@ IMBALANCED = const(8)
 FRONT_END_DOWN = const(16)
 
 _WRAP = const(1_000_000_000)
-_SPARE_BYTES = const(512)  # of the queue: readings leave it for notes and answers, which are said but once
+_NUMBERS = const(33 + 17)  # in a reading, without its cells, and in the history
+_SPARE_BYTES = const(384)  # of the queue: readings leave it for notes and answers, which are said but once
 _FIELD_CHARS = const(300)  # a driver's error may be of any length
+_HISTORY_EVERY_MS = const(10_000)
+_SEMICOLON = const(59)
 
 
 class Telemetry:
     def __init__(self, console: "Console") -> None:
         self._console = console
         self._line = Line(console)
-        self._number = self._uptime_s = self._uptime_rest_ms = 0
+        self._number = self._uptime_s = self._uptime_rest_ms = self._history_in_ms = 0
         self.state_wanted = True
 
     def break_chain(self) -> None:
         """The gauge was changed by something other than a step: skip a number, so that the host knows."""
         self._number += 1
+        self._history_in_ms = 0
         self.state_wanted = True
 
-    def reading(self, sample: "Sample", gauge: "Gauge", sensing: "Sensing", blocked: "int | None") -> None:
-        self._number = (self._number + 1) % _WRAP
-        passed_ms = self._uptime_rest_ms + sample.dt_ms
-        self._uptime_s = (self._uptime_s + passed_ms // 1000) % _WRAP
-        self._uptime_rest_ms = passed_ms % 1000
-        line, front_end = self._line, sensing.front_end
+    def reading(
+        self,
+        sample: "Sample",
+        gauge: "Gauge",
+        sensing: "Sensing",
+        blocked: "int | None",
+        history: "History | None" = None,
+    ) -> None:
+        self._count(sample.dt_ms)
+        console, line, front_end = self._console, self._line, sensing.front_end
+        most_bytes = 2 * FRAME_BYTES + (_NUMBERS + len(front_end.cells_mv)) * NUMBER_BYTES
+        if not (console.is_heard() and console.has_room(most_bytes + _SPARE_BYTES)):
+            self.state_wanted = True
+            return
+        state = b""
+        if self.state_wanted and not console.size:  # it is large, so it waits for all before it to go
+            state, self.state_wanted = gauge.state(), False
+        if history and self._history_in_ms <= 0:
+            self._add_history(history)
         line.begin(b"R")
-        line.number(self._number)
-        line.number(self._uptime_s)
         self._add_sample(sample)
         self._add_gauge(gauge, FRONT_END_DOWN if sensing.trouble else 0)
-        line.number(front_end.faults)
-        line.number(front_end.fets)
-        line.number(blocked)
-        line.number(front_end.bus_errors)
-        line.number(sensing.outages)
-        separator = b","
-        for cell_mv in front_end.cells_mv:
-            line.number(cell_mv, separator)
-            separator = b";"
-        # The state is large and costs heap, so it waits until the host has taken all that went before.
-        with_state = self.state_wanted and not self._console.queued_bytes
-        line.binary(gauge.state() if with_state else b"")
+        self._add_board(sensing, blocked)
+        line.binary(state)
+        self._add_outlook(gauge)
+        line.number(front_end.zero_ua)
         line.end()
-        if not self._console.commit(_SPARE_BYTES):
-            self.state_wanted = True
-        elif with_state:
-            self.state_wanted = False
 
-    def info(self, config: "Config", period_ms: int, notes: "list[str]") -> None:
+    def info(self, config: "Config", period_ms: int, notes: "list[str]", board_id: str = "") -> None:
         """Sent with all its notes or not at all, since a host stops asking once it has the I line."""
         words = config["board"]["front_end"]["driver"], config["chemistry"], config["method"]
-        self._build(b"I", words + (config["cells"], config["capacity_mah"], config["tail_ma"], period_ms))
-        for text in notes:
-            self._build(b"N", (text,))
-        self._console.commit()
+        numbers = config["cells"], config["capacity_mah"], config["tail_ma"], period_ms
+        self._say([(b"I", words + numbers + (board_id,))] + [(b"N", (text,)) for text in notes])
+        self._history_in_ms = 0
 
     def note(self, text: str) -> None:
-        self._build(b"N", (text,))
-        self._console.commit()
+        self._say([(b"N", (text,))])
 
     def answer(self, done: bool, text: str) -> None:
-        self._build(b"A", ("ok" if done else "refused", text))
-        self._console.commit()
+        self._say([(b"A", ("ok" if done else "refused", text))])
 
-    def _build(self, kind: bytes, fields: "tuple[object, ...]") -> None:
-        self._line.begin(kind)
-        for field in fields:
-            self._line.text(str(field)[:_FIELD_CHARS].encode())
-        self._line.end()
+    def _say(self, lines: "list[tuple[bytes, tuple[object, ...]]]") -> None:
+        texts = [",".join(str(field)[:_FIELD_CHARS] for field in fields).encode() for _, fields in lines]
+        if self._console.has_room(sum(FRAME_BYTES + 1 + len(text) for text in texts)):
+            for (kind, _), text in zip(lines, texts):
+                self._line.begin(kind)
+                self._line.text(text)
+                self._line.end()
+            self._console.keep()
+
+    def _count(self, dt_ms: int) -> None:
+        self._number = (self._number + 1) % _WRAP
+        passed_ms = self._uptime_rest_ms + dt_ms
+        self._uptime_s = (self._uptime_s + passed_ms // 1000) % _WRAP
+        self._uptime_rest_ms = passed_ms % 1000
+        self._history_in_ms = max(self._history_in_ms - dt_ms, 0)
 
     def _add_sample(self, sample: "Sample") -> None:
         line = self._line
+        line.number(self._number)
+        line.number(self._uptime_s)
         line.number(sample.dt_ms)
         line.number(sample.mode)
         line.number(sample.current_ma)
@@ -112,3 +125,44 @@ class Telemetry:
         line.number(gauge.offset_ma)
         line.number(gauge.charges_learned)
         line.number(gauge.bad_readings)
+
+    def _add_board(self, sensing: "Sensing", blocked: "int | None") -> None:
+        line, front_end = self._line, sensing.front_end
+        line.number(front_end.faults)
+        line.number(front_end.fets)
+        line.number(blocked)
+        line.number(front_end.bus_errors)
+        line.number(sensing.outages)
+        line.number(front_end.cells_mv[0])
+        for index in range(1, len(front_end.cells_mv)):
+            line.number(front_end.cells_mv[index], _SEMICOLON)
+
+    def _add_outlook(self, gauge: "Gauge") -> None:
+        line = self._line
+        line.number(gauge.least_soc)
+        line.number(gauge.most_soc)
+        line.number(gauge.time_to_empty_s())
+        line.number(gauge.warnings)
+        line.number(gauge.ended_mv or None)
+        line.number(gauge.ended_ma if gauge.ended_mv else None)
+        line.number(gauge.full_mv)
+        line.number(gauge.tail_ma)
+
+    def _add_history(self, history: "History") -> None:
+        self._history_in_ms = _HISTORY_EVERY_MS
+        line, charged, discharged = self._line, history.charged, history.discharged
+        line.begin(b"H")
+        line.large_number(charged.charge.kilo, charged.charge.micro)
+        line.large_number(discharged.charge.kilo, discharged.charge.micro)
+        line.large_number(charged.energy.kilo, charged.energy.micro)
+        line.large_number(discharged.energy.kilo, discharged.energy.micro)
+        line.number(history.cycles)
+        line.number(history.deepest_mah)
+        line.number(history.latest_mah)
+        line.number(history.mean_mah)
+        line.number(history.fulls)
+        line.number(history.empties)
+        line.number(history.lowest_mv or None)
+        line.number(history.highest_mv or None)
+        line.number(None if history.since_full_s < 0 else history.since_full_s)
+        line.end()

@@ -1,11 +1,12 @@
 """The serial line to a running board. It never sends Ctrl-C, and it outlasts a reset or an unplug."""
 
+import sys
 import time
 from contextlib import suppress
 
 import serial
 
-from chargeend_tools.bench.ports import find_again, identify
+from chargeend_tools.bench.ports import find_again, identify, is_cp210x
 from chargeend_tools.bench.telemetry import Message, Printed, parse
 from chargeend_tools.errors import InputError
 
@@ -26,11 +27,14 @@ class Link:
         return self._serial is not None
 
     def open(self) -> None:
+        port = serial.Serial(None, 115200, timeout=WAIT_S, write_timeout=1, exclusive=True)
         try:
-            self._serial = serial.Serial(self.port, 115200, timeout=WAIT_S, write_timeout=1, exclusive=True)
+            port.port = self.port
+            _open_without_reset(port, self.port)
         except (OSError, ValueError) as error:
+            port.close()
             raise InputError(f"{self.port}: {_advice(error)}") from None
-        self._partial = b""
+        self._serial, self._partial = port, b""
 
     def close(self) -> None:
         if self._serial:
@@ -53,9 +57,10 @@ class Link:
         """What has come, after a short wait. While the port is gone, each call tries to open it again."""
         if not self._serial:
             time.sleep(WAIT_S)
-            self.port = find_again(self.port, self._identity)
-            with suppress(InputError):
-                self.open()
+            if port := find_again(self.port, self._identity):
+                self.port = port
+                with suppress(InputError):
+                    self.open()
             return []
         try:
             data = self._serial.read(self._serial.in_waiting or 1)
@@ -68,6 +73,20 @@ class Link:
         if data and partial == b">>> ":
             messages.append(PROMPT)
         return messages
+
+
+def _open_without_reset(port: serial.Serial, name: str) -> None:
+    """An ESP32 board resets while RTS is on and DTR off, and Windows' CP210x driver may raise RTS first.
+
+    Elsewhere both rise together, and it is lowering them beforehand that would reset the board.
+    """
+    is_at_risk = sys.platform.startswith("win") and is_cp210x(name)
+    if is_at_risk:
+        port.dtr = port.rts = False
+    port.open()
+    if is_at_risk:
+        port.dtr = True
+        port.rts = True
 
 
 def _advice(error: Exception) -> str:

@@ -3,13 +3,13 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import TextIO
 
 from chargeend_tools.bench.telemetry import Reading
-from chargeend_tools.errors import InputError
-from chargeend_tools.logs.native import MODE_NAMES, RECORD_HEADER, VERSION, state_cell
-from chargeend_tools.output import check_outputs
+from chargeend_tools.logs.native import MODE_NAMES, RECORD_EXTRAS, RECORD_HEADER, VERSION, state_cell
+from chargeend_tools.output import Output, check_outputs
 
 
 class Recorder:
@@ -34,7 +34,7 @@ class Recorder:
         if not self._is_chained:
             return False
         if self._last is None:
-            self._file.write(RECORD_HEADER + "\n")
+            self._begin(len(reading.cells_mv))
         elif follows:
             self._time_ms += reading.dt_ms
         else:
@@ -48,12 +48,24 @@ class Recorder:
             *(_decimal(value, 2) for value in (reading.baseline, reading.soc)),
             "" if follows else state_cell(reading.state),
             "" if self.rows else str(VERSION),
+            datetime.now().astimezone().isoformat(timespec="milliseconds"),
+            *(_decimal(value, 2) for value in (reading.least_soc, reading.most_soc)),
+            str(reading.warnings),
+            *(_decimal(cell_mv, 3) for cell_mv in reading.cells_mv),
         ]
         self._file.write(",".join(cells) + "\n")
         self._file.flush()
         self._last, self._last_seen_s = reading, time.monotonic()
         self.rows += 1
         return True
+
+    def _begin(self, cells: int) -> None:
+        """What the file held is given up only now that there is a row to put in its place."""
+        if self._file.seekable() and self._file.tell():
+            self._file.seek(0)
+            self._file.truncate()
+        names = [RECORD_HEADER, RECORD_EXTRAS, *(f"cell_{number}_v" for number in range(1, cells + 1))]
+        self._file.write(",".join(names) + "\n")
 
     def _unseen_ms(self, last: Reading, reading: Reading) -> int:
         """By the board's clock where it kept running, and by the host's where it may not have."""
@@ -62,11 +74,9 @@ class Recorder:
 
 
 @contextmanager
-def recording(path: Path) -> Iterator[Recorder]:
-    """Never over an earlier recording, which cannot be made again. An empty one is not left behind."""
-    check_outputs([path], [])
-    if path.is_file() and path.stat().st_size:
-        raise InputError(f"{path} already exists; record under another name, or remove it first")
+def recording(path: Path, force: bool = False) -> Iterator[Recorder]:
+    """Even an earlier recording needs `force`, since it cannot be made again. No empty one is left behind."""
+    check_outputs([Output(path)], [], force)
     with path.open("a", encoding="utf-8", newline="") as file:
         recorder = Recorder(file)
         try:

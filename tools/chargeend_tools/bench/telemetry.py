@@ -39,6 +39,33 @@ class Reading(NamedTuple):
     outages: int
     cells_mv: tuple[int | None, ...]
     state: bytes  # empty on most lines
+    least_soc: int | None = None  # the first firmware ended its lines before this field
+    most_soc: int | None = None
+    time_to_empty_s: int | None = None
+    warnings: int = 0
+    ended_mv: int | None = None
+    ended_ma: int | None = None
+    full_mv: int | None = None
+    tail_ma: int | None = None
+    zero_ua: int | None = None
+
+
+class Totals(NamedTuple):
+    """An H line: the board's history."""
+
+    charged_uah: int
+    discharged_uah: int
+    charged_uwh: int
+    discharged_uwh: int
+    cycles: int
+    deepest_mah: int
+    latest_mah: int
+    mean_mah: int
+    fulls: int
+    empties: int
+    lowest_mv: int | None
+    highest_mv: int | None
+    since_full_s: int | None
 
 
 class Info(NamedTuple):
@@ -49,6 +76,7 @@ class Info(NamedTuple):
     capacity_mah: int
     tail_ma: int
     period_ms: int
+    board_id: str = ""  # empty where the firmware or the board has none
 
 
 class Note(NamedTuple):
@@ -66,7 +94,7 @@ class Printed(NamedTuple):
     text: str
 
 
-Message = Reading | Info | Note | Answer | Printed
+Message = Reading | Totals | Info | Note | Answer | Printed
 
 
 def parse(line: bytes) -> Message | None:
@@ -89,14 +117,22 @@ def parse(line: bytes) -> Message | None:
 def _message(kind: str, rest: str) -> Message | None:
     fields: list[Any] = rest.split(",")
     if kind == "R":
-        *numbers, cells, state = fields[: len(Reading._fields)]
-        values: list[Any] = [*map(_number, numbers), tuple(map(_number, cells.split(";")))]
-        return Reading._make([*values, b64decode(state, validate=True)])
+        return _reading(fields)
+    if kind == "H":
+        return Totals._make(map(_number, fields[: len(Totals._fields)]))
     if kind == "I":
-        return Info._make([*fields[:3], *map(int, fields[3:7])])
+        return Info._make([*fields[:3], *map(int, fields[3:7]), "".join(fields[7:8])])
     if kind == "A":
         return Answer(fields[0] == "ok", rest.partition(",")[2])
     return Note(rest) if kind == "N" else None
+
+
+def _reading(fields: list[str]) -> Reading:
+    first_count, count = Reading._fields.index("state") + 1, len(Reading._fields)
+    *numbers, cells, state = fields[:first_count]
+    values: list[Any] = [*map(_number, numbers), tuple(map(_number, cells.split(";")))]
+    added: list[Any] = [*map(_number, fields[first_count:count])] if len(fields) >= count else []
+    return Reading(*[*values, b64decode(state, validate=True), *added])
 
 
 def _number(field: str) -> int | None:

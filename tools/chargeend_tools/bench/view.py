@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from chargeend_tools.bench import wording
-from chargeend_tools.bench.telemetry import Reading
+from chargeend_tools.bench.telemetry import Reading, Totals
 from chargeend_tools.bench.watch import Watch
 
 REDRAW_S = 0.25
@@ -25,6 +25,7 @@ class View:
         self._console = Console(highlight=False)
         self._due_s = 0.0
         self._shown: object = None
+        self._advised: list[str] = []
 
     def tell(self, news: str) -> None:
         """News scrolls by above the panel."""
@@ -38,8 +39,7 @@ class View:
                 yield lambda: self._now_and_then(LINE_EVERY_S, lambda: self._print_line(watch))
             finally:
                 self._print_line(watch)
-                if watch.reading:
-                    self.tell(f"{wording.learned(watch.reading)}; {wording.counts(watch.reading)}")
+                self._print_summary(watch)
             return
         with Live(console=self._console, auto_refresh=False) as live:
             try:
@@ -53,16 +53,27 @@ class View:
             self._due_s = time.monotonic() + every_s
 
     def _print_line(self, watch: Watch) -> None:
-        latest = watch.trouble or watch.reading
+        latest = watch.explanation or watch.reading
         if latest is None or latest == self._shown:
             return
         self._shown = latest
         if isinstance(latest, str):
             self.tell(latest)
-        else:
-            self.tell(
-                " | ".join(filter(None, [wording.one_line(latest, watch.info), wording.outputs(latest)]))
-            )
+            return
+        parts = wording.figures(latest), *wording.faults(latest, watch.info), wording.outputs(latest)
+        self.tell(" | ".join(filter(None, parts)))
+        advice = wording.advice(latest, watch.info)
+        for sentence in advice:  # too long to repeat on every line
+            if sentence not in self._advised:
+                self.tell(f"warning: {sentence}")
+        self._advised = advice
+
+    def _print_summary(self, watch: Watch) -> None:
+        if watch.history:
+            self.tell("history: " + "; ".join(wording.history(watch.history)))
+        if reading := watch.reading:
+            parts = wording.learned, wording.counts, wording.charger, wording.zero
+            self.tell("; ".join(filter(None, (part(reading) for part in parts))))
 
 
 def _panel(watch: Watch) -> Panel:
@@ -70,15 +81,17 @@ def _panel(watch: Watch) -> Panel:
     table.add_column(style="dim", no_wrap=True)
     table.add_column()
     if reading := watch.reading:
-        for label, content in _rows(reading):
+        for label, content in _rows(reading, watch.history):
             if content:
                 table.add_row(label, Text(content) if isinstance(content, str) else content)
-        faults = "\n".join(wording.warnings(reading, watch.info))
+        faults = "\n".join(wording.faults(reading, watch.info))
         table.add_row("Faults", Text(faults, "bold red") if faults else "none")
+        for sentence in wording.advice(reading, watch.info):
+            table.add_row("Warning", Text(sentence, "bold yellow"))
     if watch.recorder:
         table.add_row("Recorded", f"{watch.recorder.rows:,} rows")
     if watch.trouble or not reading:
-        table.add_row("Link", Text(watch.trouble or "waiting for a reading", "bold yellow"))
+        table.add_row("Link", Text(watch.explanation or "waiting for a reading", "bold yellow"))
     title = watch.link.port
     if info := watch.info:
         title += f": {info.cells}s {info.chemistry}, {info.capacity_mah:,} mAh, {info.driver}"
@@ -86,16 +99,20 @@ def _panel(watch: Watch) -> Panel:
     return Panel(table, title=Text(title), subtitle="Ctrl-C leaves the board running", border_style=border)
 
 
-def _rows(reading: Reading) -> Iterator[tuple[str, RenderableType]]:
+def _rows(reading: Reading, history: Totals | None) -> Iterator[tuple[str, RenderableType]]:
     bar = ProgressBar(total=10000, completed=reading.soc, width=40, complete_style="green")
     yield "SOC", Columns([Text(f"{reading.soc / 100:.2f} %", "bold"), bar])
+    yield "Range", wording.soc_range(reading).removeprefix("range ")
+    yield "Charge", wording.charge_left(reading)
     yield "Mode", wording.status(reading)
-    yield "Current", wording.current(reading)
+    yield "Current", ", ".join(filter(None, [wording.current(reading), wording.zero(reading)]))
     yield "Voltage", wording.voltages(reading)
     yield "Cells", Columns(_cells(reading), padding=(0, 2))
     yield "Temperature", wording.temperatures(reading)
     yield "Outputs", wording.outputs(reading)
     yield "Learned", wording.learned(reading)
+    yield "Charger", wording.charger(reading)
+    yield "History", "\n".join(wording.history(history)) if history else ""
     yield "Board", f"up {wording.duration(reading.uptime_s)}; {wording.counts(reading)}"
 
 

@@ -3,15 +3,16 @@
 import time
 from collections.abc import Callable, Sequence
 
-from chargeend_tools.bench.link import PROMPT, Link
+from chargeend_tools.bench.errands import ANSWER_WITHIN_S, Errand, Errands
+from chargeend_tools.bench.link import Link
+from chargeend_tools.bench.prompt import Prompt
 from chargeend_tools.bench.record import Recorder
-from chargeend_tools.bench.telemetry import Answer, Info, Message, Note, Printed, Reading
+from chargeend_tools.bench.telemetry import Answer, Info, Message, Note, Printed, Reading, Totals
 from chargeend_tools.errors import ToolError
 
-CTRL_D = b"\x04"
 ASK_AGAIN_S = 1.0
-ANSWER_WITHIN_S = 15.0
 QUIET_S = 3.0  # beyond two periods
+BACKLOG_S = 2.0  # a board sends all that it had queued in less
 
 UNPLUGGED = "the port has gone; waiting for it to come back"
 STOPPED = (
@@ -22,35 +23,56 @@ SILENT = "no telemetry; has `chargeend deploy` been run on this board?"
 
 
 class Watch:
-    """`tell` gets each piece of news once. `commands` go out one by one, once the board is gauging."""
+    """`tell` gets each piece of news once. `commands` go out one by one, once the board is gauging.
+
+    Readings count from the I line on: those before it may be old, or another board's.
+    """
 
     def __init__(
         self,
         link: Link,
         tell: Callable[[str], None],
         recorder: Recorder | None = None,
-        commands: Sequence[str] = (),
+        commands: Sequence[Errand | str] = (),
     ) -> None:
         self.link, self.recorder = link, recorder
-        self.unanswered = list(commands)
         self.info: Info | None = None
         self.reading: Reading | None = None
+        self.history: Totals | None = None
         self._tell = tell
+        self._errands, self._prompt = Errands(link, tell, commands), Prompt(link, tell)
+        self._board: Info | None = None  # unlike `info`, it outlasts an unplug
+        self._early: list[Reading] = []
         self._told: list[str] = []  # the notes since the last change of fortune
-        self._at_prompt = self._awaits_reboot = self._has_fresh_reading = False
+        self._has_fresh_reading = False
         self._heard_s = self._asking_since_s = time.monotonic()
         self._asked_s: dict[str, float] = {}
-        self._commanded_s: float | None = None
+
+    @property
+    def unanswered(self) -> list[str]:
+        return [errand.name for errand in self._errands.undone]
 
     @property
     def trouble(self) -> str | None:
-        """Why no readings are coming, if none are."""
+        """Why no readings are coming, if none are: UNPLUGGED, STOPPED or SILENT."""
         if not self.link.is_open:
             return UNPLUGGED
-        if self._at_prompt:
-            return STOPPED
+        if self._prompt.is_shown:
+            return STOPPED if self._prompt.is_explained else None
         patience_s = QUIET_S + (2 * self.info.period_ms / 1000 if self.info else 0)
         return SILENT if time.monotonic() - self._heard_s > patience_s else None
+
+    @property
+    def cause(self) -> str | None:
+        """What kept a board that is at the REPL from starting, if anything did."""
+        return self._prompt.cause
+
+    @property
+    def explanation(self) -> str | None:
+        """`trouble`, with its cause where that is known."""
+        if self.trouble == STOPPED and self.cause:
+            return f"the board is at the REPL, as the firmware cannot start: {self.cause}"
+        return self.trouble
 
     @property
     def is_satisfied(self) -> bool:
@@ -66,44 +88,63 @@ class Watch:
     def update(self) -> None:
         """Wait a moment for the board, and deal with what it says."""
         if not self.link.is_open:
-            self.info, self._at_prompt = None, False
-            self._heard_s = self._asking_since_s = time.monotonic()
-            if self.recorder:
-                self.recorder.break_chain()
-        elif not self._at_prompt and (not self.info or self.trouble):
+            self._lose_touch()
+        elif not self._prompt.is_shown and (not self.info or self.trouble):
             self._ask("info")
         for message in self.link.read():
             self._take(message)
-        if self._commanded_s and time.monotonic() > self._commanded_s + ANSWER_WITHIN_S:
-            raise ToolError(f"the board did not answer #{self.unanswered[0]}; try again")
+        if self._early and time.monotonic() > self._asking_since_s + BACKLOG_S:
+            self._do_without_info()
+        self._errands.check_patience()
 
     def soft_reset(self) -> None:
         """Start the firmware of a board that is at the REPL."""
-        self.link.send(CTRL_D)
-        self._at_prompt, self._awaits_reboot = False, True
+        self._prompt.soft_reset()
 
-    def _take_printed(self, text: str) -> None:
-        if "soft reboot" in text:
-            self._awaits_reboot = False
-        elif text == PROMPT.text:
-            self._at_prompt = not self._awaits_reboot
-        elif text.startswith(("chargeend:", "Traceback", "  File")) or "Error" in text:
-            self._tell(text.removeprefix("chargeend: "))
+    def _lose_touch(self) -> None:
+        self.info, self._early = None, []
+        self._prompt.leave()
+        self._heard_s = self._asking_since_s = time.monotonic()
+        if self.recorder:
+            self.recorder.break_chain()
+
+    def _do_without_info(self) -> None:
+        """A board that does not hear is still shown, but never added to a recording that may be another's."""
+        readings, self._early = self._early, []
+        if not (self._board and self.recorder):
+            for reading in readings:
+                self._take_reading(reading)
 
     def _take(self, message: Message) -> None:
         if isinstance(message, Printed):
-            self._take_printed(message.text)
+            self._prompt.take(message.text)
             return
-        self._at_prompt, self._heard_s = False, time.monotonic()
+        self._prompt.leave()
+        self._heard_s = time.monotonic()
         if isinstance(message, Info):
-            self.info, self._has_fresh_reading = message, False
+            self._take_info(message)
+        elif isinstance(message, Reading) and not self.info:
+            self._early.append(message)
         elif isinstance(message, Reading):
             self._take_reading(message)
-        elif isinstance(message, Answer):
-            self._take_answer(message)
+        elif isinstance(message, Totals) and self.info:
+            self.history = message
+        elif isinstance(message, Answer) and self._errands.take(message):
+            self._has_fresh_reading = False
         elif isinstance(message, Note) and message.text not in self._told:
             self._told.append(message.text)
             self._tell(message.text)
+
+    def _take_info(self, info: Info) -> None:
+        if self._board and (news := _difference(self._board, info)):
+            if self.recorder and self.recorder.rows:
+                raise ToolError(f"{news}, so the recording ends here, with {self.recorder.rows:,} rows")
+            if self.unanswered:
+                raise ToolError(f"{news}, so #{self.unanswered[0]} is not sent to it")
+            self._tell(news)
+            self.reading, self.history, self._told = None, None, []
+        self._board = self.info = info
+        self._early, self._has_fresh_reading = [], False
 
     def _take_reading(self, reading: Reading) -> None:
         if self.reading and reading.number <= self.reading.number:
@@ -116,21 +157,19 @@ class Watch:
             self._ask("state")
         elif reading.state:
             self._asked_s.pop("state", None)
-        if self.unanswered and self.info and not self._commanded_s:
-            self.link.command(self.unanswered[0])
-            self._commanded_s = time.monotonic()
-
-    def _take_answer(self, answer: Answer) -> None:
-        if not self._commanded_s:
-            return
-        command, self._commanded_s = self.unanswered.pop(0), None
-        if not answer.done:
-            raise ToolError(f"the board refused #{command}: {answer.text}")
-        self._has_fresh_reading = False
-        self._tell(answer.text)
+        if self.info:
+            self._errands.begin()
 
     def _ask(self, command: str) -> None:
         now_s = time.monotonic()
         if now_s >= self._asked_s.get(command, 0) + ASK_AGAIN_S:
             self._asked_s[command] = now_s
             self.link.command(command)
+
+
+def _difference(before: Info, now: Info) -> str | None:
+    if before.board_id and now.board_id and before.board_id != now.board_id:
+        return f"another board is on the port ({now.board_id}, not {before.board_id})"
+    if any(getattr(before, key) != getattr(now, key) for key in ("chemistry", "cells", "capacity_mah")):
+        return f"the board on the port now gauges another pack ({now.cells}s {now.chemistry}, {now.capacity_mah:,} mAh)"
+    return None

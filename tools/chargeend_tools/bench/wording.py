@@ -2,9 +2,11 @@
 
 from chargeend import AC, DC, IDLE
 from chargeend.board import charge_allow, telemetry
+from chargeend.board.commands import MOST_ZERO_SHARE
 from chargeend.frontends import CHARGE_FET, DISCHARGE_FET
 from chargeend.frontends.faults import fault_names
-from chargeend_tools.bench.telemetry import Info, Reading
+from chargeend_tools.bench.telemetry import Info, Reading, Totals
+from chargeend_tools.warnings import word_warnings
 
 MODES = {IDLE: "idle", AC: "AC charge", DC: "DC charge"}
 BLOCKS = {
@@ -18,12 +20,28 @@ BLOCKS = {
 
 
 def one_line(reading: Reading, info: Info | None) -> str:
-    parts = [soc(reading), status(reading), current(reading), voltages(reading), temperatures(reading)]
-    return " | ".join([*parts, *warnings(reading, info)])
+    return " | ".join([figures(reading), *warnings(reading, info)])
+
+
+def figures(reading: Reading) -> str:
+    parts = soc, status, current, voltages, temperatures, soc_range, charge_left
+    return " | ".join(filter(None, (part(reading) for part in parts)))
 
 
 def soc(reading: Reading) -> str:
     return f"SOC {reading.soc / 100:.2f} %"
+
+
+def soc_range(reading: Reading) -> str:
+    """Empty for a firmware that does not send it."""
+    if reading.least_soc is None or reading.most_soc is None:
+        return ""
+    return f"range {reading.least_soc / 100:.2f} to {reading.most_soc / 100:.2f} %"
+
+
+def charge_left(reading: Reading) -> str:
+    left = f"{_amount(reading.capacity_mah * reading.soc // 10, 'Ah')} left"
+    return left if reading.time_to_empty_s is None else f"{left}, {duration(reading.time_to_empty_s)} to empty"
 
 
 def status(reading: Reading) -> str:
@@ -61,6 +79,28 @@ def learned(reading: Reading) -> str:
     )
 
 
+def charger(reading: Reading) -> str:
+    if reading.full_mv is None:
+        return ""
+    return f"full at {reading.full_mv / 1000:.3f} V a cell and {reading.tail_ma} mA"
+
+
+def zero(reading: Reading) -> str:
+    return f"sensor zeroed at {reading.zero_ua / 1000:+.1f} mA" if reading.zero_ua else ""
+
+
+def history(totals: Totals) -> list[str]:
+    lines = [
+        f"in {_amount(totals.charged_uah, 'Ah')} and {_amount(totals.charged_uwh, 'Wh')}, "
+        f"out {_amount(totals.discharged_uah, 'Ah')} and {_amount(totals.discharged_uwh, 'Wh')}",
+        f"cycles {totals.cycles:,}, deepest discharge {_amount(totals.deepest_mah * 1000, 'Ah')}, "
+        + ("not yet full" if totals.since_full_s is None else f"{duration(totals.since_full_s)} since full"),
+    ]
+    if totals.lowest_mv and totals.highest_mv:
+        lines.append(f"pack lowest {totals.lowest_mv / 1000:.2f} V, highest {totals.highest_mv / 1000:.2f} V")
+    return lines
+
+
 def outputs(reading: Reading) -> str:
     """Empty for a board with no charge-allow pin and a chip with no FETs."""
     words = []
@@ -78,6 +118,18 @@ def counts(reading: Reading) -> str:
 
 
 def warnings(reading: Reading, info: Info | None) -> list[str]:
+    return [*faults(reading, info), *advice(reading, info)]
+
+
+def advice(reading: Reading, info: Info | None) -> list[str]:
+    """What the user should check. It stands for long, unlike a fault."""
+    found = word_warnings(reading.warnings, reading.ended_mv, reading.ended_ma)
+    if info and abs(reading.zero_ua or 0) > (info.capacity_mah // MOST_ZERO_SHARE + 1) * 1000:
+        found.append("the sensor's zero is large enough to be a real current; clear it with --clear-zero")
+    return found
+
+
+def faults(reading: Reading, info: Info | None) -> list[str]:
     found = [f"fault: {name.replace('_', ' ')}" for name in fault_names(reading.faults)]
     if reading.flags & telemetry.FRONT_END_DOWN:
         found.append("the front end does not answer")
@@ -93,7 +145,15 @@ def warnings(reading: Reading, info: Info | None) -> list[str]:
 
 def duration(seconds: int) -> str:
     hours, minutes = divmod(round(seconds / 60), 60)
+    if hours >= 48:
+        return f"{hours // 24} d {hours % 24} h"
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def _amount(millionths: int, unit: str) -> str:
+    """To about four figures, which suits a coin cell's charge and a house battery's lifetime alike."""
+    value = millionths / 1e6
+    return f"{value:,.{3 if value < 10 else 1 if value < 1000 else 0}f} {unit}"
 
 
 def _span(low: str, high: str) -> str:

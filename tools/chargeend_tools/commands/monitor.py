@@ -5,11 +5,15 @@ import signal
 import time
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from chargeend_tools.errors import InputError, ToolError
+from chargeend_tools.output import Force, Output, check_outputs
+
+if TYPE_CHECKING:
+    from chargeend_tools.bench.errands import Errand
 
 
 def monitor(
@@ -26,11 +30,32 @@ def monitor(
         float | None, typer.Option(help="First set the SOC, in percent.", metavar="PCT", min=0, max=100)
     ] = None,
     zero_current: Annotated[
-        bool, typer.Option("--zero-current", help="First take the present current as zero.")
+        bool, typer.Option("--zero-current", help="First take the current as zero: no charger, and no load.")
     ] = False,
-    forget: Annotated[bool, typer.Option("--forget", help="First drop what the gauge has learned.")] = False,
+    forget: Annotated[
+        bool, typer.Option("--forget", help="First drop what the gauge has learned, and the sensor's zero.")
+    ] = False,
+    clear_zero: Annotated[bool, typer.Option("--clear-zero", help="First undo --zero-current.")] = False,
+    clear_trips: Annotated[
+        bool, typer.Option("--clear-trips", help="First clear the chip's trips, if their cause has gone.")
+    ] = False,
+    backup: Annotated[
+        Path | None, typer.Option(help="Copy the board's saved record to this file, and end.", metavar="FILE")
+    ] = None,
+    restore: Annotated[
+        Path | None, typer.Option(help="Have the board go on from this backup, and end.", metavar="FILE")
+    ] = None,
+    mqtt: Annotated[
+        str | None,
+        typer.Option(
+            help="Publish to this broker for Home Assistant: mqtt://HOST:PORT, or mqtts:// for TLS.",
+            metavar="URL",
+        ),
+    ] = None,
+    force: Force = False,
 ) -> None:
     """Watch a running board without stopping it, and record a log that replays exactly."""
+    from chargeend_tools.bench.backup import backup_output
     from chargeend_tools.bench.link import Link
     from chargeend_tools.bench.ports import find_port
     from chargeend_tools.bench.record import recording
@@ -40,26 +65,51 @@ def monitor(
     for flag, value in (("--seconds", seconds), ("--set-soc", set_soc)):
         if value is not None and math.isnan(value):
             raise InputError(f"{flag} is not a number")
-    commands = ["forget"] * forget + ["zero"] * zero_current
-    commands += [] if set_soc is None else [f"soc {abs(set_soc):.2f}"]
+    if zero_current and clear_zero:
+        raise InputError("--clear-zero undoes --zero-current; give one of them")
+    check_outputs([Output(record), backup_output(backup)], [restore] if restore else [], force)
+    commands = _transfers(backup, restore)
+    if commands and seconds is None and not (record or mqtt):
+        seconds = 0
+    commands += ["forget"] * forget + ["unzero"] * clear_zero + ["zero"] * zero_current
+    commands += ["clear"] * clear_trips + ([] if set_soc is None else [f"soc {abs(set_soc):.2f}"])
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as stack:
-        recorder = stack.enter_context(recording(record)) if record else None
+        view, publisher = View(), None
+        if mqtt is not None:
+            from chargeend_tools.mqtt import publishing
+
+            publisher = stack.enter_context(publishing(mqtt, view.tell))
+        recorder = stack.enter_context(recording(record, force)) if record else None
         link = stack.enter_context(closing(Link(port or find_port())))
         link.open()
-        view = View()
         watch = Watch(link, view.tell, recorder, commands)
         end_s = time.monotonic() + (math.inf if seconds is None else seconds)
         with view.showing(watch) as redraw, suppress(KeyboardInterrupt):
             # However short the time given, wait for one reading and for the answers, while they can come.
             while time.monotonic() < end_s or not (watch.trouble or watch.is_satisfied):
                 watch.update()
+                if publisher:
+                    publisher.update(watch)
                 redraw()
         if not watch.reading:
-            raise ToolError(f"{link.port}: {watch.trouble or SILENT}")
+            raise ToolError(f"{link.port}: {watch.explanation or SILENT}")
         if watch.unanswered:
             raise ToolError(f"{link.port}: the board did not confirm #{watch.unanswered[0]}")
     if recorder:
         print(f"Recorded {recorder.rows:,} rows in {record}")
         if recorder.breaks:
             print(f"Breaks in it, from a reset, a command or missed readings: {recorder.breaks:,}")
+
+
+def _transfers(backup: Path | None, restore: Path | None) -> "list[Errand | str]":
+    """The backup comes first, so that it holds what a restore or any other command replaces."""
+    from chargeend_tools.bench.backup import fetch, put_back, read_backup
+    from chargeend_tools.bench.errands import Errand
+
+    errands: list[Errand | str] = []
+    if backup:
+        errands.append(Errand("backup", fetch(backup)))
+    if restore:
+        errands.append(Errand("restore", put_back(read_backup(restore))))
+    return errands
