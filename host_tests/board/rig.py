@@ -134,7 +134,9 @@ class Rig:
         self.clock = Clock(self._let_pass)
         self.port = Port(self.clock.sleep_ms)
         settings, console = board_settings(self.config, "test"), Console(self.port, self.port)
-        self.firmware = Firmware(self.config, settings, self.machine, self.clock, console, self.storage, self.on_reading)
+        self.firmware = Firmware(
+            self.config, settings, self.machine, self.clock, console, self.storage, self.on_reading
+        )
 
     @property
     def gauge(self):

@@ -1,11 +1,8 @@
 """What the board's tests share on the host."""
 
 import csv
-import functools
-import inspect
 import json
 import os
-import re
 import subprocess
 import sys
 import threading
@@ -14,27 +11,9 @@ from contextlib import contextmanager
 
 from chargeend_tools.bench.board_config import read_board_config
 from chargeend_tools.bench.bundle import make_bundle, write_files
-from harness import ROOT, chargeend, needs_unix_port, run_micropython
+from harness import chargeend
 
-HEAP_KB = 1024  # in a larger one, more garbage gathers and slows every allocation
 PATIENCE_S = 180  # only ever waited out by a test that is failing
-
-
-def on_micropython(test):
-    """Run the test's body under the unix port, with its module's device imports and constants."""
-    module = inspect.getsource(inspect.getmodule(test)).splitlines()
-    body, start = inspect.getsourcelines(test)
-    shared = re.compile(r"from (chargeend\b|board\.(rig|flash)\b)|[A-Z_, ]+ = ")
-    lines = [line if shared.match(line) else "" for line in module[: start - 1]]  # keeps the line numbers
-    lines[0] = f"import sys; sys.path += {[str(ROOT / 'tools'), str(ROOT / 'host_tests')]}"
-    lines += ["" if line.startswith("@") else line.rstrip() for line in body]
-
-    @needs_unix_port
-    @functools.wraps(test)
-    def run(**parameters):
-        print(run_micropython("\n".join([*lines, f"{test.__name__}(**{parameters!r})"]), heap_kb=HEAP_KB))
-
-    return run
 
 
 def write_config(folder, *flags, front_end="bq769x2"):

@@ -1,12 +1,12 @@
 """What survives a reset, and how seldom it is written."""
 
 from board.rig import MemoryStorage, Rig, pack_n
-from board.support import on_micropython
 from chargeend import AC, IDLE, Sample, make_config
 from chargeend.board.keeper import Keeper
+from sending import under_micropython
 
 
-@on_micropython
+@under_micropython
 def test_a_reset_loses_at_most_one_save_step():
     rig = Rig()
     rig.pack.current_ma = -10_000
@@ -17,7 +17,7 @@ def test_a_reset_loses_at_most_one_save_step():
         assert abs(rig.gauge.soc - soc) < 200
 
 
-@on_micropython
+@under_micropython
 def test_a_record_that_the_gauge_cannot_read_gives_way_to_the_older_one_or_to_the_voltage():
     rig = Rig()
     rig.command(b"#soc 11")
@@ -30,7 +30,7 @@ def test_a_record_that_the_gauge_cannot_read_gives_way_to_the_older_one_or_to_th
     assert "cannot be read" in rig.notes()[0] and 4500 < rig.gauge.soc < 6500  # NMC at rest at 3.78 V
 
 
-@on_micropython
+@under_micropython
 def test_the_state_of_another_pack_is_dropped_with_a_message_that_a_late_host_also_gets():
     rig = Rig()
     rig.command(b"#soc 11")
@@ -43,7 +43,7 @@ def test_the_state_of_another_pack_is_dropped_with_a_message_that_a_late_host_al
     assert len(rig.notes()) == 2 and "another pack" in rig.notes()[1]
 
 
-@on_micropython
+@under_micropython
 def test_a_full_flash_is_reported_and_the_gauge_goes_on():
     rig = Rig()
     rig.run(3)
@@ -56,7 +56,7 @@ def test_a_full_flash_is_reported_and_the_gauge_goes_on():
     assert rig.command(b"#soc 50").endswith("but it could not be saved")
 
 
-@on_micropython
+@under_micropython
 def test_a_full_cycle_a_day_costs_under_40_000_writes_a_year_and_rest_or_jitter_none():
     def live(mode, current_ma):
         """Ten seconds of a cell whose rest voltage is linear in its charge, behind 30 mΩ."""

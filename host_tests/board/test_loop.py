@@ -3,10 +3,10 @@
 import pytest
 
 from board.rig import Rig, pack_n
-from board.support import on_micropython
+from sending import under_micropython
 
 
-@on_micropython
+@under_micropython
 def test_one_reading_a_period_tells_what_the_pack_is_doing():
     rig = Rig(pack_n(period_ms=500))
     rig.pack.set(-1500, 3830, 3800, -52, 311)
@@ -20,7 +20,7 @@ def test_one_reading_a_period_tells_what_the_pack_is_doing():
     assert readings[-1]["cells_mv"] == "3800;3810;3820;3830"
 
 
-@on_micropython
+@under_micropython
 def test_stalls_and_a_clock_that_wraps_lose_no_charge():
     rig = Rig()
     rig.run(3)
@@ -37,7 +37,7 @@ def test_stalls_and_a_clock_that_wraps_lose_no_charge():
     assert abs(rig.gauge.soc - 2000 - charged_ms // 360) <= 3
 
 
-@on_micropython
+@under_micropython
 def test_a_port_that_is_not_read_costs_whole_lines_and_no_time():
     rig = Rig()
     rig.run(5)
@@ -53,7 +53,7 @@ def test_a_port_that_is_not_read_costs_whole_lines_and_no_time():
     assert sum(1 for reading in after_the_gap if reading["state"]) == 1
 
 
-@on_micropython
+@under_micropython
 def test_a_queue_full_of_readings_has_room_for_a_note_and_an_answer():
     rig = Rig()
     rig.run(5)
@@ -67,13 +67,14 @@ def test_a_queue_full_of_readings_has_room_for_a_note_and_an_answer():
     assert rig.notes()[-1] == rig.firmware.sensing.trouble
 
 
-@on_micropython
+@under_micropython
 def test_the_info_line_never_comes_without_the_standing_notes():
     for taken_bytes in range(0, 200, 10):
         rig = Rig()
         rig.bench.i2c.unplugged = True
         rig.run(10)
-        rig.port.sent, rig.port.room = bytearray(), taken_bytes
+        rig.port.forget()
+        rig.port.room = taken_bytes
         rig.port.typed = b"#info\r" * 40  # more than the queue holds
         rig.run(5)
         rig.port.room = 10**9
@@ -81,7 +82,7 @@ def test_the_info_line_never_comes_without_the_standing_notes():
         assert 0 < len(rig.lines("I")) == len(rig.notes()) < 40
 
 
-@on_micropython
+@under_micropython
 def test_a_drivers_endless_complaint_is_cut_short():
     rig = Rig()
     rig.run(3)
@@ -91,7 +92,7 @@ def test_a_drivers_endless_complaint_is_cut_short():
     assert len(rig.lines("I")) == 2 and rig.notes()[0] == "x" * 300
 
 
-@on_micropython
+@under_micropython
 def test_setting_the_soc_is_saved_and_breaks_the_numbering():
     rig = Rig()
     rig.run(3.5)
@@ -102,7 +103,7 @@ def test_setting_the_soc_is_saved_and_breaks_the_numbering():
     assert rig.gauge.soc == 6150
 
 
-@on_micropython
+@under_micropython
 def test_bad_commands_are_refused_and_other_text_is_ignored():
     rig = Rig()
     rig.run(3)
@@ -121,12 +122,12 @@ def test_bad_commands_are_refused_and_other_text_is_ignored():
         assert rig.command(b"#" + words).startswith("refused,"), words
     assert rig.command(b"#soc " + b"0" * 40 + b"50").startswith("refused,")
     answers = len(rig.lines("A"))
-    rig.port.typed = b"soc 5\r\n" + bytes(rig.port.sent)  # a terminal that echoes
+    rig.port.typed = b"soc 5\r\n" + rig.port.text()  # a terminal that echoes
     rig.run(5)
     assert len(rig.lines("A")) == answers and rig.gauge.soc == soc
 
 
-@on_micropython
+@under_micropython
 def test_the_zero_of_the_current_sensor_lasts_until_the_sensor_is_changed():
     rig = Rig()
     rig.pack.current_ma = -40
@@ -142,7 +143,7 @@ def test_the_zero_of_the_current_sensor_lasts_until_the_sensor_is_changed():
     assert abs(rig.last("current_ma") + 40) <= 1 and "zero is dropped" in rig.notes()[0]
 
 
-@on_micropython
+@under_micropython
 def test_a_real_current_is_not_taken_as_zero():
     rig = Rig()
     rig.pack.current_ma = 3000
@@ -151,7 +152,7 @@ def test_a_real_current_is_not_taken_as_zero():
     assert abs(rig.last("current_ma") - 3000) <= 2
 
 
-@on_micropython
+@under_micropython
 def test_an_unplugged_chip_counts_nothing_is_reported_once_and_is_picked_up_again():
     rig = Rig()
     rig.pack.current_ma = -5000
@@ -171,7 +172,7 @@ def test_an_unplugged_chip_counts_nothing_is_reported_once_and_is_picked_up_agai
 
 
 @pytest.mark.parametrize("mishap", ["garbled_reads", "failed_transfers"])
-@on_micropython
+@under_micropython
 def test_one_bad_transfer_is_retried_and_counted(mishap):
     rig = Rig()
     rig.run(3.5)
@@ -182,7 +183,7 @@ def test_one_bad_transfer_is_retried_and_counted(mishap):
     assert all(reading["current_ma"] == 0 for reading in rig.readings()[2:])
 
 
-@on_micropython
+@under_micropython
 def test_an_open_thermistor_is_reported_while_the_count_goes_on():
     rig = Rig()
     rig.pack.current_ma, rig.pack.open_thermistor = -5000, 1

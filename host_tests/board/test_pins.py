@@ -3,12 +3,12 @@
 import pytest
 
 from board.rig import Rig, pack_n
-from board.support import on_micropython
 from chargeend import AC, DC, IDLE
+from sending import under_micropython
 
 
 @pytest.mark.parametrize("active", ["low", "high"])
-@on_micropython
+@under_micropython
 def test_one_pin_signals_the_configured_kind_at_its_active_level(active):
     rig = Rig(pack_n(charger={"pin": 14, "kind": "dc", "active": active}))
     for level, name in enumerate(("low", "high")):
@@ -17,7 +17,7 @@ def test_one_pin_signals_the_configured_kind_at_its_active_level(active):
         assert rig.last("mode") == (DC if name == active else IDLE)
 
 
-@on_micropython
+@under_micropython
 def test_two_pins_tell_ac_from_dc():
     rig = Rig(pack_n(charger={"ac_pin": 14, "dc_pin": 15}))
     for grounded, mode in (([14], AC), ([], IDLE), ([15], DC), ([14, 15], DC)):
@@ -26,7 +26,7 @@ def test_two_pins_tell_ac_from_dc():
         assert rig.last("mode") == mode
 
 
-@on_micropython
+@under_micropython
 def test_a_bouncing_pin_changes_nothing_until_it_settles():
     rig = Rig(pack_n(charger={"pin": 14, "debounce_ms": 500}, period_ms=200))
     for _ in range(20):
@@ -40,7 +40,7 @@ def test_a_bouncing_pin_changes_nothing_until_it_settles():
     assert rig.last("mode") == AC
 
 
-@on_micropython
+@under_micropython
 def test_with_no_pin_a_charge_is_told_by_its_current():
     rig = Rig(pack_n(charger={}))
     for current_ma, seconds, mode in (
@@ -58,7 +58,7 @@ def test_with_no_pin_a_charge_is_told_by_its_current():
         assert rig.last("mode") == mode, (current_ma, seconds)
 
 
-@on_micropython
+@under_micropython
 def test_charging_is_forbidden_from_boot_until_the_readings_have_been_good_for_a_while():
     rig = Rig()
     assert not rig.allows_charge()
@@ -68,7 +68,7 @@ def test_charging_is_forbidden_from_boot_until_the_readings_have_been_good_for_a
     assert rig.allows_charge() and rig.last("charge_blocked") == 0
 
 
-@on_micropython
+@under_micropython
 def test_a_limit_forbids_charging_until_the_reading_is_well_back_inside_it():
     rig = Rig()
     for reason, just_inside, outside, well_inside in (
@@ -87,7 +87,7 @@ def test_a_limit_forbids_charging_until_the_reading_is_well_back_inside_it():
             assert (rig.allows_charge(), rig.last("charge_blocked")) == (not blocked, blocked), reason
 
 
-@on_micropython
+@under_micropython
 def test_a_lost_chip_forbids_charging_without_waiting_for_the_period_to_end():
     rig = Rig(pack_n(period_ms=10_000))
     rig.run(31)
@@ -97,7 +97,7 @@ def test_a_lost_chip_forbids_charging_without_waiting_for_the_period_to_end():
     assert not rig.allows_charge()
 
 
-@on_micropython
+@under_micropython
 def test_a_lost_thermistor_or_cell_wire_forbids_charging():
     rig = Rig()
     rig.pack.open_thermistor = 0

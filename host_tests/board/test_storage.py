@@ -5,13 +5,13 @@ import zlib
 import pytest
 
 from board.flash import Flash
-from board.support import on_micropython
 from chargeend.board.storage import Storage
+from sending import under_micropython
 
 
 @pytest.mark.parametrize("file_system", ["littlefs", "fat"])
 @pytest.mark.parametrize("earlier_saves", [0, 1, 3])
-@on_micropython
+@under_micropython
 def test_a_power_cut_at_any_byte_of_a_save_leaves_the_old_record_or_the_new(file_system, earlier_saves):
     def payload(number):
         return bytes((number * 31 + at) % 251 for at in range(1300))

@@ -29,7 +29,9 @@ class Transfer:
         keeper = self._keeper
         if not offset:
             self._file = BytesIO()
-            write_record(self._file, 0, keeper.payload(), keeper.history.to_bytes() if keeper.history else b"")
+            write_record(
+                self._file, 0, keeper.payload(), keeper.history.to_bytes() if keeper.history else b""
+            )
             self._file.seek(0)
         self._expect(offset)
         if not (piece := self._file.read(_PIECE_BYTES)):

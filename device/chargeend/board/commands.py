@@ -35,8 +35,6 @@ class Commands:
 
     def _carry_out(self, words: "list[str]") -> str:
         firmware = self._firmware
-        if words == ["clear"]:
-            return firmware.sensing.front_end.clear_trips()
         if words[0] == "backup" and len(words) == 2:
             return self._begin_transfer().send(int(words[1]))
         if words[0] == "restore" and len(words) == 3:
@@ -57,7 +55,9 @@ class Commands:
         if words == ["forget"]:
             gauge.forget()
             had_zero, front_end.zero_ua = front_end.zero_ua, 0
-            return "what was learned is forgotten" + (", and the current sensor's zero too" if had_zero else "")
+            return "what was learned is forgotten" + (
+                ", and the current sensor's zero too" if had_zero else ""
+            )
         old_zero_ua = front_end.zero_ua
         if words == ["zero"]:
             outcome = "the current sensor is zeroed: it read %d uA" % self._zero()
@@ -77,7 +77,10 @@ class Commands:
         if firmware.charger.mode:
             raise ValueError("a charger is connected; take it and the load off first")
         front_end = firmware.sensing.front_end
-        old_zero_ua, most_ma = front_end.zero_ua, firmware.keeper.config["capacity_mah"] // MOST_ZERO_SHARE + 1
+        old_zero_ua, most_ma = (
+            front_end.zero_ua,
+            firmware.keeper.config["capacity_mah"] // MOST_ZERO_SHARE + 1,
+        )
         zero_ua = front_end.zero_current()
         if abs(zero_ua) > most_ma * 1000:
             front_end.zero_ua = old_zero_ua

@@ -57,7 +57,7 @@ class Firmware:
 
             self._hook = Hook(on_reading, self.telemetry)
         self.charger = make_charge_mode(settings["charger"], config, machine)
-        front_end = make_front_end(config, make_hardware(settings.get("i2c"), machine, time))
+        front_end = make_front_end(config, make_hardware(settings["i2c"], machine, time))
         self.keeper = Keeper(config, settings["save_step_pct"], front_end, storage, settings["history"])
         self.sensing = Sensing(front_end, self.telemetry.note)
         self._commands = Commands(self)
@@ -84,13 +84,13 @@ class Firmware:
         self.sensing.poll(elapsed_ms)
         if self.sensing.trouble:
             self.make_safe()
-        self.charger.update(elapsed_ms, self._sample.current_ma, self._sample.v_max_mv)
+        self.charger.update(elapsed_ms, self._sample.current_ma)
         self._unstepped_ms += elapsed_ms
         self._due_in_ms -= elapsed_ms
         if self._due_in_ms <= 0:
             self._due_in_ms = self._due_in_ms % self._period_ms or self._period_ms  # keep the beat
             self._step()
-        if self._is_save_due and self.sensing.can_pause():
+        if self._is_save_due:
             self.save()
         if self._vedirect:
             self._vedirect.poll(elapsed_ms)
@@ -118,7 +118,9 @@ class Firmware:
         finally:
             kbd_intr(_CTRL_C)
         self.has_stepped = True
-        self.telemetry.reading(sample, gauge, sensing, charge_allow.reasons if charge_allow else None, history)
+        self.telemetry.reading(
+            sample, gauge, sensing, charge_allow.reasons if charge_allow else None, history
+        )
         if self._vedirect and history:
             self._vedirect.take(sample, pack_mv, gauge, history)
         if self._hook:
@@ -128,7 +130,9 @@ class Firmware:
     def introduce(self) -> None:
         """Tell a host what this board is, and what it may have missed."""
         troubles = [part.trouble for part in (self.sensing, self._hook) if part and part.trouble]
-        self.telemetry.info(self.keeper.config, self._period_ms, self.keeper.notices + troubles, self._board_id)
+        self.telemetry.info(
+            self.keeper.config, self._period_ms, self.keeper.notices + troubles, self._board_id
+        )
 
     def save(self) -> bool:
         self._is_save_due = False

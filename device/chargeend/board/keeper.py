@@ -29,7 +29,12 @@ class Keeper:
     """Brings back the gauge, the sensor's zero and the history. `notices` says what could not be."""
 
     def __init__(
-        self, config: "Config", step_pct: int, front_end: "FrontEnd", storage: "Storage", history: bool = False
+        self,
+        config: "Config",
+        step_pct: int,
+        front_end: "FrontEnd",
+        storage: "Storage",
+        history: bool = False,
     ) -> None:
         self.config = config
         self._step = step_pct * 100

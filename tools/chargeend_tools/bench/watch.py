@@ -171,5 +171,6 @@ def _difference(before: Info, now: Info) -> str | None:
     if before.board_id and now.board_id and before.board_id != now.board_id:
         return f"another board is on the port ({now.board_id}, not {before.board_id})"
     if any(getattr(before, key) != getattr(now, key) for key in ("chemistry", "cells", "capacity_mah")):
-        return f"the board on the port now gauges another pack ({now.cells}s {now.chemistry}, {now.capacity_mah:,} mAh)"
+        pack = f"{now.cells}s {now.chemistry}, {now.capacity_mah:,} mAh"
+        return f"the board on the port now gauges another pack ({pack})"
     return None

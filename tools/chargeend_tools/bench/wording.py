@@ -41,7 +41,9 @@ def soc_range(reading: Reading) -> str:
 
 def charge_left(reading: Reading) -> str:
     left = f"{_amount(reading.capacity_mah * reading.soc // 10, 'Ah')} left"
-    return left if reading.time_to_empty_s is None else f"{left}, {duration(reading.time_to_empty_s)} to empty"
+    return (
+        left if reading.time_to_empty_s is None else f"{left}, {duration(reading.time_to_empty_s)} to empty"
+    )
 
 
 def status(reading: Reading) -> str:

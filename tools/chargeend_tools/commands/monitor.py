@@ -77,7 +77,7 @@ def monitor(
     with ExitStack() as stack:
         view, publisher = View(), None
         if mqtt is not None:
-            from chargeend_tools.mqtt import publishing
+            from chargeend_tools.mqtt import publishing  # type: ignore[import-not-found, import-untyped, unused-ignore]
 
             publisher = stack.enter_context(publishing(mqtt, view.tell))
         recorder = stack.enter_context(recording(record, force)) if record else None
