@@ -1,11 +1,13 @@
 """Simulated packs for the gauge's tests: an OCV curve, a resistor and one RC pair. All data is simulated.
 
-The curves are deliberately not the presets', so that a test cannot pass by agreeing with itself.
+The curves are deliberately not the presets', so that a test cannot pass by agreeing with itself. Beyond
+its ends a curve goes on at its last slope, so each falls steeply below 0 %.
 """
 
 import math
 import random
 from bisect import bisect
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,6 +15,10 @@ from chargeend import AC, IDLE
 
 NMC_OCV = {0: 3000, 3: 3270, 6: 3380, 12: 3480, 25: 3600, 40: 3680, 55: 3785, 70: 3920, 85: 4045, 100: 4190}
 LFP_OCV = {0: 2600, 3: 3020, 8: 3190, 20: 3255, 40: 3295, 65: 3312, 75: 3335, 90: 3345, 95: 3375, 100: 3444}
+LTO_OCV = {0: 1750, 2: 1990, 8: 2115, 25: 2180, 55: 2305, 75: 2385, 90: 2490, 97: 2600, 100: 2697}
+LEAD_ACID_OCV = {-8: 1600, -4: 1850, 0: 1925, 25: 1985, 50: 2040, 75: 2090, 100: 2135}
+
+RESET = "gauge = Gauge(config, state=gauge.state()); gauge.interrupt()"  # among rows, `drive` runs it
 
 
 class Row(NamedTuple):
@@ -44,9 +50,16 @@ class Pack:
     noise_ma: float = 0
     offset_ma: float = 0
     gain: float = 1
+    offset_mv: float = 0
+    dead_band_ma: float = 0  # a smaller current reads as none
+    hysteresis_mv: float = 0  # this far over the curve after a charge, and under it after a discharge
+    lag_h: float = 0  # a lasting load empties the plates' surface this much sooner than the whole
+    gassing_mv: float = 0  # the most that a charge adds to the voltage, as the plates cease to accept it
     rows: list = field(default_factory=list)
     truth: list = field(default_factory=list)
     polarisation_mv: float = 0
+    branch: float = 0  # of the hysteresis, from -1 to 1
+    lag_pct: float = 0
     noise: random.Random = field(default_factory=lambda: random.Random(1))
 
     def rest_mv(self, soc):
@@ -55,21 +68,58 @@ class Pack:
         return volts[k - 1] + (volts[k] - volts[k - 1]) * (soc - socs[k - 1]) / (socs[k] - socs[k - 1])
 
     def after(self, current_ma):
-        """The SOC, polarisation and voltage after one more step at this current."""
-        soc = self.soc + current_ma * self.dt_s / 36 / (self.config["capacity_mah"] * self.health)
+        """The voltage after one more step at this current, and what the pack then holds."""
+        pct_per_h = 100 * current_ma / (self.config["capacity_mah"] * self.health)
+        soc = self.soc + pct_per_h * self.dt_s / 3600
         settled_mv = 0.4 * self.milliohms * current_ma / 1000
-        polarisation_mv = settled_mv + (self.polarisation_mv - settled_mv) * math.exp(-self.dt_s / 60)
-        return soc, polarisation_mv, self.rest_mv(soc) + polarisation_mv + 1.5 * settled_mv
+        polarisation_mv = _settle(self.polarisation_mv, settled_mv, self.dt_s / 60)
+        branch = _settle(self.branch, math.copysign(1, current_ma), abs(soc - self.soc) / 3)
+        lag_pct = _settle(self.lag_pct, self.lag_h * min(0, pct_per_h), self.dt_s / 1800)
+        voltage_mv = self.rest_mv(soc + lag_pct) + polarisation_mv + 1.5 * settled_mv
+        voltage_mv += self.hysteresis_mv * branch * min(1, max(0, 100 - soc) / 5)  # the loop closes at full
+        if self.gassing_mv and current_ma > 0:
+            voltage_mv += self.gassing_mv * pct_per_h / (pct_per_h + max(0, 103 - soc) / 2)
+        return voltage_mv, (soc, polarisation_mv, branch, lag_pct)
+
+    def holding_ma(self, set_mv, limit_ma):
+        """What a charger gives in the next step, found by false position."""
+        low_ma, low_mv, high_ma, high_mv = 0, self.after(0)[0], limit_ma, self.after(limit_ma)[0]
+        if not low_mv < set_mv < high_mv:
+            return 0 if set_mv <= low_mv else limit_ma
+        while True:
+            current_ma = low_ma + (high_ma - low_ma) * (set_mv - low_mv) / (high_mv - low_mv)
+            voltage_mv = self.after(current_ma)[0]
+            if abs(voltage_mv - set_mv) < 0.001:
+                return current_ma
+            if voltage_mv < set_mv:
+                low_ma, low_mv = current_ma, voltage_mv
+            else:
+                high_ma, high_mv = current_ma, voltage_mv
 
     def step(self, mode, current_ma):
-        self.soc, self.polarisation_mv, voltage_mv = self.after(current_ma)
-        read_mv = round(voltage_mv + self.noise.gauss(0, self.noise_mv))
+        """Returns the true voltage."""
+        voltage_mv, (self.soc, self.polarisation_mv, self.branch, self.lag_pct) = self.after(current_ma)
+        read_mv = round(voltage_mv + self.offset_mv + self.noise.gauss(0, self.noise_mv))
         read_ma = round(current_ma * self.gain + self.offset_ma + self.noise.gauss(0, self.noise_ma))
+        read_ma = read_ma if abs(read_ma) >= self.dead_band_ma else 0
         temperature = self.temperature_dc
         self.rows.append(
             Row(round(self.dt_s * 1000), mode, read_ma, read_mv, read_mv, temperature, temperature)
         )
         self.truth.append(self.soc)
+        return voltage_mv
+
+    @property
+    def now(self):
+        """The index that the next row will have in `truth`, and in what a gauge shows."""
+        return len(self.truth)
+
+    @contextmanager
+    def board_off(self):
+        """What happens meanwhile goes unseen, and the gauge then starts from its saved state."""
+        rows, now = len(self.rows), self.now
+        yield self
+        self.rows[rows:], self.truth[now:] = [RESET], []
 
     def run(self, seconds, current_ma=0, mode=IDLE):
         for _ in range(round(seconds / self.dt_s)):
@@ -81,21 +131,34 @@ class Pack:
             self.step(IDLE, -current_ma)
         return self
 
-    def charge(self, limit_ma, until_ma=None, to_soc=200, mode=AC):
-        """CC-CV, until the tail current unless told otherwise."""
+    def drain(self, current_ma, to_mv):
+        """A load that stays on until its cut-off voltage."""
+        while self.step(IDLE, -current_ma) > to_mv:
+            pass
+        return self
+
+    def charge(self, limit_ma, until_ma=None, to_soc=200, mode=AC, set_mv=None):
+        """CC-CV, at the config's voltage and until its tail current unless told otherwise."""
+        set_mv, until_ma = set_mv or self.config["full_mv"], until_ma or self.config["tail_ma"]
         current_ma = limit_ma
-        while current_ma > (until_ma or self.config["tail_ma"]) and self.soc < to_soc:
-            for _ in range(3):  # the current that holds full_mv, by the secant
-                low_mv, high_mv = self.after(0)[2], self.after(current_ma)[2]
-                current_ma = min(
-                    limit_ma, current_ma * (self.config["full_mv"] - low_mv) / (high_mv - low_mv)
-                )
+        while current_ma > until_ma and self.soc < to_soc:
+            current_ma = self.holding_ma(set_mv, limit_ma)
             self.step(mode, current_ma)
+        return self
+
+    def charge_until_cut(self, current_ma, cut_mv):
+        """A constant current that ends with no taper."""
+        while self.step(AC, current_ma) < cut_mv:
+            pass
         return self
 
     def to_go(self):
         """Counted backward from the last row, in points."""
         return [self.truth[-1] - soc for soc in self.truth]
+
+
+def _settle(value, target, time_constants):
+    return target + (value - target) * math.exp(-time_constants)
 
 
 def pack_a(**given):
@@ -114,3 +177,15 @@ def pack_b(**given):
 def pack_n(**given):
     config = {"chemistry": "nmc", "capacity_mah": 5000, "full_mv": 4200, "tail_ma": 250, "cells": 4}
     return Pack(**{"config": config, "ocv": NMC_OCV, "milliohms": 40} | given)
+
+
+def pack_lto(**given):
+    config = {"chemistry": "lto", "capacity_mah": 40_000, "full_mv": 2700, "tail_ma": 2000, "cells": 6}
+    return Pack(**{"config": config, "ocv": LTO_OCV, "milliohms": 1.2} | given)
+
+
+def pack_lead_acid(**given):
+    """It gives its rated capacity at C/20, about nine tenths of that at C/5, and two thirds at C/2."""
+    config = {"chemistry": "lead_acid", "capacity_mah": 60_000, "full_mv": 2400, "tail_ma": 1200, "cells": 6}
+    plates = {"ocv": LEAD_ACID_OCV, "milliohms": 5, "lag_h": 0.8, "gassing_mv": 450}
+    return Pack(**{"config": config} | plates | given)
