@@ -168,8 +168,11 @@ class Rig:
     def readings(self):
         return [_named(fields) for fields in self.lines("R")]
 
+    def last_reading(self):
+        return _named(self.lines("R", last_bytes=8192)[-1])
+
     def last(self, field):
-        return _named(self.lines("R", last_bytes=8192)[-1])[field]
+        return self.last_reading()[field]
 
     def history(self):
         return _named(self.lines("H", last_bytes=8192)[-1], HISTORY)

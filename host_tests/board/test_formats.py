@@ -10,7 +10,7 @@ from chargeend import Gauge
 from chargeend.board.keeper import Keeper
 from chargeend.board.storage import Storage
 from chargeend.frontends import Hardware, make_front_end
-from chargeend_tools.bench.telemetry import Answer, Info, Note, parse
+from chargeend_tools.bench.telemetry import Answer, Info, Note, Reading, parse
 from chargeend_tools.errors import ToolError
 
 READING = (
@@ -56,7 +56,19 @@ def test_a_reading_of_version_1_is_read():
         "outages": 1,
         "cells_mv": (3900, None, 3912),
         "state": b"\1\2\3",
+        **Reading._field_defaults,
     }
+
+
+def test_the_fields_and_the_kind_that_were_added_to_version_1_are_read():
+    added = parse(framed(READING.partition(b"*")[0] + b",5100,5800,,9,4105,480,4180,260,-40000"))
+    assert added[:25] == parse(READING)[:25]
+    assert (added.least_soc, added.most_soc, added.time_to_empty_s) == (5100, 5800, None)
+    assert (added.warnings, added.ended_mv, added.ended_ma) == (9, 4105, 480)
+    assert (added.full_mv, added.tail_ma, added.zero_ua) == (4180, 260, -40000)
+    totals = parse(framed(b"$CE1,H,12000000001,2,3,4,5,6,7,8,9,10,11,12,,later"))
+    assert (totals.charged_uah, totals.discharged_uwh, totals.since_full_s) == (12_000_000_001, 4, None)
+    assert parse(framed(b"$CE1,I,jk,lfp,corridor,4,5000,250,1000,e661,later")).board_id == "e661"
 
 
 def test_the_other_lines_of_version_1_are_read():

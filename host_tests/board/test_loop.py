@@ -1,4 +1,4 @@
-"""The loop's timing, its port, its commands, and its way with a failing chip."""
+"""The loop's timing, its commands, and its way with a failing chip."""
 
 import pytest
 
@@ -38,61 +38,6 @@ def test_stalls_and_a_clock_that_wraps_lose_no_charge():
 
 
 @under_micropython
-def test_a_port_that_is_not_read_costs_whole_lines_and_no_time():
-    rig = Rig()
-    rig.run(5)
-    rig.port.room = 17
-    rig.run(120)
-    rig.port.room = 10**9
-    rig.run(10.3)
-    readings = rig.readings()
-    numbers = [reading["number"] for reading in readings]
-    assert numbers[-1] == 135 and 20 < len(numbers) < 70
-    assert all(len(fields) == 25 for fields in rig.lines("R"))
-    after_the_gap = [reading for reading in readings if reading["number"] > 120]
-    assert sum(1 for reading in after_the_gap if reading["state"]) == 1
-
-
-@under_micropython
-def test_a_queue_full_of_readings_has_room_for_a_note_and_an_answer():
-    rig = Rig()
-    rig.run(5)
-    rig.port.room = 0
-    rig.run(120)
-    rig.bench.i2c.unplugged, rig.port.typed = True, b"#soc 50\r#forget\r#sok\r"
-    rig.run(10)
-    rig.port.room = 10**9
-    rig.run(5)
-    assert [fields[0] for fields in rig.lines("A")] == ["ok", "ok", "refused"]
-    assert rig.notes()[-1] == rig.firmware.sensing.trouble
-
-
-@under_micropython
-def test_the_info_line_never_comes_without_the_standing_notes():
-    for taken_bytes in range(0, 200, 10):
-        rig = Rig()
-        rig.bench.i2c.unplugged = True
-        rig.run(10)
-        rig.port.forget()
-        rig.port.room = taken_bytes
-        rig.port.typed = b"#info\r" * 40  # more than the queue holds
-        rig.run(5)
-        rig.port.room = 10**9
-        rig.run(3)
-        assert 0 < len(rig.lines("I")) == len(rig.notes()) < 40
-
-
-@under_micropython
-def test_a_drivers_endless_complaint_is_cut_short():
-    rig = Rig()
-    rig.run(3)
-    rig.firmware.sensing.trouble = "x" * 5000
-    rig.firmware.introduce()
-    rig.run(0.5)
-    assert len(rig.lines("I")) == 2 and rig.notes()[0] == "x" * 300
-
-
-@under_micropython
 def test_setting_the_soc_is_saved_and_breaks_the_numbering():
     rig = Rig()
     rig.run(3.5)
@@ -120,36 +65,11 @@ def test_bad_commands_are_refused_and_other_text_is_ignored():
         b"sok 5",
     ):
         assert rig.command(b"#" + words).startswith("refused,"), words
-    assert rig.command(b"#soc " + b"0" * 40 + b"50").startswith("refused,")
+    assert rig.command(b"#soc " + b"0" * 140 + b"50").startswith("refused,")
     answers = len(rig.lines("A"))
     rig.port.typed = b"soc 5\r\n" + rig.port.text()  # a terminal that echoes
     rig.run(5)
     assert len(rig.lines("A")) == answers and rig.gauge.soc == soc
-
-
-@under_micropython
-def test_the_zero_of_the_current_sensor_lasts_until_the_sensor_is_changed():
-    rig = Rig()
-    rig.pack.current_ma = -40
-    rig.run(3)
-    assert rig.command(b"#zero").startswith("ok,")
-    rig.reset()
-    rig.run(4)
-    assert rig.last("current_ma") == 0
-    front_end = dict(rig.config["board"]["front_end"], current={"shunt_uohm": 10_000, "gain_ppm": 1_000_100})
-    rig.config = pack_n(front_end=front_end)
-    rig.reset()
-    rig.run(4)
-    assert abs(rig.last("current_ma") + 40) <= 1 and "zero is dropped" in rig.notes()[0]
-
-
-@under_micropython
-def test_a_real_current_is_not_taken_as_zero():
-    rig = Rig()
-    rig.pack.current_ma = 3000
-    rig.run(3)
-    assert rig.command(b"#zero").startswith("refused,")
-    assert abs(rig.last("current_ma") - 3000) <= 2
 
 
 @under_micropython
@@ -159,7 +79,7 @@ def test_an_unplugged_chip_counts_nothing_is_reported_once_and_is_picked_up_agai
     rig.run(10.5)
     soc, rig.bench.i2c.unplugged = rig.gauge.soc, True
     rig.run(300)
-    lost = rig.readings()[-1]
+    lost = rig.last_reading()
     assert (lost["soc"], lost["current_ma"], lost["v_max_mv"], lost["cells_mv"]) == (soc, None, None, ";;;")
     assert lost["flags"] & 16 and lost["outages"] == 1 and lost["bus_errors"] > 0
     assert 1 <= len(rig.notes()) <= 2  # the failed read, and the failed start

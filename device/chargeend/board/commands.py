@@ -85,8 +85,8 @@ class Commands:
         if abs(zero_ua) > most_ma * 1000:
             front_end.zero_ua = old_zero_ua
             raise ValueError(
-                "%d mA is over the %d mA that may be taken as zero; stop the current first, or if none flows, "
-                "cancel it with current.offset_ma" % ((zero_ua + 500) // 1000, most_ma)
+                "%d mA is over the %d mA that may be taken as zero; stop the current first, "
+                "or if none flows, cancel it with current.offset_ma" % ((zero_ua + 500) // 1000, most_ma)
             )
         return zero_ua
 

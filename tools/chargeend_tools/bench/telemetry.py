@@ -131,8 +131,10 @@ def _reading(fields: list[str]) -> Reading:
     first_count, count = Reading._fields.index("state") + 1, len(Reading._fields)
     *numbers, cells, state = fields[:first_count]
     values: list[Any] = [*map(_number, numbers), tuple(map(_number, cells.split(";")))]
-    added: list[Any] = [*map(_number, fields[first_count:count])] if len(fields) >= count else []
-    return Reading(*[*values, b64decode(state, validate=True), *added])
+    values.append(b64decode(state, validate=True))
+    if len(fields) >= count:
+        values += map(_number, fields[first_count:count])
+    return Reading(*values)
 
 
 def _number(field: str) -> int | None:
