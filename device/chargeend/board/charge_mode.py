@@ -1,5 +1,6 @@
 """Whether a charger is connected, and of which kind: from one pin, from two, or from the current."""
 
+from ..config import typed
 from ..sample import AC, DC, IDLE
 from ..units import const
 
@@ -11,6 +12,9 @@ if TYPE_CHECKING:
 
 _SUSTAINED_MS = const(60_000)  # longer than a spell of regenerative braking
 _LULL_MS = const(300_000)  # a charge outlasts a pause this long, unless the pack is put to work in it
+_HIDDEN_TAIL_MS = const(3_600_000)  # or this long, if it may be a taper that a dead band hides
+_HELD_MV = const(10)  # a charger holds the voltage this well; a pack let go falls by more
+_LEAST_TAIL = const(50)  # of the capacity: with no tail_ma typed, a charger may taper to C/50
 
 
 def make_charge_mode(
@@ -18,7 +22,9 @@ def make_charge_mode(
 ) -> "ModeFromPins | ModeFromCurrent":
     if "pin" in settings or "ac_pin" in settings or "dc_pin" in settings:
         return ModeFromPins(settings, machine)
-    return ModeFromCurrent(settings, config["capacity_mah"], config["tail_ma"])
+    capacity_mah = config["capacity_mah"]
+    tail_ma = config["tail_ma"] if typed(config, "tail_ma") else capacity_mah // _LEAST_TAIL
+    return ModeFromCurrent(settings, capacity_mah, tail_ma, bool(config.get("dead_band_ma")))
 
 
 class ModeFromPins:
@@ -39,7 +45,7 @@ class ModeFromPins:
         self._steady_ms = 0
         self.mode = self._shown = self._read()  # so a reset in mid-charge shows no spell of idle
 
-    def update(self, dt_ms: int, current_ma: "int | None") -> None:
+    def update(self, dt_ms: int, current_ma: "int | None", v_max_mv: "int | None" = None) -> None:
         shown = self._read()
         self._steady_ms = min(self._steady_ms + dt_ms, self._debounce_ms) if shown == self._shown else 0
         self._shown = shown
@@ -56,19 +62,29 @@ class ModeFromPins:
 class ModeFromCurrent:
     """A charge begins with a sustained inflow, and ends with a load or a long lull."""
 
-    def __init__(self, settings: "dict[str, Any]", capacity_mah: int, tail_ma: int) -> None:
+    def __init__(
+        self, settings: "dict[str, Any]", capacity_mah: int, tail_ma: int, has_dead_band: bool = False
+    ) -> None:
         self._kind = DC if settings["kind"] == "dc" else AC
         self._inflow_ma = tail_ma // 2
         self._load_ma = -(capacity_mah // 50)
+        self._has_dead_band = has_dead_band
+        self._charged_at_mv = 0  # the highest cell when current last flowed in
         self._against_ms = 0  # for how long the current has contradicted the mode
         self.mode = IDLE
 
-    def update(self, dt_ms: int, current_ma: "int | None") -> None:
+    def update(self, dt_ms: int, current_ma: "int | None", v_max_mv: "int | None" = None) -> None:
         if current_ma is None:
             return
-        charging = self.mode != IDLE
-        self._against_ms = 0 if (current_ma > self._inflow_ma) == charging else self._against_ms + dt_ms
-        if charging and (self._against_ms >= _LULL_MS or current_ma < self._load_ma):
+        charging, flows_in = self.mode != IDLE, current_ma > self._inflow_ma
+        self._against_ms = 0 if flows_in == charging else self._against_ms + dt_ms
+        lull_ms = _LULL_MS
+        if self._has_dead_band and v_max_mv:
+            if flows_in:
+                self._charged_at_mv = v_max_mv
+            elif current_ma >= 0 and v_max_mv >= self._charged_at_mv - _HELD_MV:
+                lull_ms = _HIDDEN_TAIL_MS
+        if charging and (self._against_ms >= lull_ms or current_ma < self._load_ma):
             self.mode, self._against_ms = IDLE, 0
         elif not charging and self._against_ms >= _SUSTAINED_MS:
             self.mode, self._against_ms = self._kind, 0
