@@ -51,7 +51,7 @@ def test_with_no_pin_a_charge_is_told_by_its_current():
         (260, 400, AC),  # the end of the taper
         (0, 310, IDLE),
         (2500, 65, AC),
-        (-1000, 3, IDLE),
+        (-1000, 4, IDLE),
     ):
         rig.pack.current_ma = current_ma
         rig.run(seconds)

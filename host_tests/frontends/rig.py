@@ -7,16 +7,21 @@ from chargeend.frontends import make_front_end
 from chargeend.frontends.faults import fault_names
 from chargeend_tools.on_micropython.chips import Bench
 
+BMSS = ("daly", "jbd", "jk")
+UART = {"bus": 0, "tx": 0, "rx": 1}
 ENTER_CONFIG_UPDATE = "3E 90 74 00 00"  # as a BQ769x2 is sent it
 
 
 class Rig:
     def __init__(self, driver, cells, crc=True, board="pico", **settings):
-        settings.setdefault("current", {"shunt_uohm": 1000})
+        if driver in BMSS:
+            settings.setdefault("uart", UART)
+        else:
+            settings.setdefault("current", {"shunt_uohm": 1000})
         self.config = {"cells": cells, "board": {"front_end": dict(settings, driver=driver)}}
         self.bench = Bench(self.config, crc, board)
-        self.pack, self.i2c = self.bench.pack, self.bench.i2c
-        self.chip = self.i2c.chips.get(settings.get("address", 0x08))
+        self.pack, self.i2c, self.bms = self.bench.pack, self.bench.i2c, self.bench.bms
+        self.chip = self.i2c.chips.get(settings.get("address", 0x40 if driver.startswith("ina") else 0x08))
         self.sample = Sample()
         self.reboot()
 

@@ -205,11 +205,13 @@ def test_a_trip_just_before_the_write_that_closes_the_fets_stands():
 
 
 @under_micropython
-def test_each_status_bit_is_reported_by_name_and_left_latched():
+def test_each_status_bit_is_reported_by_name_and_all_but_xready_stay_latched():
     names = "discharge_overcurrent short_circuit overvoltage undervoltage external_alert chip_fault"
     for bit, name in enumerate(names.split()):
         rig = Rig("bq769x0", 4)
         rig.chip.trip(1 << bit)
-        rig.start()
+        rig.start(2)
         same(rig.faults(), [name])
         same(rig.sample.v_max_mv is None, name == "chip_fault")
+        rig.run(10)
+        same(rig.faults(), [] if name == "chip_fault" else [name])

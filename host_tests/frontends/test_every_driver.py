@@ -11,28 +11,38 @@ SENSORS = {
     "ina228": {"sensor": "ina228", "shunt_uohm": 1000},
     "hall": {"sensor": "adc", "pin": 27, "zero_mv": 1650, "uv_per_a": 25_000},
 }
-STEP_MA = {"bq769x0": 8.44, "bq769x2": 10, "ina226": 2.5, "ina228": 1, "hall": 33}
+STEP_MA = {
+    "bq769x0": 8.44,
+    "bq769x2": 10,
+    "ina226": 2.5,
+    "ina228": 1,
+    "hall": 33,
+    "one ina219": 10,
+    "one ina226": 2.5,
+}
 ALL = tuple(sorted(STEP_MA))
-ON_I2C = ("bq769x0", "bq769x2", "ina226", "ina228")
+WITH_TAPS = tuple(kind for kind in ALL if not kind.startswith("one"))
+ON_I2C = tuple(kind for kind in ALL if kind != "hall")
 
 
 def make(kind, crc=True, **current):
     if kind in SENSORS:
         rig = Rig("analog", 4, current=dict(SENSORS[kind], **current), taps=TAPS, thermistors=[{"pin": 26}])
     else:
-        rig = Rig(kind, 4, crc, current=dict(current, shunt_uohm=1000))
+        rig = Rig(kind.split()[-1], 4, crc, current=dict(current, shunt_uohm=1000))
     rig.pack.set(current_ma=5000, v_max_mv=3950, v_min_mv=3800, t_min_dc=183, t_max_dc=183)
     return rig
 
 
 def check_readings(rig, kind):
-    for found, true, within in zip(rig.readings(), (5000, 3950, 3800, 183, 183), (STEP_MA[kind], 1, 1, 1, 1)):  # noqa: B905
+    expected = (5000, 3875, 3875) if kind.startswith("one") else (5000, 3950, 3800, 183, 183)
+    for found, true, within in zip(rig.readings(), expected, (STEP_MA[kind], 1, 1, 1, 1)):  # noqa: B905
         near(found, true, within)
     same(rig.faults(), [])
 
 
 @pytest.mark.parametrize(
-    ("kind", "crc"), [*((kind, True) for kind in ALL), ("bq769x0", False), ("bq769x2", False)]
+    ("kind", "crc"), [*((kind, True) for kind in WITH_TAPS), ("bq769x0", False), ("bq769x2", False)]
 )
 @under_micropython
 def test_a_sample_holds_the_packs_state(kind, crc):
@@ -178,7 +188,7 @@ def test_a_chip_that_resets_is_noticed_before_it_gives_a_wrong_current(kind):
     check_readings(rig, kind)
 
 
-@pytest.mark.parametrize("kind", ["bq769x0", "ina226", "ina228"])
+@pytest.mark.parametrize("kind", ["bq769x0", "ina226", "ina228", "one ina219"])
 @under_micropython
 def test_a_sensor_that_stops_converting_gives_no_stale_current(kind):
     rig = make(kind)
@@ -188,7 +198,7 @@ def test_a_sensor_that_stops_converting_gives_no_stale_current(kind):
     same(rig.readings(), [None] * 5)
 
 
-@pytest.mark.parametrize("kind", ALL)
+@pytest.mark.parametrize("kind", WITH_TAPS)
 @under_micropython
 def test_an_open_thermistor_costs_only_the_temperatures(kind):
     rig = make(kind)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import nullcontext
 
 import pytest
 
@@ -9,7 +10,7 @@ from chargeend import ConfigError
 from chargeend.frontends import DRIVERS, bq769x0_limits, bq769x2_limits, check_front_end, faults
 from chargeend_tools.errors import InputError
 from chargeend_tools.wiring import default_front_end
-from frontends.rig import Rig
+from frontends.rig import UART, Rig
 from harness import ROOT, needs_unix_port, run_micropython
 from sending import PATHS
 
@@ -30,7 +31,7 @@ def config(section, cells):
         ([], 4, "front_end is []; expected an object"),
         ({}, 4, "front_end.driver is missing"),
         ({"driver": 7}, 4, "driver is 7; expected text"),
-        ({"driver": "bq76940"}, 4, "expected analog, bq769x0, bq769x2, or your own as module.Class"),
+        ({"driver": "bq76940"}, 4, "expected analog, bq769x0, bq769x2, daly, ina219, ina226, ina228, jbd"),
         ({"driver": "absent.Driver"}, 4, "absent cannot be imported"),
         ({"driver": "json.JSONDecoder"}, 4, "json has no subclass of FrontEnd"),
         (X0, 16, "cells is 16; expected 3..15"),
@@ -46,6 +47,11 @@ def config(section, cells):
         ({**X2, "protection": {"overvoltage_mv": 3000, "undervoltage_mv": 3100}}, 4, "less than overvoltage"),
         ({**X2, "thermistors": 0, "protection": {"charge_max_dc": 450}}, 4, "while thermistors is 0"),
         ({**X2, "inputs": [1, 2, 2, 16]}, 4, "4 rising numbers"),
+        ({"driver": "ina219"}, 1, "current.shunt_uohm is missing"),
+        ({"driver": "jk"}, 16, "front_end.uart is missing"),
+        ({"driver": "jbd", "uart": {"bus": 0, "tx": 0}}, 4, "uart.rx is missing"),
+        ({"driver": "jbd", "uart": {"bus": 0, "tx": 1, "rx": 1}}, 4, "another pin than tx"),
+        ({"driver": "daly", "uart": UART, "current": SHUNT}, 4, "unknown key board.front_end.current.shunt"),
         (ANALOG, 2, "taps is 1; expected 2 of them"),
         ({**ANALOG, "current": SHUNT}, 1, "current.sensor is missing"),
         ({**ANALOG, "current": {"sensor": "adc", "pin": 27}}, 1, "zero_mv is missing"),
@@ -64,9 +70,44 @@ def test_a_bad_section_is_refused_with_its_place_and_what_was_expected(section, 
         check_front_end(config(section, cells), "pack.json")
 
 
+def with_taps(cells, **current):
+    taps = [{"address": 0x48 + n // 4, "input": n % 4} for n in range(cells)]
+    return {**ANALOG, "current": {**ANALOG["current"], **current}, "taps": taps}
+
+
+@pytest.mark.parametrize(
+    ("section", "cells", "message"),
+    [
+        ({"driver": "ina219", "current": SHUNT}, 6, None),
+        (
+            {"driver": "ina219", "current": SHUNT},
+            7,
+            "29400 mV when full, and the inputs of an ina219 stand 26000",
+        ),
+        ({"driver": "ina226", "current": SHUNT}, 8, None),
+        ({"driver": "ina226", "current": SHUNT}, 10, "an ina228 85 V"),
+        ({"driver": "ina228", "current": SHUNT}, 20, None),
+        ({"driver": "ina228", "current": SHUNT}, 21, "stand 85000 mV"),
+        (with_taps(10, side="high"), 10, "an ina226 stand 36000 mV; move the shunt"),
+        (with_taps(10, side="high", sensor="ina228"), 10, None),
+        (with_taps(10, side="low"), 10, None),
+        (with_taps(10), 10, None),  # as configs were before they named a side
+    ],
+)
+def test_a_pack_that_would_destroy_the_chip_is_refused(section, cells, message):
+    with pytest.raises(ConfigError, match=message) if message else nullcontext():
+        assert check_front_end({**config(section, cells), "full_mv": 4200})
+
+
 def test_a_driver_names_the_pins_that_it_takes():
     hall = {**ANALOG, "current": {"sensor": "adc", "pin": 27, "zero_mv": 1650, "uv_per_a": 40_000}}
-    for section, cells, pins in (({**X0, "boot_pin": 17}, 4, [17]), (X2, 4, []), (hall, 1, [27, 26])):
+    bms = {"driver": "jk", "uart": UART}
+    for section, cells, pins in (
+        ({**X0, "boot_pin": 17}, 4, [17]),
+        (X2, 4, []),
+        (hall, 1, [27, 26]),
+        (bms, 4, [0, 1]),
+    ):
         assert check_front_end(config(section, cells)).pins(section) == pins
 
 
@@ -78,7 +119,9 @@ from chargeend.frontends import check_front_end
 check_front_end({config(X0, 4)})
 print(" ".join(sys.modules))
 """
-    assert re.findall(r"\b(bq\w+|analog\w*|ina\w+|ads\w+|machine)\b", run_micropython(code)) == ["bq769x0"]
+    assert re.findall(
+        r"\b(bq\w+|analog\w*|ina\w+|ads\w+|bms\w*|one_chip|machine)\b", run_micropython(code)
+    ) == ["bq769x0"]
 
 
 def default_rig(driver, board, cells, capacity_mah, **options):
@@ -99,7 +142,7 @@ def test_the_default_analog_wiring_resolves_every_cell_and_spots_an_open_thermis
     assert rig.run().t_min_dc is None
 
 
-@pytest.mark.parametrize("driver", DRIVERS)
+@pytest.mark.parametrize("driver", ["analog", "bq769x0", "bq769x2"])
 @pytest.mark.parametrize("capacity_mah", [50, 3000, 100_000, 280_000, 2_000_000])
 def test_the_default_shunt_takes_a_fast_charge_and_resolves_a_small_tail(driver, capacity_mah):
     rig = default_rig(driver, "pico", 4, capacity_mah)

@@ -4,6 +4,7 @@ import json
 import shutil
 from fractions import Fraction
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -34,6 +35,54 @@ def locked(cells, settings, current_ma):
     print(json.dumps([lowest_ma, highest_ma, highest_mv, rig.faults()]))
 """
 
+LOCKED_WITHOUT_TAPS = """
+import json, micropython
+from frontends.rig import Rig
+
+def locked(driver, cells, settings, current_ma):
+    rig = Rig(driver, cells, **settings)
+    rig.start(10)
+    seen = [0] * 4
+    micropython.heap_lock()
+    rig.pack.set(-current_ma, 2000, 2000, -350, -300)
+    rig.run(3)
+    seen[0] = rig.period(10_000 if rig.bms else 120_000).current_ma
+    if rig.bms:
+        rig.bms.torn_replies = rig.bms.garbled_replies = 1
+        rig.run(5)
+        rig.bms.echoes = rig.bms.asleep = True
+        rig.run(10)
+        rig.bms.asleep, rig.bms.silent = False, True
+        seen[1] = rig.run(10).current_ma or 0
+        rig.bms.silent = False
+    rig.pack.set(current_ma, 4200, 4200, 900, 1000)
+    rig.run(15)
+    seen[2], seen[3] = rig.sample.current_ma, rig.sample.v_max_mv
+    micropython.heap_unlock()
+    print(json.dumps(seen))
+"""
+
+
+def run_locked(code, cases, tmp_path):
+    """What each case printed."""
+    simulators = tmp_path / "chargeend_tools"
+    shutil.copytree(ROOT / "tools/chargeend_tools/on_micropython/chips", simulators / "on_micropython/chips")
+    code += "".join(f"locked(*{case!r})\n" for case in cases)
+    return map(json.loads, run_32_bit(code, simulators, ROOT / "host_tests" / "frontends").splitlines())
+
+
+def test_one_chip_and_a_bms_allocate_nothing_at_the_ends_of_their_ranges_or_in_trouble(tmp_path):
+    cases = [
+        ("ina219", 6, {"current": {"shunt_uohm": 150, "invert": True}}, 2_000_000),
+        ("ina226", 8, {"current": {"shunt_uohm": 25}}, 2_000_000),
+        ("ina228", 20, {"current": {"shunt_uohm": 80}}, 2_000_000),
+        ("jk", 32, {}, 327_000),
+        ("jbd", 32, {}, 2_000_000),
+        ("daly", 32, {}, 2_000_000),
+    ]
+    for (*_, current_ma), seen in zip(cases, run_locked(LOCKED_WITHOUT_TAPS, cases, tmp_path), strict=True):
+        assert seen == pytest.approx([-current_ma, 0, current_ma, 4200], rel=0.001)
+
 
 def test_polls_and_reads_allocate_nothing_at_the_ends_of_every_range(tmp_path):
     shunt = {"shunt_uohm": 25}
@@ -49,12 +98,8 @@ def test_polls_and_reads_allocate_nothing_at_the_ends_of_every_range(tmp_path):
         (16, {**analog, "current": hall}, 2_000_000),
         (16, {**analog, "current": {**hall, "uv_per_a": 600}, "board": "esp32"}, 2_000_000),
     ]
-    simulators = tmp_path / "chargeend_tools"
-    shutil.copytree(ROOT / "tools/chargeend_tools/on_micropython/chips", simulators / "on_micropython/chips")
-    code = LOCKED + "".join(f"locked(*{case!r})\n" for case in cases)
-    lines = run_32_bit(code, simulators, ROOT / "host_tests" / "frontends").splitlines()
-    for (_, _, current_ma), line in zip(cases, lines, strict=True):
-        lowest_ma, highest_ma, highest_mv, faults = json.loads(line)
+    for (_, _, current_ma), seen in zip(cases, run_locked(LOCKED, cases, tmp_path), strict=True):
+        lowest_ma, highest_ma, highest_mv, faults = seen
         assert abs(lowest_ma + current_ma) <= current_ma / 1000 >= abs(highest_ma - current_ma)
         assert abs(highest_mv - 4600) <= 3 and "thermistor" in faults
 

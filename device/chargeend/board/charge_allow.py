@@ -19,7 +19,7 @@ WAITING = const(32)
 
 _HOLD_OFF_MS = const(5000)  # so that a loose wire cannot chatter a relay
 _HYSTERESIS_DC = const(30)
-# Not undervoltage, nor the trips on discharge: a BQ769x0 latches those for good, and no charge causes them.
+# Not undervoltage, nor the trips on discharge: a BQ769x0 latches those, and a charge is what mends them.
 _TRIPS = faults.OVERVOLTAGE | faults.CHARGE_OVERCURRENT | faults.TOO_HOT | faults.TOO_COLD | faults.CHIP_FAULT
 
 

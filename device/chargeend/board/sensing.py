@@ -19,6 +19,7 @@ class Sensing:
         self.outages = 0
         self._note = note
         self._retry_in_ms = 0
+        self._cause: "object" = None
 
     def poll(self, elapsed_ms: int) -> None:
         front_end = self.front_end
@@ -43,12 +44,21 @@ class Sensing:
                 self._fail(error)
             return
         self._retry_in_ms = 0  # a chip that was working gets its first retry at once
-        if self.trouble:
-            self.trouble = None
+        if self.front_end.trouble:
+            self._fail(self.front_end.trouble)
+        elif self.trouble:
+            self.trouble = self._cause = None
             self._note("the front end answers again")
 
-    def _fail(self, error: OSError) -> None:
-        trouble = "front end: %s" % error
+    def can_pause(self) -> bool:
+        """Whether a pass as long as a save's, if it starts now, costs the least that it can."""
+        return not self.front_end.started or self.front_end.can_pause()
+
+    def _fail(self, cause: "OSError | str") -> None:
+        if cause is self._cause:  # a BMS that sleeps for days allocates nothing meanwhile
+            return
+        self._cause = cause
+        trouble = "front end: %s" % cause
         if not self.trouble:
             self.outages += 1
         if trouble != self.trouble:

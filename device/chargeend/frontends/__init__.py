@@ -6,6 +6,7 @@
     front_end.read(sample)        # once a period
 
 Each of the last three may raise OSError, whose text says what to check. Call `start` again to recover.
+A driver that runs on but lacks readings, as with a silent BMS, has that text in `trouble` instead.
 A config names its driver in `board.front_end.driver`; the rest of that section is the driver's own.
 """
 
@@ -29,7 +30,17 @@ __all__ = (
     "make_front_end",
 )
 
-DRIVERS = {"analog": "Analog", "bq769x0": "BQ769x0", "bq769x2": "BQ769x2"}  # module: class
+DRIVERS = {  # module: class
+    "analog": "Analog",
+    "bq769x0": "BQ769x0",
+    "bq769x2": "BQ769x2",
+    "daly": "Daly",
+    "ina219": "OneINA219",
+    "ina226": "OneINA226",
+    "ina228": "OneINA228",
+    "jbd": "JBD",
+    "jk": "JK",
+}
 
 
 def check_front_end(config: "dict[str, Any]", source: str = "config") -> "type[FrontEnd]":
@@ -48,6 +59,11 @@ def check_front_end(config: "dict[str, Any]", source: str = "config") -> "type[F
     check(config["cells"], driver.CELLS, source, "cells")
     check(settings, rules, source, SECTION)
     driver.cross_check(settings, config["cells"], source)
+    most_mv = driver.most_pack_mv(settings)
+    if most_mv and config["cells"] * config.get("full_mv", 0) > most_mv:
+        from .overvoltage import refuse_pack
+
+        refuse_pack(config, most_mv, source)
     return driver
 
 

@@ -63,6 +63,14 @@ class Analog(FrontEnd):
         channels = [settings["current"]] + settings["taps"] + settings.get("thermistors", [])
         return [channel["pin"] for channel in channels if "pin" in channel]
 
+    @classmethod
+    def most_pack_mv(cls, settings: "dict[str, Any]") -> int:
+        if settings["current"].get("side") != "high":
+            return 0
+        from .ina2xx import INA226, INA228
+
+        return INA226.MOST_MV if settings["current"]["sensor"] == "ina226" else INA228.MOST_MV
+
     def __init__(self, settings: "dict[str, Any]", cells: int, hardware: Hardware) -> None:
         super().__init__(settings, cells, hardware)
         self._reference_mv = settings.get("reference_mv", REFERENCE_MV)

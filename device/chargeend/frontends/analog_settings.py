@@ -13,8 +13,8 @@ REFERENCE_MV = const(3300)
 _OHM = (100, 10_000_000)
 _INPUT = {"pin": PIN, "address": (0x48, 0x4B), "input": (0, 3), "range_mv": (256, 6144), "gain_ppm": GAIN_PPM}
 _SENSOR_KEYS = {  # required, then optional
-    "ina226": (("shunt_uohm",), ("address",)),
-    "ina228": (("shunt_uohm",), ("address",)),
+    "ina226": (("shunt_uohm",), ("address", "side")),
+    "ina228": (("shunt_uohm",), ("address", "side")),
     "adc": (("pin", "zero_mv", "uv_per_a"), ()),
 }
 
@@ -35,6 +35,7 @@ RULES: "dict[str, Any]" = {
         CURRENT,
         sensor=tuple(sorted(_SENSOR_KEYS)),
         address=(0x40, 0x4F),
+        side=("high", "low"),
         pin=PIN,
         zero_mv=(0, 3600),
         uv_per_a=(500, 100_000_000),

@@ -30,11 +30,15 @@ class Hardware:
         adc: "Any" = None,  # adc(pin) makes a machine.ADC; its read_uv is used where it has one
         drive_pin: "Any" = None,  # drive_pin(pin, level) drives 0 or 1; None lets the pin float
         sleep_ms: "Any" = None,  # time.sleep_ms; waits are a few ms, and up to a second in `start`
+        uart: "Any" = None,  # uart(bus, tx, rx, baud, buffer_bytes) makes a machine.UART that never waits
+        clear_bus: "Any" = None,  # clear_bus() frees an SDA that a chip holds low; False if it stays low
     ) -> None:
         self.i2c = i2c
         self.adc: "Callable[[int], Any]" = adc
         self.drive_pin: "Callable[[int, int | None], None]" = drive_pin
         self.sleep_ms: "Callable[[int], None]" = sleep_ms
+        self.uart: "Callable[[int, int, int, int, int], Any]" = uart
+        self.clear_bus: "Callable[[], bool] | None" = clear_bus
 
 
 class FrontEnd:
@@ -46,7 +50,9 @@ class FrontEnd:
 
     CELLS = (1, 16)
     RULES: "dict[str, Any]" = {}  # the driver's keys, as chargeend.schema rules
+    MOST_PACK_MV = 0  # what the chip's inputs stand, where the cells alone do not settle that
     poll_ms = 100
+    trouble: "str | None" = None  # why the last read lacked readings though it did not raise; what to check
 
     def __init__(self, settings: "dict[str, Any]", cells: int, hardware: Hardware) -> None:
         self.settings = settings
@@ -54,11 +60,13 @@ class FrontEnd:
         self.meter = CurrentMeter(settings.get("current", {}))
         self.cells_mv: "list[int | None]" = [None] * cells  # from the pack's negative end; refilled in place
         self.temperatures_dc: "list[int | None]" = []  # one for each sensor; empty if none is fitted
+        self.pack_mv: "int | None" = None  # the sum of the cells, unless the driver measures it
         self.faults = 0  # bits of faults.py, as of the last read
         self.fets: "int | None" = None  # CHARGE_FET | DISCHARGE_FET for those closed; None if unknown
         self.bus_errors = 0  # transfers that failed, those mended by a retry included
         self.zero_ua = 0  # taken off the current; save it, and put it back after a reset
         self.running_ms = 0  # since `start`, up to an hour
+        self.elapsed_ms = 0  # from the poll before to this one
         self.started = self._polled = False
 
     @classmethod
@@ -70,20 +78,32 @@ class FrontEnd:
         """The board's pins that these settings take, other than the I2C bus."""
         return []
 
+    @classmethod
+    def most_pack_mv(cls, settings: "dict[str, Any]") -> int:
+        """The highest pack voltage that a chip wired as these settings say can take; 0 if unknown."""
+        return cls.MOST_PACK_MV
+
     def start(self) -> None:
         """Attach to the chip, or attach again after an error. A running chip is not reset."""
         self.started = self._polled = False
         self.running_ms = 0
         self._forget()
         self.meter.restart()
-        self.attach()
+        clear_bus = self.hardware.clear_bus
+        is_held = clear_bus is not None and not clear_bus()
+        try:
+            self.attach()
+        except OSError:
+            if is_held:
+                raise FrontEndError("SDA stays low; check for a short, and that every chip has its supply")
+            raise
         self.started = True
 
     def poll(self, elapsed_ms: int) -> None:
         """Collect the current. `elapsed_ms` is the time since the poll before."""
-        if self._polled:  # or else some of that time lies before the start
-            self.running_ms = min(self.running_ms + elapsed_ms, _LONG_MS)
-            self.meter.wait(elapsed_ms)
+        self.elapsed_ms = elapsed_ms if self._polled else 0  # or else some of it lies before the start
+        self.running_ms = min(self.running_ms + self.elapsed_ms, _LONG_MS)
+        self.meter.wait(self.elapsed_ms)
         self._polled = True
         self._begin()
         self.sense_current()
@@ -110,10 +130,22 @@ class FrontEnd:
         cells: "Any" = self.cells_mv
         if None not in cells:
             sample.v_min_mv, sample.v_max_mv = min(cells), max(cells)
+            self.pack_mv = self.pack_mv or sum(cells)
         sensors: "Any" = self.temperatures_dc
         if sensors and None not in sensors:
             sample.t_min_dc, sample.t_max_dc = min(sensors), max(sensors)
         self.started = True
+
+    def can_pause(self) -> bool:
+        """Whether this is the best time to hold the loop up, as a save does.
+
+        It is when a mean has just been collected: the next then stays in the chip for two of its windows.
+        """
+        return not self.meter.age_ms
+
+    def clear_trips(self) -> str:
+        """Clear the chip's latched trips, and say what was done. Raises ValueError, with the reason."""
+        raise ValueError("this front end latches no trips; one that has any recovers by its own rules")
 
     def zero_current(self) -> int:
         """Take the last period's current as zero, and return the new `zero_ua`.
@@ -165,4 +197,4 @@ class FrontEnd:
         for index in range(len(self.temperatures_dc)):
             self.temperatures_dc[index] = None
         self.faults = 0
-        self.fets = None
+        self.fets = self.pack_mv = None

@@ -26,6 +26,7 @@ _ADCOFFSET = const(0x51)
 _ADCGAIN2 = const(0x59)
 
 _CC_READY = const(0x80)  # SYS_STAT
+_XREADY = const(0x20)
 _OPEN_CHARGE = const(0x34)  # the trips on which the chip opens each FET
 _OPEN_DISCHARGE = const(0x3B)
 _ADC_EN_TEMP_SEL = const(0x18)  # SYS_CTRL1
@@ -36,6 +37,7 @@ _CC_NV = const(8440)
 _CC_RANGE = const(200_000_000 // 8440)
 _CELLS_VALID_MS = const(850)
 _THERMISTORS_VALID_MS = const(2100)  # till then they may still hold the die's temperature
+_XREADY_WAIT_MS = const(3000)  # the datasheet has the host clear it "after a few seconds"
 
 _STATUS_FAULTS = (
     faults.DISCHARGE_OVERCURRENT,
@@ -87,6 +89,8 @@ class BQ769x0(FrontEnd):
         self._inputs = _inputs_in_use(cells, _groups(settings, cells))
         self._thermistor = Thermistor()
         self._settling = True
+        self._xready_ms = 0
+        self._may_close_fets: bool = settings.get("protection", {}).get("close_fets", False)
         self.temperatures_dc = [None] * settings.get("thermistors", 1)
         self.meter.set_range(_CC_NV, settings["current"]["shunt_uohm"], _CC_RANGE)
 
@@ -98,7 +102,7 @@ class BQ769x0(FrontEnd):
             raise link.error("does not keep a setting; is it another chip?")
         self._gain_uv = 365 + ((link.read_byte(_ADCGAIN1) & 0x0C) << 1 | link.read_byte(_ADCGAIN2) >> 5)
         self._offset_mv = signed(link.read_byte(_ADCOFFSET), 8)
-        self._close_fets = self.settings.get("protection", {}).get("close_fets", False)
+        self._close_fets = self._may_close_fets
         if "protection" in self.settings:
             from .bq769x0_limits import write_limits
 
@@ -110,9 +114,15 @@ class BQ769x0(FrontEnd):
             self._set_control(0)
 
     def sense_current(self) -> None:
-        if self._link.read_byte(_SYS_STAT) & _CC_READY:
+        status = self._link.read_byte(_SYS_STAT)
+        if status & _CC_READY:
             self.meter.add(signed(self._link.read_word(_CC)))
             self._link.write(_SYS_STAT, b"\x80")  # CC_READY alone: any other 1 would clear a trip
+        self._xready_ms = self._xready_ms + self.elapsed_ms if status & _XREADY else 0
+        if self._xready_ms >= _XREADY_WAIT_MS:  # a transient sets it too; a lasting fault sets it again
+            self._link.write(_SYS_STAT, b"\x20")
+            self._xready_ms = self.running_ms = 0  # the registers hold old readings, as after a start
+            self._settling, self._close_fets = True, self._may_close_fets
 
     def measure(self) -> None:
         data = self._link.read(_SYS_STAT, _SYS_CTRL2 + 1)
@@ -132,12 +142,23 @@ class BQ769x0(FrontEnd):
                 self._set_control(CHARGE_FET | DISCHARGE_FET)
                 self._close_fets = False
 
+    def clear_trips(self) -> str:
+        from .bq769x0_trips import clear_trips
+
+        if not self.started:
+            raise ValueError("the front end is not answering, so its trips cannot be cleared")
+        outcome = clear_trips(self._link, self._to_mv, self._set_control if self._may_close_fets else None)
+        self._close_fets = self._may_close_fets
+        return outcome
+
     def _measure_cells(self) -> None:
         data = self._link.read(_VC1, 2 * self._inputs[-1] + 2)
         for cell in range(len(self._inputs)):
             at = 2 * self._inputs[cell]
-            counts = (data[at] & 0x3F) << 8 | data[at + 1]
-            self.set_cell(cell, (counts * self._gain_uv + 500) // 1000 + self._offset_mv)
+            self.set_cell(cell, self._to_mv((data[at] & 0x3F) << 8 | data[at + 1]))
+
+    def _to_mv(self, counts: int) -> int:
+        return (counts * self._gain_uv + 500) // 1000 + self._offset_mv
 
     def _measure_thermistors(self) -> None:
         for index in range(len(self.temperatures_dc)):

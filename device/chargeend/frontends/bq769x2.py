@@ -34,6 +34,9 @@ _PERMANENT_FAIL = const(1 << 12)
 _ASLEEP = const(1 << 15)
 _CC1_OFFSET = const(22)  # in DASTATUS5
 
+_CC1_MS = const(250)
+_CC1_OVERDUE_MS = const(375)  # half a window late, which is more than polls 100 ms apart can blur
+
 _INPUTS = {0x7694: 10, 0x7695: 16}  # by device number
 _THERMISTOR_PINS = b"\0\2\1"  # TS2 comes last, as it is also the pin that wakes the chip
 
@@ -54,7 +57,6 @@ class BQ769x2(FrontEnd):
         "current": CURRENT,
         "protection": dict,  # its rules load only with it
     }
-    poll_ms = 200  # sees each of CC1's 250 ms means
 
     @classmethod
     def cross_check(cls, settings: "dict[str, Any]", cells: int, source: str) -> None:
@@ -91,10 +93,23 @@ class BQ769x2(FrontEnd):
         link.command(_SLEEP_DISABLE)  # asleep, it measures only every 5 s
         self.hardware.sleep_ms(1000 if status & _ASLEEP else 300)  # until every reading is a new one
         self._status_at_start = link.read_word(BATTERY_STATUS)
+        self._cc1: "int | None" = None
+        self._cc1_age_ms = 0
 
     def sense_current(self) -> None:
-        """CC1, not the direct command's CC2, whose 3 ms glimpses would beat with an inverter's ripple."""
-        self.meter.add(signed(self._link.fetch(_DASTATUS5, _CC1_OFFSET)))
+        """CC1, not the direct command's CC2, whose 3 ms glimpses would beat with an inverter's ripple.
+
+        No flag marks a new mean. One that differs is new; one that repeats is told by the time that passed.
+        So each counts once, however unevenly the polls come.
+        """
+        counts = signed(self._link.fetch(_DASTATUS5, _CC1_OFFSET))
+        self._cc1_age_ms += self.elapsed_ms
+        while self._cc1 is not None and self._cc1_age_ms >= _CC1_OVERDUE_MS:
+            self._cc1_age_ms -= _CC1_MS
+            self.meter.add(self._cc1)
+        if counts != self._cc1:
+            self._cc1, self._cc1_age_ms = counts, 0
+            self.meter.add(counts)
 
     def measure(self) -> None:
         link = self._link

@@ -15,13 +15,15 @@ if TYPE_CHECKING:
 _TEXAS_INSTRUMENTS = const(0x5449)
 
 
-class _Ina:
+class Ina:
     NAME = ""
     IDENTITY = (0, 0)  # the maker's register, and the device number in the one after it
     SETUP: "tuple[tuple[int, int], ...]" = ()  # registers and their values; the last sets the conversions
     READY = (0, 0)  # register and bit; reading clears it
     COUNT_PV = 0
     FULL_SCALE = 0
+    MOST_MV = 0  # on any input
+    KEYS = "current.sensor and current.address"  # those that choose the chip
 
     poll_ms = 100
 
@@ -32,20 +34,27 @@ class _Ina:
 
     def attach(self) -> None:
         link = self._link
-        register, device = self.IDENTITY
-        if link.read_word(register) != _TEXAS_INSTRUMENTS or link.read_word(register + 1) >> 4 != device:
-            raise link.error("is some other chip; check current.sensor and current.address")
+        if not self._is_this_chip():
+            raise link.error("is some other chip; check " + self.KEYS)
         if not self._is_set_up():
             for register, value in self.SETUP:
                 link.write(register, (value >> 8, value & 0xFF))
 
-    def sense(self) -> None:
+    def sense(self) -> bool:
+        """Pass a new mean to the meter; False if there is none yet."""
         register, bit = self.READY
-        if self._link.read_word(register) & bit:
-            counts = self._read_shunt()
-            if not self._is_set_up():  # after a reset, that reading was a glimpse and no mean
-                raise self._link.error("has restarted; check its supply")
-            self._meter.add(counts)
+        if not self._link.read_word(register) & bit:
+            return False
+        counts = self._read_shunt()
+        if not self._is_set_up():  # after a reset, that reading was a glimpse and no mean
+            raise self._link.error("has restarted; check its supply")
+        self._meter.add(counts)
+        return True
+
+    def _is_this_chip(self) -> bool:
+        link = self._link
+        register, device = self.IDENTITY
+        return link.read_word(register) == _TEXAS_INSTRUMENTS and link.read_word(register + 1) >> 4 == device
 
     def _is_set_up(self) -> bool:
         register, value = self.SETUP[-1]
@@ -55,19 +64,20 @@ class _Ina:
         raise NotImplementedError
 
 
-class INA226(_Ina):
+class INA226(Ina):
     NAME = "INA226"
     IDENTITY = (0xFE, 0x226)
     SETUP = ((0x00, 0x4735),)  # Configuration: shunt only, continuous, 64 times 4156 µs
     READY = (0x06, 1 << 3)  # Mask/Enable
     COUNT_PV = 2_500_000
     FULL_SCALE = (1 << 15) - 1
+    MOST_MV = 36_000
 
     def _read_shunt(self) -> int:
         return signed(self._link.read_word(0x01))
 
 
-class INA228(_Ina):
+class INA228(Ina):
     NAME = "INA228"
     IDENTITY = (0x3E, 0x228)
     SETUP = (
@@ -78,6 +88,7 @@ class INA228(_Ina):
     READY = (0x0B, 1 << 1)
     COUNT_PV = 312_500
     FULL_SCALE = (1 << 19) - 1
+    MOST_MV = 85_000
 
     def _read_shunt(self) -> int:
         data = self._link.read(0x04, 3)

@@ -30,13 +30,14 @@ class CurrentMeter:
         self.full_scale = full_scale
 
     def restart(self) -> None:
-        self._high = self._low = self._readings = self._age_ms = 0
+        self._high = self._low = self._readings = 0
+        self.age_ms = 0  # of the last reading
         self._current: "int | None" = None
         self.clipped = False
 
     def add(self, counts: int) -> None:
         """Take one reading. It is summed in two parts, since one sum would overflow in seconds."""
-        self._age_ms = 0
+        self.age_ms = 0
         if not -self.full_scale < counts < self.full_scale:
             self.clipped = True
         if self._readings < _MOST_READINGS:
@@ -45,10 +46,10 @@ class CurrentMeter:
             self._readings += 1
 
     def wait(self, elapsed_ms: int) -> None:
-        self._age_ms = min(self._age_ms + elapsed_ms, _FRESH_MS + 1)
+        self.age_ms = min(self.age_ms + elapsed_ms, _FRESH_MS + 1)
 
     def is_stale(self) -> bool:
-        return bool(self._age_ms > _FRESH_MS)
+        return bool(self.age_ms > _FRESH_MS)
 
     def end_period(self, zero_ua: int) -> "int | None":
         """The period's mean in mA. One too short to hold a reading repeats the mean before it."""

@@ -25,7 +25,7 @@ _SHORTED = {  # the inputs without a cell, by the chip's inputs and the pack's c
         14: (14,),
     },
 }
-_OCD, _SCD, _OV, _UV, _CC_READY = 0x01, 0x02, 0x04, 0x08, 0x80
+_OCD, _SCD, _OV, _UV, _XREADY, _CC_READY = 0x01, 0x02, 0x04, 0x08, 0x20, 0x80
 
 
 class BQ769x0(BQChip):
@@ -40,6 +40,7 @@ class BQ769x0(BQChip):
         self._ratios = Thermistor().ratios
         self._thermistors = settings.get("thermistors", 1)
         self._has_boot_pin = "boot_pin" in settings
+        self.is_broken = False  # it then sets XREADY again whenever that is cleared
         self.reset()
 
     def reset(self) -> None:
@@ -75,13 +76,17 @@ class BQ769x0(BQChip):
         if not self.awake:
             return
         nanovolts = self._shunt.nanovolts()
+        has_load = nanovolts < 0 and not self.registers[0x05] & 1  # which shows only with CHG off
+        self.registers[0x04] = self.registers[0x04] & 0x7F | has_load << 7
+        if self.is_broken:
+            self.trip(_XREADY)
         windows = self.window.advance(ms, rounded(nanovolts, 8440, 1 << 15))
         if not windows:
             return
         if self.registers[0x05] & 0x40:
             self._put(0x32, self.window.mean)
             self.registers[0x00] |= _CC_READY
-        if self.registers[0x04] & 0x10:
+        if self.registers[0x04] & 0x10 and not self.registers[0x00] & _XREADY:
             self._convert_cells(250 * windows)
             self._windows += windows
             if self._windows >= 8:

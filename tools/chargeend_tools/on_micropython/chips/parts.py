@@ -27,7 +27,8 @@ def thermistor_ratio(ratios: "Sequence[int]", dc: "int | None") -> int:
 class Shunt:
     def __init__(self, pack: Pack, settings: "dict[str, Any]") -> None:
         self._pack = pack
-        self._uohm: int = settings["shunt_uohm"] * (-1 if settings.get("invert") else 1)
+        self.is_reversed = bool(settings.get("invert"))
+        self._uohm: int = settings["shunt_uohm"] * (-1 if self.is_reversed else 1)
         self._most_ma: int = 510_000_000 // settings["shunt_uohm"]  # past every chip's range
 
     def nanovolts(self) -> int:

@@ -45,10 +45,11 @@ class Microcontroller:
         self.i2c_wires.give_to_i2c()
         return self.bench.i2c
 
-    def UART(self, number: int, baudrate: int = 115200, **wiring: object) -> "Any":
-        uart = self.uarts.get(number) or getattr(self.bench, "uart", None) or Uart()
-        uart.init(baudrate=baudrate)
-        return uart
+    def UART(self, number: int, baudrate: int = 115200, rxbuf: int = 256, **wiring: object) -> "Any":
+        if number in self.uarts or number != self.bench.uart_bus:
+            return self.uarts.get(number) or Uart()
+        self.bench.uart.init(baudrate, rxbuf)
+        return self.bench.uart
 
     def unique_id(self) -> bytes:
         return self.serial_number

@@ -11,9 +11,6 @@ class Uart:
     def __init__(self, line: "Any" = None) -> None:
         self._line = line
 
-    def init(self, baudrate: int) -> None:
-        """A pty has no speed."""
-
     def readinto(self, buffer: "Any", count: int = -1) -> "int | None":
         if not self._line:
             return None

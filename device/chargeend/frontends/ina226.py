@@ -1,0 +1,18 @@
+"""A TI INA226 as the whole front end. Datasheet SBOS547."""
+
+from .ina2xx import INA226
+from .one_chip import OneChip
+
+
+class _Sensor(INA226):
+    KEYS = "driver and address"
+    SETUP = ((0x00, 0x4637),)  # 64 times 4156 µs of the shunt and 140 µs of the bus, in 275 ms
+
+    def read_pack_mv(self) -> int:
+        return (self._link.read_word(0x02) * 5 + 2) // 4  # 1.25 mV a count
+
+
+class OneINA226(OneChip):
+    SENSOR = _Sensor
+    RANGE_UV = 81_920
+    MOST_PACK_MV = _Sensor.MOST_MV
