@@ -36,7 +36,11 @@ class Console:
         self.queue = bytearray(_QUEUE_BYTES)
         self.size = self._sent = self._kept = 0
 
-    def has_room(self, needed_bytes: int) -> bool:
+    def make_room(self, needed_bytes: int) -> bool:
+        """Whether that much fits, once what was sent has made way. Its last byte stays, for `is_heard`."""
+        if self.size + needed_bytes > _QUEUE_BYTES and (gone := self._sent - 1) > 0:
+            self.queue[: self.size - gone] = memoryview(self.queue)[gone : self.size]
+            self.size, self._sent, self._kept = self.size - gone, 1, max(self._kept - gone, 0)
         return bool(self.size + needed_bytes <= _QUEUE_BYTES)
 
     def keep(self) -> None:

@@ -24,6 +24,7 @@ FRONT_END_DOWN = const(16)
 
 _WRAP = const(1_000_000_000)
 _NUMBERS = const(33 + 17)  # in a reading, without its cells, and in the history
+_CELL_BYTES = const(5)
 _SPARE_BYTES = const(384)  # of the queue: readings leave it for notes and answers, which are said but once
 _FIELD_CHARS = const(300)  # a driver's error may be of any length
 _HISTORY_EVERY_MS = const(10_000)
@@ -53,8 +54,8 @@ class Telemetry:
     ) -> None:
         self._count(sample.dt_ms)
         console, line, front_end = self._console, self._line, sensing.front_end
-        most_bytes = 2 * FRAME_BYTES + (_NUMBERS + len(front_end.cells_mv)) * NUMBER_BYTES
-        if not (console.is_heard() and console.has_room(most_bytes + _SPARE_BYTES)):
+        most_bytes = 2 * FRAME_BYTES + _NUMBERS * NUMBER_BYTES + len(front_end.cells_mv) * _CELL_BYTES
+        if not (console.is_heard() and console.make_room(most_bytes + _SPARE_BYTES)):
             self.state_wanted = True
             return
         state = b""
@@ -86,7 +87,7 @@ class Telemetry:
 
     def _say(self, lines: "list[tuple[bytes, tuple[object, ...]]]") -> None:
         texts = [",".join(str(field)[:_FIELD_CHARS] for field in fields).encode() for _, fields in lines]
-        if self._console.has_room(sum(FRAME_BYTES + 1 + len(text) for text in texts)):
+        if self._console.make_room(sum(FRAME_BYTES + 1 + len(text) for text in texts)):
             for (kind, _), text in zip(lines, texts):
                 self._line.begin(kind)
                 self._line.text(text)

@@ -18,13 +18,16 @@ from chargeend_tools.bench.watch import Watch
 
 REDRAW_S = 0.25
 LINE_EVERY_S = 1.0
+UNATTENDED_LINE_EVERY_S = 60.0  # a service's lines go to a journal, often on an SD card
 
 
 class View:
-    def __init__(self) -> None:
+    def __init__(self, is_unattended: bool = False) -> None:
+        self._is_unattended = is_unattended
         self._console = Console(highlight=False)
-        self._due_s = 0.0
+        self._due_s = self._line_due_s = 0.0
         self._shown: object = None
+        self._news: list[str] = []
         self._advised: list[str] = []
 
     def tell(self, news: str) -> None:
@@ -59,9 +62,12 @@ class View:
         self._shown = latest
         if isinstance(latest, str):
             self.tell(latest)
+            self._line_due_s = 0.0
             return
-        parts = wording.figures(latest), *wording.faults(latest, watch.info), wording.outputs(latest)
-        self.tell(" | ".join(filter(None, parts)))
+        news = [*wording.faults(latest, watch.info), wording.outputs(latest)]
+        if not self._is_unattended or news != self._news or time.monotonic() >= self._line_due_s:
+            self.tell(" | ".join(filter(None, [wording.figures(latest), *news])))
+            self._news, self._line_due_s = news, time.monotonic() + UNATTENDED_LINE_EVERY_S
         advice = wording.advice(latest, watch.info)
         for sentence in advice:  # too long to repeat on every line
             if sentence not in self._advised:

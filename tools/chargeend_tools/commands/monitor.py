@@ -75,9 +75,9 @@ def monitor(
     commands += ["clear"] * clear_trips + ([] if set_soc is None else [f"soc {abs(set_soc):.2f}"])
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as stack:
-        view, publisher = View(), None
+        view, publisher = View(is_unattended=mqtt is not None), None
         if mqtt is not None:
-            from chargeend_tools.mqtt import publishing  # type: ignore[import-not-found, import-untyped, unused-ignore]
+            from chargeend_tools.mqtt import publishing
 
             publisher = stack.enter_context(publishing(mqtt, view.tell))
         recorder = stack.enter_context(recording(record, force)) if record else None
