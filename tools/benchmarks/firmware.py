@@ -110,7 +110,7 @@ def soak(flash: Path, days: int, heap_kb: int) -> Soak:
                 readings, last = readings + 1, line
             elif not line.startswith(b"$"):
                 printed += line
-    if b"MemoryError" in printed:
+    if b"MemoryError" in printed or b"not enough memory" in printed:
         return Soak([], 0)
     held_bytes = json.loads(printed) if printed.lstrip().startswith(b"[") else []
     if len(held_bytes) < days or not isinstance(reading := parse(last), Reading):

@@ -35,6 +35,8 @@ class Commands:
 
     def _carry_out(self, words: "list[str]") -> str:
         firmware = self._firmware
+        if words == ["clear"]:
+            return firmware.sensing.front_end.clear_trips()
         if words[0] == "backup" and len(words) == 2:
             return self._begin_transfer().send(int(words[1]))
         if words[0] == "restore" and len(words) == 3:

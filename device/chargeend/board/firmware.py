@@ -57,7 +57,7 @@ class Firmware:
 
             self._hook = Hook(on_reading, self.telemetry)
         self.charger = make_charge_mode(settings["charger"], config, machine)
-        front_end = make_front_end(config, make_hardware(settings["i2c"], machine, time))
+        front_end = make_front_end(config, make_hardware(settings.get("i2c"), machine, time))
         self.keeper = Keeper(config, settings["save_step_pct"], front_end, storage, settings["history"])
         self.sensing = Sensing(front_end, self.telemetry.note)
         self._commands = Commands(self)
@@ -84,13 +84,13 @@ class Firmware:
         self.sensing.poll(elapsed_ms)
         if self.sensing.trouble:
             self.make_safe()
-        self.charger.update(elapsed_ms, self._sample.current_ma)
+        self.charger.update(elapsed_ms, self._sample.current_ma, self._sample.v_max_mv)
         self._unstepped_ms += elapsed_ms
         self._due_in_ms -= elapsed_ms
         if self._due_in_ms <= 0:
             self._due_in_ms = self._due_in_ms % self._period_ms or self._period_ms  # keep the beat
             self._step()
-        if self._is_save_due:
+        if self._is_save_due and self.sensing.can_pause():
             self.save()
         if self._vedirect:
             self._vedirect.poll(elapsed_ms)
@@ -107,9 +107,7 @@ class Firmware:
         sensing.read(sample)
         if charge_allow:
             charge_allow.update(sample, sensing.front_end.faults, bool(sensing.front_end.temperatures_dc))
-        cells_mv: "Any" = sensing.front_end.cells_mv
-        pack_mv = None if sample.v_max_mv is None else sum(cells_mv)
-        gauge, history = self.keeper.gauge, self.keeper.history
+        gauge, history, pack_mv = self.keeper.gauge, self.keeper.history, sensing.front_end.pack_mv
         kbd_intr(-1)  # Ctrl-C saves the state, which must not be half-stepped; the console will see the key
         try:
             gauge.step(sample)
