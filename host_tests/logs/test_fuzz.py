@@ -14,6 +14,7 @@ from chargeend_tools.config_file import read_config
 from chargeend_tools.errors import InputError
 from chargeend_tools.logs.write import write_log
 from logs.sample_logs import SETTINGS, native, read
+from logs.test_long_form import flux_table, history
 from logs.test_makers import FORMATS
 from logs.test_times import TIMES, with_time
 from logs.test_ways_of_saving import WAYS, save_workbook
@@ -33,6 +34,10 @@ SEEDS = [
         native(),
         "time_s,current_a,v_max,v_min,t_min,t_max,mode,baseline_pct,soc_pct,state\n0,1,4,4,2,2,ac,1,1,b64:AQ==\n1,,4,4,,,dc,1,1,\n",
         "*1-1,C-CV,0.01,1\n*1-2,D-CC,1,1\nTime(S),Cur(A),Vol(V)\n0,0,3.7\n30,1,3.7\n60,2,3.7\n",
+        history(current={0: 1, 90: "unknown", 5000: 0}, voltage={0: 3.7, 60: 3.8}, temp={30: 20}),
+        flux_table("current,a", lambda ma, *_: ma / 1000)[:600]
+        + "\n"
+        + flux_table("volts,b,c", lambda *_: 4, ",d"),
         *FORMATS.values(),
         *WAYS.values(),
         *(with_time(*way) for way in TIMES.values()),

@@ -50,9 +50,15 @@ def test_time_reads_the_same_however_it_is_written(tmp_path, way):
 
 
 @pytest.mark.parametrize(
-    ("time", "unit"), [(lambda s: 1_700_000_000_000 + 1000 * s, "ms"), (lambda s: 45_000 + s / 86_400, "d")]
+    ("time", "unit"),
+    [
+        (lambda s: (1_700_000_000 + s) * 10**3, "ms"),
+        (lambda s: (1_700_000_000 + s) * 10**6, "us"),
+        (lambda s: (1_700_000_000 + s) * 10**9 + 123_456, "ns"),
+        (lambda s: 45_000 + s / 86_400, "d"),
+    ],
 )
-def test_unix_milliseconds_and_spreadsheet_days_are_recognised_aloud(tmp_path, time, unit):
+def test_unix_times_and_spreadsheet_days_are_recognised_aloud(tmp_path, time, unit):
     log = read(tmp_path, with_time("Timestamp", time))
     assert_holds(log, temperature=False)
     assert f"in {unit} (see --time-unit)" in log.warnings[0]
@@ -89,8 +95,38 @@ def test_rows_sent_twice_are_reported_once_with_a_count(tmp_path):
     assert "from line 22: 5 rows dropped" in warning
 
 
-def test_a_clock_that_starts_again_is_refused(tmp_path):
-    assert re.search("line 98: the clock goes back.*--time-column", refusal(tmp_path, native(CHARGE * 2)))
+@pytest.mark.parametrize("restarts", [[5], [48], [90], [20, 30, 70]], ids=str)
+def test_the_runs_of_a_clock_that_starts_again_are_joined(tmp_path, restarts):
+    began = [max(first for first in [0, *restarts] if first <= row) for row in range(len(CHARGE))]
+    log = read(tmp_path, native([(s - 60 * began[s // 60], *rest) for s, *rest in CHARGE]))
+    assert log.current_ma.tolist() == [ma for _, ma, _, _ in CHARGE]
+    assert log.gaps.tolist() == restarts
+    assert log.dt_ms.sum() == 60_000 * (len(CHARGE) - 1 - len(restarts))
+    [warning] = log.warnings
+    assert re.search(f"line {restarts[0] + 2}: {len(restarts)} restarts? of the clock", warning)
+
+
+def test_the_hour_that_repeats_when_summer_time_ends_is_kept(tmp_path):
+    log = read(tmp_path, with_time("Date Time", lambda s: dated("%Y-%m-%d %H:%M:%S")(s - 3600 * (s > 4200))))
+    assert (len(log), log.gaps.tolist()) == (len(CHARGE), [71])
+
+
+def test_rows_stamped_before_the_clock_was_set_are_strays(tmp_path):
+    rows = [(s - 2400 if 2400 <= s < 3000 else s + 1_700_000_000, *rest) for s, *rest in CHARGE]
+    log = read(tmp_path, native(rows))
+    assert_holds(log, CHARGE[:40] + CHARGE[50:])
+    assert "10 rows dropped" in log.warnings[0]
+
+
+def test_a_log_with_its_newest_row_first_is_turned_round(tmp_path):
+    log = read(tmp_path, with_time(*TIMES["iso"], CHARGE[::-1]))
+    assert_holds(log, temperature=False)
+    assert "newest row comes first" in log.warnings[0]
+
+
+def test_a_shuffled_log_is_refused(tmp_path):
+    rows = [CHARGE[row * 37 % len(CHARGE)] for row in range(len(CHARGE))]
+    assert re.search(r"line \d+: the clock goes back.*--time-column", refusal(tmp_path, native(rows)))
 
 
 def late(rows, first, by_s):

@@ -65,7 +65,7 @@ def test_the_csv_is_a_native_log_that_replays_to_the_same_result(replay):
     )
     assert lines[4].startswith("180.000,1.500,3.610,3.610,,,dc,")
     assert rows_of("twice.csv") == rows_of("once.csv")
-    assert again.splitlines()[1:] == summary.splitlines()[1:]
+    assert again.partition("Gauge")[2] == summary.partition("Gauge")[2]
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_without_micropython_the_fallback_is_named_and_agrees(replay, monkeypatc
     monkeypatch.setenv("PATH", "")
     _, fallback, _ = replay()
     assert "CPython (the fallback" in fallback
-    assert fallback.splitlines()[3:] == usual.splitlines()[3:]
+    assert fallback.partition("Start SOC")[2] == usual.partition("Start SOC")[2]
 
 
 def test_a_files_name_stays_text_in_the_summary_and_the_plot(replay):

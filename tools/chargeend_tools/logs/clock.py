@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from chargeend_tools.logs.columns import Columns
 from chargeend_tools.logs.findings import Findings, quoted
 from chargeend_tools.logs.layout import Layout
+from chargeend_tools.logs.numerals import is_clock
 from chargeend_tools.logs.options import ReadOptions
 
 DAY_S = 86400
@@ -26,10 +27,6 @@ _ELAPSED_DAYS = re.compile(r"(\d{1,5}) ?(?:d|days?|[.:])", re.IGNORECASE)
 _NUMERIC_DATE = re.compile(r"(\d{1,4})[-/. ]+(\d\d?)[-/. ]+(\d{1,4})\.?")
 _WORDED_DATE = re.compile(r"(?:\d+\W+[a-z]{3,9}|[a-z]{3,9}\W+\d+)\W+\d+", re.IGNORECASE)
 _NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y", "%Y %b %d", "%a %d %b %Y")
-
-
-def is_clock(cells: list[str]) -> bool:
-    return sum(":" in cell for cell in cells) > len(cells) / 2
 
 
 class Clock:

@@ -30,7 +30,7 @@ class Findings:
         return f"{self.name}: {text}" if line is None else f"{self.name}, line {line}: {text}"
 
 
-def quoted(text: str) -> str:
+def quoted(text: str, longest: int = 40) -> str:
     """A piece of the user's file, short and with no control characters, for a message."""
     text = text.strip()
-    return repr(text if len(text) <= 40 else text[:37] + "...")
+    return repr(text if len(text) <= longest else text[: longest - 3] + "...")

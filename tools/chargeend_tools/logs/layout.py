@@ -8,7 +8,7 @@ from itertools import islice
 
 from chargeend_tools.logs.findings import Findings
 from chargeend_tools.logs.makers import icharger_headings
-from chargeend_tools.logs.names import is_header
+from chargeend_tools.logs.names import is_header, understand
 from chargeend_tools.logs.source import MAX_LINE
 from chargeend_tools.logs.units import find_unit
 
@@ -27,6 +27,7 @@ class Layout:
     first_line: int
     sample: list[list[str]]  # some of the first rows
     usual_width: int  # how many cells a whole row has
+    is_long: bool = False  # the headings are a long form's entities or fields
 
     def cells(self, index: int) -> list[str]:
         """What one column holds in the sample, blanks left out."""
@@ -67,14 +68,24 @@ def find_layout(head: list[str], findings: Findings) -> Layout:
 
 
 def _by_headings(head: list[str]) -> tuple[int, int, str] | None:
-    """The first line that names a time, a current and a voltage; the next line; and the separator."""
+    """The first line that names a time, a current and a voltage; the next line; and the separator.
+
+    A title may have those words too, so a line with rows of numbers close below it is preferred.
+    """
+    first = None
     for index, line in enumerate(head):
         for separator in SEPARATORS:
-            if 2 <= line.count(separator) <= MAX_COLUMNS and is_header(split(line, separator)):
-                below = next((each for each in head[index + 1 :] if each.strip()), line)
-                if separator != " " or _is_data(split(below, " ")) or _are_units(below.split()):
-                    return index, index + 1, separator  # and not a sentence that has those words
-    return None
+            if 2 <= line.count(separator) <= MAX_COLUMNS and is_header(cells := split(line, separator)):
+                filled = (split(each, separator) for each in head[index + 1 :] if each.strip(SEPARATORS))
+                below = list(islice(filled, 2))
+                if separator == " " and not (below and (_is_data(below[0]) or _are_units(below[0]))):
+                    continue  # a sentence
+                if any(map(_is_data, below)) and not _is_data(cells) and not is_header(below[0]):
+                    return index, index + 1, separator
+                first = first or (index, index + 1, separator)
+        if first and index > first[0] + SAMPLE_ROWS:
+            break
+    return first
 
 
 def _by_numbers(head: list[str], findings: Findings) -> tuple[int | None, int, str]:
@@ -85,16 +96,22 @@ def _by_numbers(head: list[str], findings: Findings) -> tuple[int | None, int, s
             rows = [split(head[each], separator) for each in filled[place : place + 3]]
             if not all(map(_is_data, rows)):
                 continue
-            for above in reversed(filled[max(0, place - 2) : place]):
-                cells = split(head[above], separator)
-                if len(cells) >= len(rows[0]) - 1 >= 1 and not _are_units(cells):
-                    return above, above + 1, separator
+            above = {each: split(head[each], separator) for each in filled[max(0, place - 2) : place]}
+            wide = [each for each, cells in above.items() if len(cells) >= len(rows[0]) - 1 >= 1]
+            named = [each for each in wide if not _are_units(above[each]) or _has_names(above[each])]
+            if named or wide:
+                return (named or wide)[-1], (named or wide)[-1] + 1, separator
             return None, index, separator
     raise findings.error("no table found; a log has headings such as time_s,current_a,v_max, then rows")
 
 
 def _is_data(cells: list[str]) -> bool:
     return sum(bool(re.fullmatch(r"\s*[-+]?\d[\d.,:/eE +-]*\s*", cell)) for cell in cells) >= 2
+
+
+def _has_names(cells: list[str]) -> bool:
+    """Headings may be units too, such as `milliseconds`; but some of them name a quantity instead."""
+    return any(understand(cell).ranks and not find_unit(cell) for cell in cells)
 
 
 def _are_units(cells: list[str]) -> bool:

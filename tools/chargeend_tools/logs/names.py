@@ -1,4 +1,4 @@
-"""What a column holds, going by its heading."""
+"""What a column holds, going by its heading: by the usual names here, and else word by word in phrases.py."""
 
 import re
 import unicodedata
@@ -6,15 +6,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from chargeend_tools.logs.units import UNITS, Unit, find_unit
+from chargeend_tools.logs.phrases import Rank, is_plain, join_prefixes, read_words, words_of
+from chargeend_tools.logs.units import UNITS, Unit, find_scaled_unit, find_unit
 
 _OF = r"(?:(?:battery|batt?|pack|cell|total|terminal|measured|bus) ?)?"
 _VOLTAGE = r"(?:v|u|vol|volts?|voltage|spannung|电压)"
 _TEMPERATURE = r"(?:temp|temperature|temperatur|温度)"
-_ELSEWHERE = (
-    r"(?!.*\b(?:ambient|env|chamber|room|mos|mosfet|fet|board|pcb|circuit|internal|charger|heatsink)\b)"
-)
-_NOT_MEASURED = r"(?!.*\b(?:limit|set|setpoint|control|target|max|min|range|step|cycle|delta|rate|nominal)\b)"
 
 
 def _extreme(which: str, what: str) -> str:
@@ -47,25 +44,20 @@ _HEADINGS = {
     ),
     "temperature_max": (_extreme("(?:max|maximum|high|highest)", f"(?:t|{_TEMPERATURE})"),),
     "temperature_min": (_extreme("(?:min|minimum|low|lowest)", f"(?:t|{_TEMPERATURE})"),),
-    "temperature": (
-        rf"{_ELSEWHERE}{_NOT_MEASURED}"
-        rf"(?:.*\b(?:log|ev|cell|batt?)?{_TEMPERATURE}\d*\b.*|(?:{_OF}t|ntc) ?\d+)",
-        rf".*\b(?:ambient|env|chamber|room) ?{_TEMPERATURE}|{_TEMPERATURE} ambient",
-    ),
     "mode": (r"mode",),
     "state": (r"state",),
     "direction": (r"state|status|md|step (?:type|name|mode)", r"mode|direction"),
     "soc_true": (r"(?:true|reference|ref) (?:soc ?)?(?:pct|%)?|(?:true|reference|ref) soc|soc (?:true|ref)",),
+    "soc_logged": (r"(?:.* )?(?:r?soc|state of charge|battery level)(?: ?(?:pct|percent|%|reported|bms))?",),
     "baseline": (r"baseline pct",),
     "version": (r"record version",),
 }
 _SECOND_ROLES = ("time_date", "direction")  # otherwise a column has only the first role that fits
 _PROBE = re.compile(r"t|t ?(?:cell|batt?)|aux ?\d*|probe ?\d*|sensor ?\d*")  # only with a unit of temperature
-_LOOSE = {  # a last resort, of which the user is told
-    "current": re.compile(rf"{_NOT_MEASURED}.*\b(?:current|amps)\d*\b.*"),
-    "voltage": re.compile(rf"{_NOT_MEASURED}.*\b(?:voltage|volts)\b.*"),
-}
-LOOSE_RANK = 9
+_NUMBERED_PROBE = re.compile(rf"{_OF}t ?\d+|aux {_TEMPERATURE} ?\d*")
+_AMBIENT = re.compile(rf".*\b(?:ambient|env|chamber|room) ?{_TEMPERATURE}|{_TEMPERATURE} ambient")
+_QUANTITY_WORDS = (["time"], ["current"], ["voltage"], ["temperature"])  # as in the topic `battery/current`
+AMBIENT_RANK = 10  # read only for want of any other temperature
 
 
 @dataclass(frozen=True)
@@ -82,36 +74,48 @@ def understand(heading: str, unit_text: str = "") -> Heading:
     # A row of units may have a dash for "none", or echo the heading: `min` below `v_min` is no minute.
     if not any(map(str.isalpha, unit_text)) or name.endswith(f" {unit_text.strip().lower()}"):
         unit_text = own_unit_text
-    unit = find_unit(unit_text) if unit_text else UNITS.get(name)
+    unit = find_scaled_unit(unit_text) if unit_text else UNITS.get(name)
     ranks: dict[str, int] = {}
     for role, patterns in _HEADINGS.items():
         fits = [rank for rank, pattern in enumerate(patterns) if re.fullmatch(pattern, name)]
         if fits and (not unit or role.startswith(unit.quantity)) and (not ranks or role in _SECOND_ROLES):
             ranks[role] = fits[0]
-    if not ranks and unit and unit.quantity == "temperature" and _PROBE.fullmatch(name):
-        ranks["temperature"] = 0
-    for role, pattern in _LOOSE.items():
-        if not ranks and pattern.fullmatch(name) and (not unit or unit.quantity == role):
-            ranks[role] = LOOSE_RANK
-    return Heading(ranks, unit, unit_text)
+    if ranks:
+        return Heading(ranks, unit, unit_text)
+    is_heat = not unit or unit.quantity == "temperature"
+    if is_heat and (_NUMBERED_PROBE.fullmatch(name) or (unit and _PROBE.fullmatch(name))):
+        return Heading({"temperature": Rank.PLAIN}, unit, unit_text)
+    if is_heat and _AMBIENT.fullmatch(name):
+        return Heading({"temperature": AMBIENT_RANK}, unit, unit_text)
+    words = words_of(heading[:200])
+    stated = words_of(own_unit_text)
+    if stated and words[-len(stated) :] == stated:
+        words = words[: -len(stated)]
+    is_bare_suffix = (
+        unit_text.isalpha() and heading.lower().rstrip().endswith(unit_text) and len(unit_text) < 3
+    )
+    if is_bare_suffix and "/" not in heading:  # `Phase C` may be no temperature, nor `Current DC`
+        ranks, unit = read_words([*words, unit_text], None)
+        return Heading(ranks, unit, unit_text if unit else "")
+    ranks, found = read_words(words, unit)
+    is_foreign = unit_text and not unit and ranks.keys() & {"temperature", "time"}  # as in `dT/dt (C/s)`
+    return Heading({} if is_foreign and "/" in unit_text else ranks, found, unit_text)
 
 
 def is_header(cells: Iterable[str]) -> bool:
     """Whether these are the headings of a time, a current and a voltage."""
-    named = (understand(cell) for cell in cells if any(map(str.isalpha, cell)))
-    return {role.split("_")[0] for heading in named for role in heading.ranks} >= {
-        "time",
-        "current",
-        "voltage",
-    }
+    named = (understand(cell).ranks for cell in cells if any(map(str.isalpha, cell)))
+    roles = {role for ranks in named for role, rank in ranks.items() if role != "time" or rank < Rank.LOOSE}
+    return {role.split("_")[0] for role in roles} >= {"time", "current", "voltage"}
 
 
 def _split(heading: str) -> tuple[str, str]:
     """A heading's name, as lower-case words, and its unit: `Cur(A)`, `I/mA`, `Voltage#V`, `current_a`."""
     text = unicodedata.normalize("NFKC", heading).lower().strip()
-    if marked := re.fullmatch(r"(.+)[(\[]([^()\[\]]*)[)\]]+", text) or re.fullmatch(
-        r"([^/]+)/([^/]+)(?:/°c)?", text
-    ):
+    marked = re.fullmatch(r"(.+)[(\[]([^()\[\]]*)[)\]]+", text)
+    if marked := marked or re.fullmatch(r"([^/]+)/([^/]+)(?:/°c)?", text):
+        if is_plain(marked[2]) or marked[2].isdecimal() or words_of(marked[2])[:1] in _QUANTITY_WORDS:
+            return _words(text.replace("/", " ")), ""
         return _words(marked[1]), marked[2].strip()
     name = _words(text)
     start, _, last = name.rpartition(" ")
@@ -124,4 +128,4 @@ def _split(heading: str) -> tuple[str, str]:
 
 
 def _words(text: str) -> str:
-    return " ".join(re.findall(r"[^\s_.,:#~*()\[\]-]+", text))
+    return join_prefixes(" ".join(re.findall(r"[^\s_.,:#~*()\[\]-]+", text)))

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from chargeend_tools.logs.units import Unit, find_unit
 
-BLANKS = frozenset({"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none"})
+BLANKS = frozenset({"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "unavailable", "unknown"})
 """Ways to say that there is no reading."""
 
 _NUMERAL = re.compile(r"([-+]?[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(e[-+]?\d{1,3})? ?(\D*)", re.IGNORECASE)
@@ -24,6 +24,10 @@ def _parts(cell: str) -> re.Match[str] | None:
     if negative := _LEDGER_NEGATIVE.fullmatch(text):
         text = "-" + (negative[1] or negative[2])
     return _NUMERAL.fullmatch(text)
+
+
+def is_clock(cells: list[str]) -> bool:
+    return sum(":" in cell for cell in cells) > len(cells) / 2
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

@@ -43,7 +43,9 @@ class ReadOptions:
     direction_column: Annotated[
         str | None, _flag("The column that says C or D, for a current with no sign.", "COL")
     ] = None
-    time_unit: Annotated[Literal["us", "ms", "s", "min", "h", "d"] | None, _flag("The unit of time.")] = None
+    time_unit: Annotated[
+        Literal["ns", "us", "ms", "s", "min", "h", "d"] | None, _flag("The unit of time.")
+    ] = None
     current_unit: Annotated[Literal["uA", "mA", "cA", "dA", "A"] | None, _flag("The unit of current.")] = None
     voltage_unit: Annotated[Literal["uV", "mV", "cV", "V"] | None, _flag("The unit of voltage.")] = None
     temperature_unit: Annotated[Literal["C", "dC", "K", "F"] | None, _flag("The unit of temperature.")] = None

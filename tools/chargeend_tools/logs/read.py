@@ -10,24 +10,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chargeend import IDLE
-from chargeend_tools.logs.columns import Columns, choose_columns
+from chargeend_tools.logs.columns import ASSUMED, Columns, choose_columns
 from chargeend_tools.logs.findings import Findings
 from chargeend_tools.logs.layout import find_layout
 from chargeend_tools.logs.log import Log
+from chargeend_tools.logs.long_form import read_series
 from chargeend_tools.logs.makers import zketech_signs
 from chargeend_tools.logs.modes import UNSTATED, find_charging, stated_modes
 from chargeend_tools.logs.native import MODES
 from chargeend_tools.logs.options import ReadOptions
+from chargeend_tools.logs.order import put_in_order
+from chargeend_tools.logs.pivot import pivot
+from chargeend_tools.logs.plausibility import check_charge
 from chargeend_tools.logs.readings import Readings
 from chargeend_tools.logs.record import check_version, is_record, read_record
 from chargeend_tools.logs.sign import check_sign, has_no_sign, signs_from_words
 from chargeend_tools.logs.source import open_source
 from chargeend_tools.logs.table import Table, TableReader
-from chargeend_tools.logs.timeline import drop_disorder, find_gaps, time_in_ms
+from chargeend_tools.logs.timeline import find_gaps, time_in_ms
 from chargeend_tools.progress import OnProgress, progress, unwatched
 from chargeend_tools.terminal import printable
 
-LARGEST_SWING = 5  # capacities; a larger swing of charge hints at a wrong unit
+RECORD_TAKEN = (
+    "time: 'time_s' in s",
+    "current: 'current_a' in A",
+    "voltage: 'v_max' and 'v_min' in V",
+    "temperature: 't_min' and 't_max' in °C",
+)
 
 
 def load_logs(
@@ -64,22 +73,44 @@ def read_log(
     """
     options, findings = options or ReadOptions(), Findings(str(path))
     with np.errstate(over="ignore", invalid="ignore"):  # 1e308 is just one more impossible reading
-        with open_source(Path(path), options, findings) as source:
-            layout = find_layout(source.head(), findings)
-            columns = choose_columns(layout, options, findings)
-            check_version(layout, columns, findings)
-            table = TableReader(layout, columns, options, findings).read(source, on_progress)
-        time_in_ms(table, columns["time"][0], findings)
+        table, columns, title, time_taken = _read_table(Path(path), config, options, findings, on_progress)
         if not mend_records and is_record(table, columns):
-            log = read_record(table, columns, config, findings)
+            log = replace(read_record(table, columns, config, findings), taken=RECORD_TAKEN)
         else:
-            drop_disorder(table, findings)
-            log = _samples(table, columns, layout.title, config, options, findings)
+            log = _samples(table, columns, title, config, options, findings)
+            log = replace(log, taken=(f"time: {time_taken}", *log.taken))
+            is_assumed = {
+                "time": ASSUMED in time_taken.rpartition("'")[2],
+                "current": not columns["current"][0].unit,
+            }
+            check_charge(
+                log, table.lines, config, [each for each in is_assumed if is_assumed[each]], findings
+            )
             if not options.positive_current and "baseline" not in columns:  # our own output needs no check
                 check_sign(log, table.lines, config["capacity_mah"], findings)
-            _check_swing(log, config["capacity_mah"], findings)
             log = replace(log, mode=_modes(log, table, columns, config, options, findings))
     return replace(log, warnings=tuple(findings.warnings))
+
+
+def _read_table(
+    path: Path, config: dict[str, Any], options: ReadOptions, findings: Findings, on_progress: OnProgress
+) -> tuple[Table, Columns, list[str], str]:
+    """The chosen columns, with the time in ms; the lines above the headings; and how the time was read."""
+    with open_source(path, options, findings) as source:
+        if series := read_series(source, options, findings, on_progress):
+            columns = choose_columns(series.layout, options, findings, config)
+            table = pivot(series, columns, config["capacity_mah"], options.max_gap_s, findings)
+            return (
+                table,
+                columns,
+                [],
+                series.time_taken + "; a value holds until the next" * series.are_changes,
+            )
+        layout = find_layout(source.head(), findings)
+        columns = choose_columns(layout, options, findings, config)
+        check_version(layout, columns, findings)
+        table = TableReader(layout, columns, options, findings).read(source, on_progress)
+    return table, columns, layout.title, time_in_ms(table, columns["time"][0], findings)
 
 
 def _samples(
@@ -91,6 +122,7 @@ def _samples(
     findings: Findings,
 ) -> Log:
     """The log, but for its modes."""
+    joins = put_in_order(table, findings)
     readings = Readings(table, columns, config, options, findings)
     current_ma = readings.current_ma()
     v_max_mv, v_min_mv = readings.voltages_mv()
@@ -108,16 +140,14 @@ def _samples(
 
     gaps = find_gaps(dt_ms, current_ma, config["capacity_mah"], options.max_gap_s)
     hours = dt_ms[gaps].sum() / 3_600_000
-    findings.count(
-        table.lines[gaps], "gap", f"of {hours:.1f} h in all not counted as charge (see --max-gap-s)"
-    )
-    dt_ms[gaps] = 0
+    see = "--time-unit and --max-gap-s" if 2 * gaps.sum() >= len(gaps) else "--max-gap-s"
+    findings.count(table.lines[gaps], "gap", f"of {hours:.1f} h in all not counted as charge (see {see})")
+    dt_ms[gaps] = dt_ms[joins] = 0
     table.time /= 1000
     idle = np.full(len(dt_ms), IDLE, np.int8)
     log = Log(findings.name, table.time, dt_ms, idle, current_ma, v_max_mv, v_min_mv, t_min_dc, t_max_dc)
-    return replace(
-        log, true_pct=table.numbers[columns["soc_true"][0].index] if "soc_true" in columns else None
-    )
+    true_pct, logged_pct = readings.soc_pct("soc_true"), readings.soc_pct("soc_logged")
+    return replace(log, true_pct=true_pct, logged_pct=logged_pct, taken=tuple(readings.taken()))
 
 
 def _modes(
@@ -134,12 +164,3 @@ def _modes(
         return stated
     inferred = np.where(find_charging(log, config), np.int8(MODES[options.mode or "ac"]), np.int8(IDLE))
     return inferred if stated is None else np.where(stated == UNSTATED, inferred, stated)
-
-
-def _check_swing(log: Log, capacity_mah: int, findings: Findings) -> None:
-    swing_mah = np.ptp(np.nancumsum(log.current_ma * log.dt_ms)) / 3_600_000
-    if swing_mah > LARGEST_SWING * capacity_mah:
-        findings.warn(
-            f"its charge swings by {swing_mah / capacity_mah:.0f} times the capacity; "
-            "check capacity_mah, --time-unit and --current-unit"
-        )

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend_tools.logs.columns import Column, Columns
+from chargeend_tools.logs.columns import ASSUMED, Column, Columns, labels
 from chargeend_tools.logs.findings import Findings
 from chargeend_tools.logs.options import ReadOptions
 from chargeend_tools.logs.table import Table
-from chargeend_tools.logs.units import UNITS, Unit
+from chargeend_tools.logs.units import UNITS, Unit, name_unit
 
 Reading = NDArray[np.float64]
 
@@ -31,11 +31,18 @@ class Readings:
         self.table, self.columns, self.config = table, columns, config
         self.options, self.findings = options, findings
         self.impossible: dict[str, list[NDArray[np.int32]]] = {}  # lines, by quantity
+        # By quantity, then by how they were read.
+        self.used: dict[str, dict[str, list[Column]]] = {"current": {}, "voltage": {}, "temperature": {}}
 
     def current_ma(self) -> Reading:
         column = self.columns["current"][0]
         values = self.table.numbers.pop(column.index)
-        current_ma = np.rint((column.unit or UNITS["a"]).to_gauge(values))
+        current_ma = np.rint(self._converted("current", column, values, UNITS["a"]))
+        for out in self.columns.get("current_out", ()):
+            out_ma = abs(
+                np.rint(self._converted("current", out, self.table.numbers.pop(out.index), UNITS["a"]))
+            )
+            current_ma = np.where(np.isnan(current_ma), -out_ma, current_ma - np.nan_to_num(out_ma))
         if np.isnan(values).all():
             raise self.findings.error(
                 f"{column.label} holds no numbers; choose another with --current-column"
@@ -69,6 +76,23 @@ class Readings:
         probes = self._temperatures("temperature") or [self._none()]
         return reduce(np.fmin, probes), reduce(np.fmax, probes)
 
+    def soc_pct(self, role: str) -> Reading | None:
+        """A column of SOCs, if it is in percent or in parts of one. It is only ever drawn and compared."""
+        for column in self.columns.get(role, ()):
+            values = self.table.numbers.pop(column.index)
+            is_soc = (values >= 0) & (values <= 101)
+            if 2 * is_soc.sum() > np.isfinite(values).sum() and (highest := values[is_soc].max()) > 0:
+                self.used.setdefault("SOC", {}).setdefault("for comparison", []).append(column)
+                return np.where(is_soc, values * (100 if highest <= 1 else 1), np.nan)
+        return None
+
+    def taken(self) -> list[str]:
+        """A line for each quantity: the columns that were read, and how."""
+        return [
+            f"{quantity}: " + ("; ".join(f"{labels(own)} {how}" for how, own in ways.items()) or "none")
+            for quantity, ways in self.used.items()
+        ]
+
     def report(self) -> None:
         for quantity, lines in self.impossible.items():
             self.findings.count(np.concatenate(lines), f"impossible {quantity}", "taken as missing")
@@ -81,6 +105,8 @@ class Readings:
             usual = _distinct(values[(values > 0.1) & ~unset])
             if usual.size:
                 unit, cells = self._voltage_scale(column, values, usual)
+                how = f"in {name_unit(unit)}" + f", over {cells} cells" * (cells > 1)
+                self.used["voltage"].setdefault(how, []).append(column)
                 cell_mv = np.rint(unit.to_gauge(values) / cells)
                 found.append(self._without(unset | _outside(cell_mv, CELL_MV), cell_mv, "voltage"))
             elif role != "voltage_cell":  # a cell input that never reads anything just has no cell on it
@@ -126,9 +152,16 @@ class Readings:
                     self.table.lines[np.argmax(values > 125)],
                 )
             elif usual.size:
-                probe_dc = np.rint((column.unit or UNITS["c"]).to_gauge(values))
+                probe_dc = np.rint(self._converted("temperature", column, values, UNITS["c"]))
                 found.append(self._without(_outside(probe_dc, TEMPERATURE_DC), probe_dc, "temperature"))
         return found
+
+    def _converted(self, quantity: str, column: Column, values: Reading, usual: Unit) -> Reading:
+        how = f"in {name_unit(column.unit)}" if column.unit else f"in {name_unit(usual)}, {ASSUMED}"
+        if column in self.columns.get("current_out", ()):
+            how += ", taken from that"
+        self.used[quantity].setdefault(how, []).append(column)
+        return (column.unit or usual).to_gauge(values)
 
     def _without(self, impossible: NDArray[np.bool_], reading: Reading, quantity: str) -> Reading:
         self.impossible.setdefault(quantity, []).append(self.table.lines[impossible])

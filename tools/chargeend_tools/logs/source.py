@@ -1,6 +1,7 @@
 """Opening a log as text, whatever its encoding or container, within the limits on size."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,6 +19,13 @@ BLOCK = 1 << 21  # characters
 HEAD_LINES = 5000  # the header must be among these
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip (xlsx, ods), and the older xls
+_QUOTED_ROW = re.compile(r'^"([^"\n]*(?:""[^"\n]*)*)"([,;\t ]*)$', re.MULTILINE)
+
+
+def _unquoted(row: re.Match[str]) -> str:
+    """A spreadsheet that expects another separator takes a whole row for one cell, and saves it in quotes."""
+    separators = ",;\t|" if row[2].strip(" ") else ",;\t| "
+    return row[1].replace('""', '"') if any(row[1].count(each) >= 2 for each in separators) else row[0]
 
 
 @dataclass(frozen=True)
@@ -33,7 +41,8 @@ class Source:
             rest = self.file.readline(MAX_LINE)
             if len(rest) == MAX_LINE:
                 raise self.findings.error(f"it has a line of over {MAX_LINE:,} characters; is it a table?")
-            yield (block + rest).replace("\0", "").replace("\ufeff", "")
+            block = (block + rest).replace("\0", "").replace("\ufeff", "")
+            yield _QUOTED_ROW.sub(_unquoted, block) if '"' in block else block
 
     def head(self) -> list[str]:
         return next(self.blocks(), "").split("\n", HEAD_LINES)[:HEAD_LINES]

@@ -11,17 +11,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from chargeend_tools.logs.clock import Clock, is_clock
+from chargeend_tools.logs.clock import Clock
 from chargeend_tools.logs.columns import Column, Columns
 from chargeend_tools.logs.findings import Findings, quoted
 from chargeend_tools.logs.layout import Layout, split
-from chargeend_tools.logs.numerals import BLANKS, decimal_mark, parse_number
+from chargeend_tools.logs.numerals import BLANKS, decimal_mark, is_clock, parse_number
 from chargeend_tools.logs.options import ReadOptions
 from chargeend_tools.logs.source import Source
 from chargeend_tools.progress import OnProgress
 
-_WORD_ROLES = ("mode", "state", "direction")
-_READING_ROLES = ("current", "voltage", "temperature", "soc")
+_WORD_ROLES = ("mode", "state", "direction", "series")
+_READING_ROLES = ("current", "voltage", "temperature")
+_QUIET_ROLES = ("soc", "value")  # numbers too, but text among them is not reported here
 
 
 @dataclass
@@ -41,8 +42,10 @@ class Table:
     words: dict[int, Words]
 
     def keep(self, rows: NDArray[np.bool_]) -> None:
-        if rows.all():
-            return
+        if not rows.all():
+            self.reorder(rows)
+
+    def reorder(self, rows: NDArray[np.intp] | NDArray[np.bool_]) -> None:
         self.lines, self.time = self.lines[rows], self.time[rows]
         for index in self.numbers:
             self.numbers[index] = self.numbers[index][rows]
@@ -57,9 +60,10 @@ class TableReader:
         self.clock = (
             Clock(layout, columns, options, findings) if is_clock(layout.cells(self.time.index)) else None
         )
-        self.numeric = {
-            each.index: each for role in columns if role.startswith(_READING_ROLES) for each in columns[role]
-        }
+        self.numeric, self.quiet = (
+            {each.index: each for role in columns if role.startswith(roles) for each in columns[role]}
+            for roles in ((*_READING_ROLES, *_QUIET_ROLES), _QUIET_ROLES)
+        )
         if not self.clock:
             self.numeric[self.time.index] = self.time
         worded = {each.index for role in _WORD_ROLES for each in columns.get(role, ())}
@@ -160,7 +164,7 @@ class TableReader:
         codes, words = _distinct(cells)
         values = np.array([parse_number(word, self.mark, column.unit) for word in words])
         unreadable = (np.isnan(values) & np.array([word.lower() not in BLANKS for word in words]))[codes]
-        if unreadable.any():
+        if unreadable.any() and column.index not in self.quiet:
             self.examples.setdefault(column.index, words[codes[unreadable][0]])
             self.unreadable[column.index].append(lines[unreadable])
         return values[codes]

@@ -1,27 +1,31 @@
-"""A log's clock: its unit, the rows that break its order, and its gaps."""
+"""A log's clock: its unit and its gaps."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend_tools.logs.columns import Column
+from chargeend_tools.logs.columns import ASSUMED, Column
 from chargeend_tools.logs.findings import Findings
 from chargeend_tools.logs.table import Table
-from chargeend_tools.logs.units import UNITS
+from chargeend_tools.logs.units import UNITS, name_unit
 
 GAP_S = 3600  # a longer step is always a gap
 DOUBTFUL_S = 300  # a step longer than this, and than ten usual ones, is a gap too
 DOUBTFUL_PCT = 2  # if the currents at its two ends disagree by this much of the capacity
+_UNIX_MS = (0.946e12, 4.1e12)  # the years 2000 to 2100
 _MAX_TIME_MS = 1e14  # 3,000 years: beyond it a float no longer holds milliseconds safely
 
 
-def time_in_ms(table: Table, column: Column, findings: Findings) -> None:
-    """Turn the table's time into whole milliseconds, and drop the rows that have none."""
+def time_in_ms(table: Table, column: Column, findings: Findings) -> str:
+    """Turn the table's time into whole ms, and drop the rows that have none. Says how it was read."""
     unit = UNITS["s"] if table.time_is_text else column.unit
-    known = table.time[np.isfinite(table.time)]
+    taken = f"{column.label}, as a clock" if table.time_is_text else ""
     if unit is None:
-        unit = UNITS[_unnamed_unit(known)]
+        known = table.time[np.isfinite(table.time)]
+        name = _unix_unit(known) or ("d" if _are_spreadsheet_days(known) else None)
+        unit = UNITS[name or "s"]
+        taken = f"{column.label} in {name or 's'}, " + ("by its size" if name else ASSUMED)
         if unit != UNITS["s"] or column.unit_text:
-            findings.warn(f"read {column.label} in {_unnamed_unit(known)} (see --time-unit)")
+            findings.warn(f"read {column.label} in {name or 's'} (see --time-unit)")
     table.time = np.rint(unit.to_gauge(table.time))
     timed = abs(table.time) < _MAX_TIME_MS
     if 2 * timed.sum() < len(timed) or not timed.any():
@@ -32,38 +36,22 @@ def time_in_ms(table: Table, column: Column, findings: Findings) -> None:
         )
     findings.count(table.lines[~timed], "row", "dropped: no readable time")
     table.keep(timed)
+    return taken or f"{column.label} in {name_unit(unit)}"
 
 
-def _unnamed_unit(times: NDArray[np.float64]) -> str:
-    """Seconds, unless the numbers can only be Unix milliseconds or a spreadsheet's days."""
-    start = times[:100]
-    if len(start) > 1 and 1e12 < np.median(start) < 4e12:
-        return "ms"
-    if len(start) > 1 and 36_526 < np.median(start) < 73_051 and 0 < np.median(np.diff(start)) < 0.009:
-        return "d"
-    return "s"
-
-
-def drop_disorder(table: Table, findings: Findings) -> None:
-    """Keep the rows whose time rises. A lone leap ahead goes, rather than all the rows after it."""
-    time = table.time
-    if (time[1:] > time[:-1]).all():
-        return
-    leaps = np.zeros(len(time), bool)
-    leaps[:-2] = (time[:-2] > time[1:-1]) & (time[:-2] > time[2:]) & (time[1:-1] > np.r_[-np.inf, time[:-3]])
-    latest = np.r_[-np.inf, np.maximum.accumulate(np.where(leaps, -np.inf, time))[:-1]]
-    backward, repeated = leaps | (time < latest), time == latest
-    if backward.sum() > max(10, len(time) / 4):
-        raise findings.error(
-            f"the clock goes back here, leaving {backward.sum():,} of {len(time):,} rows out of order; "
-            "choose a clock that runs on with --time-column, or sort or split the log",
-            table.lines[backward][0],
-        )
-    findings.count(table.lines[backward], "row", "dropped: time out of order")
-    findings.count(
-        table.lines[repeated], "row", "dropped: the same time as the row before, to the millisecond"
+def _unix_unit(times: NDArray[np.float64]) -> str | None:
+    """The unit in which the numbers are a Unix time of this century, if there is one."""
+    middle = np.median(times[:100]) if times.size else 0
+    fitting = (
+        name for name in ("s", "ms", "us", "ns") if _UNIX_MS[0] < UNITS[name].scale * middle < _UNIX_MS[1]
     )
-    table.keep(~(backward | repeated))
+    return next(fitting, None)
+
+
+def _are_spreadsheet_days(times: NDArray[np.float64]) -> bool:
+    start = times[:100]
+    is_this_century = len(start) > 1 and 36_526 < np.median(start) < 73_051
+    return bool(is_this_century and 0 < abs(np.median(np.diff(start))) < 0.009)
 
 
 def find_gaps(

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -25,14 +25,15 @@ class Unit:
 
 
 _SPELLINGS = {
-    Unit("time", 0.001): "us micros microsecond microseconds",
-    Unit("time", 1): "ms msec millis millisecond milliseconds",
+    Unit("time", 1e-6): "ns nanos nanosecond nanoseconds",
+    Unit("time", 0.001): "us usec micros microsecond microseconds",
+    Unit("time", 1): "ms msec msecs millisec millis millisecond milliseconds",
     Unit("time", 1000): "s sec secs second seconds",
     Unit("time", 60_000): "min mins minute minutes",
     Unit("time", 3_600_000): "h hr hrs hour hours",
     Unit("time", 86_400_000): "d day days",
-    Unit("current", 0.001): "ua microamps microampere",
-    Unit("current", 1): "ma mamps milliamp milliamps milliampere",
+    Unit("current", 0.001): "ua microamp microamps microampere microamperes",
+    Unit("current", 1): "ma mamps milliamp milliamps milliampere milliamperes",
     Unit("current", 10): "ca",
     Unit("current", 100): "da",
     Unit("current", 1000): "a amp amps ampere amperes",
@@ -46,6 +47,42 @@ _SPELLINGS = {
     Unit("temperature", 50 / 9, -1600 / 9): "f degf fahrenheit",
 }
 UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_SYMBOLS = {
+    UNITS[symbol.lower()]: symbol
+    for symbol in [
+        "ns",
+        "us",
+        "ms",
+        "s",
+        "min",
+        "h",
+        "d",
+        "uA",
+        "mA",
+        "cA",
+        "dA",
+        "A",
+        "uV",
+        "mV",
+        "cV",
+        "V",
+        "K",
+    ]
+}
+_SYMBOLS |= {UNITS["c"]: "°C", UNITS["f"]: "°F", UNITS["dc"]: "tenths of °C"}
+_GAUGE_UNITS = {"time": "ms", "current": "mA", "voltage": "mV", "temperature": "tenths of °C"}
+
+
+def name_unit(unit: Unit) -> str:
+    return _SYMBOLS.get(unit) or f"steps of {unit.scale:g} {_GAUGE_UNITS[unit.quantity]}"
+
+
+def find_scaled_unit(text: str) -> Unit | None:
+    """Also a register's unit, such as `0.1A` or `10 mV`."""
+    if scaled := re.fullmatch(r"\s*x?(0[.,]0{0,3}1|10{1,3}) ?(\D+)", text):
+        unit = find_unit(scaled[2])
+        return unit and replace(unit, scale=unit.scale * float(scaled[1].replace(",", ".")))
+    return find_unit(text)
 
 
 def find_unit(text: str) -> Unit | None:

@@ -46,6 +46,7 @@ def summarise(job: Job, run: Run, states_ignored: str | None = None) -> str:
         first, origin = 0, "a guess, for want of a voltage"
     facts = {
         "Log": [printable(log.name), _contents(log)],
+        "Columns": list(log.taken),
         "Gauge": [f"method {config['method']}, under {find_interpreter().name}"],
         "Board states": [f"ignored, because of {states_ignored}"]
         if states_ignored

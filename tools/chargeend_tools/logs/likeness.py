@@ -1,0 +1,58 @@
+"""What the first rows of a column look like: evidence, where its heading leaves a doubt."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chargeend_tools.logs.layout import Layout
+from chargeend_tools.logs.numerals import decimal_mark, is_clock, parse_number, unit_in_cells
+
+CELL_SHARE_OF_FULL = (0.5, 1.15)  # narrower than what is read, since this chooses among rivals
+SAME_WITHIN = 0.02  # two columns that differ by less are two readings of one thing
+
+
+@dataclass(frozen=True)
+class Likeness:
+    layout: Layout
+    full_mv: int
+    cells: int
+
+    def numbers(self, index: int, quantity: str = "") -> NDArray[np.float64]:
+        cells = self.layout.cells(index)
+        mark, unit = decimal_mark(cells) or ".", unit_in_cells(cells, quantity)
+        values = np.array([parse_number(cell, mark, unit) for cell in cells], np.float64)
+        return values[np.isfinite(values)]
+
+    def is_stamps(self, index: int) -> bool:
+        cells = self.layout.cells(index)
+        return is_clock(cells) and cells[0][:1].isalnum() and len(set(cells)) > 1
+
+    def runs_on(self, index: int) -> bool:
+        """Whether it could be a clock, in either order, rather than a constant or a part of a second."""
+        if is_clock(self.layout.cells(index)):
+            return self.is_stamps(index)
+        steps = np.diff(self.numbers(index, "time"))
+        ahead, back = (steps > 0).sum(), (steps < 0).sum()
+        return bool(min(ahead, back) * 20 < max(ahead, back))
+
+    def fits_voltage(self, index: int, cells: int = 1) -> bool:
+        """Whether it could be the voltage of so many cells, in V or mV. An unused input could."""
+        values = self.numbers(index, "voltage")
+        if not (used := values[values != 0]).size:
+            return True
+        low_mv, high_mv = (share * self.full_mv * cells for share in CELL_SHARE_OF_FULL)
+        is_count = cells == 1 and (used == used.round()).all()  # as of the cell that is highest
+        return any(low_mv < np.median(used) * scale < high_mv for scale in ((1,) if is_count else (1, 1000)))
+
+    def fits_battery(self, index: int) -> bool:
+        return bool(self.numbers(index, "voltage").any()) and (
+            self.fits_voltage(index) or self.fits_voltage(index, self.cells)
+        )
+
+    def are_alike(self, indexes: list[int], quantity: str) -> bool:
+        first, *others = (self.numbers(index, quantity) for index in indexes)
+        return bool(first.any()) and all(
+            other.shape == first.shape and abs(other - first).sum() <= SAME_WITHIN * abs(first).sum()
+            for other in others
+        )

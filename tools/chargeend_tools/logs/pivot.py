@@ -1,0 +1,88 @@
+"""Laying the series of a long-form log out as a table, with a row for each time that any was written."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chargeend_tools.logs.columns import Columns
+from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.long_form import Series
+from chargeend_tools.logs.source import MAX_ROWS
+from chargeend_tools.logs.table import Table
+from chargeend_tools.logs.timeline import DOUBTFUL_PCT, DOUBTFUL_S, GAP_S
+from chargeend_tools.logs.units import UNITS
+
+SAME_POLL_MS = 250  # a device's values are written one after another, closer together than this
+LONGEST_POLL_MS = 5000
+LONGEST_REST_S = 86400  # for which no value at all may change; any longer, and nothing was recording
+
+Times = NDArray[np.float64]
+
+
+def pivot(
+    series: Series, columns: Columns, capacity_mah: int, max_gap_s: int | None, findings: Findings
+) -> Table:
+    chosen = {each.index: each for role, own in columns.items() if role != "time" for each in own}
+    used = np.flatnonzero(np.isin(series.columns, list(chosen)))
+    time, lines, owners = series.rows.time[used], series.rows.lines[used], series.columns[used]
+    values, current = series.values[used], columns["current"][0]
+    ends = _poll_ends(time, owners == current.index)
+    polls = np.repeat(ends, np.diff(ends, prepend=-1))  # each value counts from the end of its poll
+    by_column = np.argsort(owners, kind="stable")
+    sorted_owners = owners[by_column]
+
+    def held(index: int, at: Times) -> NDArray[np.float64]:
+        own = by_column[slice(*np.searchsorted(sorted_owners, [index, index + 1]))]
+        since = time[polls[own]]
+        latest = np.searchsorted(since, at, "right")
+        found = np.append(np.nan, values[own])[latest]
+        if not series.are_changes:  # a sample goes stale
+            found[at - since[latest - 1] > 1000 * DOUBTFUL_S] = np.nan
+        return found
+
+    at = time[ends]
+    if series.are_changes:
+        currents = [
+            held(each.index, at) for role in ("current", "current_out") for each in columns.get(role, ())
+        ]
+        flow_c = (current.unit or UNITS["a"]).to_gauge(np.sum(np.abs(currents), axis=0)) / capacity_mah
+        at = _with_holds(at, flow_c, (np.diff(currents) != 0).any(axis=0), max_gap_s, findings)
+    for role, own in columns.items():
+        if role.startswith(("current", "voltage", "temperature")):
+            missing = np.isnan(values) & np.isin(owners, [each.index for each in own])
+            label = own[0].label + " and others" * (len(own) > 1)
+            findings.count(lines[missing], "value", f"of {label} taken as missing: unavailable, or no number")
+    row_lines = lines[np.searchsorted(time, at, "right") - 1]
+    return Table(row_lines, at, True, {index: held(index, at) for index in chosen}, {})
+
+
+def _poll_ends(time: Times, is_current: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """The last of each group of rows that were written together. No group holds two currents."""
+    is_end = np.r_[(np.diff(time) > SAME_POLL_MS) | (np.diff(time // LONGEST_POLL_MS) > 0), True]
+    currents = np.flatnonzero(is_current)
+    groups = np.cumsum(is_end) - is_end
+    is_end[currents[1:][np.diff(groups[currents]) == 0] - 1] = True
+    return np.unique(np.searchsorted(time, time[is_end], "right") - 1)
+
+
+def _with_holds(
+    at: Times,
+    flow_c: NDArray[np.float64],
+    changes: NDArray[np.bool_],
+    max_gap_s: int | None,
+    findings: Findings,
+) -> Times:
+    """Add the rows that say that a value held: one just before the current changes, and some in a silence.
+
+    A battery's voltage moves while it works, so a long silence is believed only at rest. Else it stays a gap.
+    """
+    step_s = np.diff(at) / 1000
+    believed = np.isfinite(flow_c[:-1]) & (step_s <= (max_gap_s or GAP_S))
+    if not max_gap_s:
+        believed |= (step_s <= LONGEST_REST_S) & (flow_c[:-1] * step_s / 36 <= DOUBTFUL_PCT)
+    counts = np.where(believed, np.ceil(step_s / DOUBTFUL_S) - 1, 0).astype(np.int64)
+    if counts.sum() > MAX_ROWS:
+        raise findings.error(f"its values hold for over {MAX_ROWS:,} rows; split the log")
+    nth = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts) + 1
+    fillers = np.repeat(at[:-1], counts) + nth * 1000 * DOUBTFUL_S
+    closers = at[1:][changes & (believed | (step_s <= DOUBTFUL_S))] - 1
+    return np.unique(np.concatenate([at, fillers, closers]))
