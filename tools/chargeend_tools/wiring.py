@@ -1,14 +1,16 @@
-"""Default wiring: the `front_end` section that `chargeend init` writes."""
+"""Default wiring: the `board` section that `chargeend init` writes."""
 
 from typing import Any
 
+from chargeend.presets import preset
+from chargeend_tools.bench.boards import BOARDS
 from chargeend_tools.errors import InputError
 
-_THERMISTORS = {
-    "pico": {"pin": 26, "pullup_ohm": 10_000},
-    # On the ADC block that works beside Wi-Fi. The pull-up keeps -30..60 °C within its linear range.
-    "esp32": {"pin": 34, "pullup_ohm": 47_000},
-}
+BMS_DRIVERS = ("jk", "jbd", "daly")
+BREAKOUT_SHUNTS_UOHM = {"ina219": 100_000, "ina226": 100_000, "ina228": 15_000}  # marked R100 and R015
+INA226_MOST_MV = 36_000  # what its inputs may work at; 40 V destroys it
+
+_SURGE_PCT = 5  # a charger may stand this far over the voltage that the config expects
 _SHUNTS_UOHM = [25] + [step * 10**power for power in range(5) for step in (50, 100, 200)]
 _SHUNT_RANGE_MV = 80
 _E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91)
@@ -21,39 +23,80 @@ _BQ769X0_BOOT_TRIP_MV = 4180
 _OVERVOLTAGE_MARGIN_MV = 50
 
 
-def default_front_end(
-    driver: str, board: str, cells: int, capacity_mah: int, full_mv: int | None = None
+def default_board(
+    model: str, front_end: dict[str, Any], charger: str, charge_allow: bool, vedirect: bool
 ) -> dict[str, Any]:
-    """`board` is "pico" or "esp32". No default closes a FET, and only one sets a limit.
+    """`charger` is "ac" or "dc" for one pin, "both" for two, or "current" for none."""
+    pins = BOARDS[model].default
+    section: dict[str, Any] = {"model": model}
+    if "uart" not in front_end:
+        section["i2c"] = dict(pins.i2c)
+    if charger == "current":
+        section["charger"] = {"kind": "ac"}
+    elif charger == "both":
+        section["charger"] = {"ac_pin": pins.charger, "dc_pin": pins.dc_charger, "active": "low"}
+    else:
+        section["charger"] = {"pin": pins.charger, "kind": charger, "active": "low"}
+    if charge_allow:
+        section["charge_allow"] = {"pin": pins.charge_allow}
+    if vedirect:
+        if "uart" in front_end and len(pins.uarts) < 2:
+            raise InputError(f"the {model} has one free UART, and a BMS and --vedirect need one each")
+        section["vedirect"] = dict(pins.uarts[-1])
+    return section | {"front_end": front_end}
+
+
+def default_front_end(
+    driver: str,
+    board: str,
+    cells: int,
+    capacity_mah: int,
+    full_mv: int | None = None,
+    shunt_uohm: int | None = None,
+) -> dict[str, Any]:
+    """No default closes a FET, and only one sets a limit.
 
     That one needs `full_mv`: a BQ769x0 left as it boots would latch an overvoltage short of a 4.2 V charge.
     """
-    if board not in _THERMISTORS:
-        raise InputError(f"there is no default wiring for the board {board!r}; choose pico or esp32")
+    if board not in BOARDS:
+        raise InputError(f"there is no default wiring for the board {board!r}; choose {', '.join(BOARDS)}")
+    pins = BOARDS[board].default
+    if driver in BMS_DRIVERS:
+        if shunt_uohm:
+            raise InputError(f"a {driver} BMS measures the current itself; leave out --shunt-uohm")
+        uart = pins.uarts[0]
+        return {"driver": driver, "uart": {"bus": uart["uart"], "tx": uart["tx"], "rx": uart["rx"]}}
+    shunt = {"shunt_uohm": shunt_uohm or BREAKOUT_SHUNTS_UOHM.get(driver) or usual_shunt_uohm(capacity_mah)}
+    if driver in BREAKOUT_SHUNTS_UOHM:
+        return {"driver": driver, "current": shunt}
     if driver in ("bq769x0", "bq769x2"):
-        section = {
-            "driver": driver,
-            "current": {"shunt_uohm": _shunt_uohm(capacity_mah)},
-            "thermistors": 1,
-        }
+        section = {"driver": driver, "current": shunt, "thermistors": 1}
         if driver == "bq769x0" and full_mv and full_mv + _OVERVOLTAGE_MARGIN_MV > _BQ769X0_BOOT_TRIP_MV:
             section["protection"] = {
                 "overvoltage_mv": min(full_mv + _OVERVOLTAGE_MARGIN_MV, _HIGHEST_CELL_MV)
             }
         return section
     if driver != "analog":
-        raise InputError(f"there is no default wiring for {driver!r}; choose analog, bq769x0 or bq769x2")
+        known = ", ".join([*BREAKOUT_SHUNTS_UOHM, *BMS_DRIVERS, "bq769x0", "bq769x2", "analog"])
+        raise InputError(f"there is no default wiring for {driver!r}; choose {known}")
     if not 1 <= cells <= 16:
         raise InputError(f"the analog front end takes 1..16 cells, not {cells}")
+    is_high_safe = cells * (full_mv or _HIGHEST_CELL_MV) * (100 + _SURGE_PCT) <= INA226_MOST_MV * 100
     return {
         "driver": driver,
-        "current": {"sensor": "ina226", "shunt_uohm": _shunt_uohm(capacity_mah)},
+        "current": {"sensor": "ina226", "side": "high" if is_high_safe else "low", **shunt},
         "taps": [_tap(index) for index in range(cells)],
-        "thermistors": [dict(_THERMISTORS[board])],
+        "thermistors": [dict(pins.thermistor)],
     }
 
 
-def _shunt_uohm(capacity_mah: int) -> int:
+def highest_cell_mv(config: dict[str, Any]) -> int:
+    """What the wiring must stand: a pack that is kept low may yet meet a usual charger."""
+    usual: Any = preset(config["chemistry"])["typical_full_mv"]
+    return int(max(config["full_mv"], usual))
+
+
+def usual_shunt_uohm(capacity_mah: int) -> int:
     """The largest usual shunt that keeps 4 C, or 2,000 A if that is less, within every sensor's range."""
     highest_ma = min(4 * capacity_mah, 2_000_000)
     return max(shunt for shunt in _SHUNTS_UOHM if shunt * highest_ma <= _SHUNT_RANGE_MV * 1_000_000)
