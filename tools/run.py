@@ -16,6 +16,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PIP = ("-m", "pip", "install", "-q", "--disable-pip-version-check")
+JK_DECODER = "mppsolar==0.16.56"  # not an extra: it would hold paho-mqtt back, which its decoder never uses
 
 
 def python(*arguments: object, cwd: Path | None = ROOT) -> None:
@@ -34,9 +36,10 @@ def install(for_developers: bool) -> None:
         return
     print("Installing into .venv; this takes a minute, once.", flush=True)
     venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-    python(
-        "-m", "pip", "install", "-q", "--disable-pip-version-check", "-e", ".[dev]" if for_developers else "."
-    )
+    python(*PIP, "-e", ".[dev]" if for_developers else ".")
+    if for_developers and sys.version_info >= (3, 11):
+        python(*PIP, "--no-deps", JK_DECODER)
+    python(ROOT / "tools" / "fetch_programs.py", *(["--for-tests"] if for_developers else []))
     stamp.write_bytes(wanted)
     (VENV / "installed").write_bytes(wanted)
 

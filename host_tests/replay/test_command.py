@@ -103,6 +103,7 @@ def test_without_micropython_the_fallback_is_named_and_agrees(replay, monkeypatc
     _, usual, _ = replay()
     monkeypatch.delenv("CHARGEEND_MICROPYTHON", raising=False)
     monkeypatch.setattr(interpreter, "find_spec", lambda name: None)
+    monkeypatch.setattr(interpreter.conda_forge, "find", lambda *_: None)
     monkeypatch.setenv("PATH", "")
     _, fallback, _ = replay()
     assert "CPython (the fallback" in fallback

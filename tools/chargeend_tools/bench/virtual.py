@@ -23,12 +23,12 @@ import chargeend_tools
 from chargeend.board.settings import board_settings
 from chargeend_tools.bench.boards import BOARDS
 from chargeend_tools.errors import InputError, ToolError
-from chargeend_tools.interpreter import HOW_TO_GET_ONE, find_interpreter
+from chargeend_tools.interpreter import HOW_TO_GET_ONE, fetch_interpreter
 from chargeend_tools.logs.log import Log
 
 SCRIPT = Path(chargeend_tools.__file__).parent / "on_micropython" / "run_virtual_board.py"
 CTRL_C = b"\x03"
-HEAP_KB = 1024  # room to compile the firmware from source; in a larger heap, allocation is slower
+HEAP_KB = 640  # for the simulators; the board keeps a Pico's share of what they leave
 DEAF_S = 2.0  # a program that leaves Ctrl-C unread for this long is interrupted by a signal
 UNHEARD_S = 5.0  # what nobody has read from the VE.Direct port for this long is dropped
 
@@ -64,9 +64,9 @@ def serve(
     on_vedirect: Callable[[str], None] = lambda port: None,
 ) -> None:
     """Run the board until this process is interrupted. The callbacks get its ports."""
-    interpreter = find_interpreter()
-    if not interpreter.is_micropython:
-        raise ToolError(f"the virtual board needs the MicroPython unix port. {HOW_TO_GET_ONE}")
+    interpreter = fetch_interpreter()
+    if not interpreter.is_recent:
+        raise ToolError(f"the virtual board needs the MicroPython unix port, 1.25 or later. {HOW_TO_GET_ONE}")
     settings = board_settings(config, "config")
     environment = interpreter.environment()
     environment["MICROPYPATH"] += f":{SCRIPT.parents[2]}"
