@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -23,11 +24,20 @@ from board.support import (
     write_config,
     write_steady_log,
 )
+from chargeend_tools.bench import mpremote as mpremote_runner
+from chargeend_tools.bench.board_config import read_board_config
+from chargeend_tools.bench.bundle import make_bundle, write_files
 from harness import ROOT, chargeend, needs_unix_port
 
 pytestmark = needs_unix_port
 
 SLEEP = "import time, machine; time.sleep(30); "  # the watchdog allows 8 s
+HOOKED_MAIN = """# chargeend: with a hook
+from chargeend.board.startup import main
+from chargeend.frontends import ntc
+
+main(lambda gauge, sample: open("called", "w").close())
+"""
 OWN_DRIVER = """
 from chargeend.frontends import FrontEnd, FrontEndError
 
@@ -82,8 +92,60 @@ def test_a_deploy_keeps_the_state_and_the_owners_files_and_removes_what_is_stale
     assert "Copying 1/2: config.json" in shown and "SOC 54.32 %" in shown
     assert not (package / "gauge.py").exists() and not (package / "old").exists()
 
-    edit_config(bench.config, lambda config: config.update(capacity_mah=4000))
-    assert "another pack" in deploy(bench.config, bench.port)
+    assert not list(bench.config.parent.glob("*backup*"))
+
+
+def test_what_will_be_dropped_is_said_first_and_a_copy_brings_it_back(bench, deployed):
+    wait_until(lambda: "SOC" in watch(bench.port))
+    watch(bench.port, "--set-soc", 54.32)
+    other = bench.config.with_name("other.json")
+    other.write_text(json.dumps(json.loads(bench.config.read_text()) | {"chemistry": "lfp"}))
+    before, _, after = deploy(other, bench.port).partition("Copying")
+    (copy,) = other.parent.glob("other-backup-*.bin")
+    assert "With this config" in before and str(copy) in before and "SOC 54.32 %" not in after
+
+    watch(bench.port, "--set-soc", 10)
+    deploy(bench.config, bench.port)
+    assert "SOC 54.32 %" in watch(bench.port, "--restore", copy)
+
+
+def test_a_deploy_after_plain_mpremote_fits_in_a_picos_heap_and_removes_unneeded_modules(bench):
+    write_files(make_bundle(read_board_config(bench.config), whole=True), bench.flash)
+    free_bytes = int(mpremote(bench.port, "exec", "import gc; gc.collect(); print(gc.mem_free())"))
+    assert 180_000 < free_bytes < 240_000
+    shown = deploy(bench.config, bench.port)
+    assert "Removing" in shown and "The board is gauging" in shown
+    package = bench.flash / "lib" / "chargeend"
+    assert not (package / "paper").exists() and not (package / "frontends" / "analog.mpy").exists()
+
+
+def test_a_board_that_lacks_the_pins_is_left_gauging_as_it_was(bench, deployed, tmp_path):
+    (tmp_path / "other").mkdir()
+    other = write_config(tmp_path / "other", "--board", "esp32")
+    done = chargeend("deploy", "--config", other, "--port", bench.port)
+    assert done.returncode == 2 and "Raspberry Pi Pico with RP2040" in done.stderr
+    assert "init --board pico`" in done.stderr and "uses pin 25" in done.stderr
+    assert json.loads((bench.flash / "config.json").read_text()) == json.loads(bench.config.read_text())
+    wait_until(lambda: "SOC" in chargeend("monitor", "--port", bench.port, "--seconds", 0).stdout)
+
+
+def test_a_main_py_with_a_hook_is_kept_through_a_deploy_even_an_interrupted_one(bench):
+    (bench.flash / "main.py").write_text(HOOKED_MAIN)
+    with running("deploy", "--config", bench.config, "--port", bench.port) as first:
+        read_until(first, "Copying 5/")
+        first.terminate()
+        first.wait()
+    assert not (bench.flash / "main.py").exists()
+    assert "Keeping your main.py" in deploy(bench.config, bench.port)
+    assert [path.read_text() for path in bench.flash.glob("main.py*")] == [HOOKED_MAIN]
+    wait_until((bench.flash / "called").exists)
+
+
+def test_a_windows_port_is_not_taken_for_a_path(monkeypatch):
+    monkeypatch.setattr(Path, "is_char_device", lambda path: True)  # as it is for COM3 there
+    assert mpremote_runner._from_any_folder("port") == str(Path.cwd() / "port")
+    monkeypatch.setattr(mpremote_runner, "os", SimpleNamespace(name="nt"))
+    assert mpremote_runner._from_any_folder("COM3") == "COM3"
 
 
 def test_an_interrupted_deploy_is_mended_by_another(bench):
@@ -141,11 +203,18 @@ def test_a_board_that_does_not_gauge_fails_the_deploy_with_its_cause(bench, depl
     assert done.returncode == 1 and cause in done.stdout and verdict in done.stderr
 
 
-def test_a_virtual_board_runs_a_config_that_names_a_users_own_driver(tmp_path):
+def test_a_users_own_driver_is_neither_hidden_by_an_old_copy_nor_left_behind(tmp_path):
     config = write_config(tmp_path)
     use_own_driver(config)
-    with virtual_board(config, write_steady_log(tmp_path), tmp_path / "flash") as port:
+    flash = tmp_path / "flash"
+    with virtual_board(config, write_steady_log(tmp_path), flash) as port:
+        (flash / "my_chip.py").write_text("this would hide lib/my_chip.py")
         assert "-0.123 A" in deploy(config, port)
+
+        config.with_name("my_chip.py").rename(config.with_name("next_chip.py"))
+        edit_config(config, lambda found: found["board"]["front_end"].update(driver="next_chip.Fixed"))
+        deploy(config, port)
+    assert sorted(path.name for path in (flash / "lib").iterdir()) == ["chargeend", "next_chip.py"]
 
 
 def test_mip_installs_a_firmware_that_runs(bench):

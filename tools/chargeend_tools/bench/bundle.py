@@ -8,32 +8,43 @@ from pathlib import Path
 
 import mpy_cross
 
-from chargeend.frontends import DRIVERS
+from chargeend.frontends import DRIVERS, check_front_end
+from chargeend_tools.bench.imports import imports_in, needed_sources
 from chargeend_tools.config_file import ConfigFile
 from chargeend_tools.errors import ToolError
 from chargeend_tools.interpreter import PACKAGE_DIR
 
 PACKAGE = "lib/chargeend"
+OWN_FILES = f"{PACKAGE}/own-files.txt"  # lists a user's driver, so that a later deploy can remove it
 START_SCRIPTS = ("boot.py", "main.py")
 
 
-def make_bundle(config_file: ConfigFile) -> dict[str, bytes]:
-    """Each file's content, by its path on the board. main.py comes last."""
-    files = compile_package(PACKAGE_DIR, PACKAGE)
-    files.update(_own_driver(config_file.settings["board"]["front_end"]["driver"]))
-    files["config.json"] = json.dumps(config_file.settings).encode() + b"\n"
+def make_bundle(config_file: ConfigFile, whole: bool = False) -> dict[str, bytes]:
+    """Each file's content, by its path on the board. main.py comes last.
+
+    It has the modules that the config needs; with `whole` or a user's driver, which may import any, all.
+    """
     in_wheel = Path(__file__).parent / "start_scripts"
-    for script in START_SCRIPTS:
-        files[script] = ((in_wheel if in_wheel.is_dir() else PACKAGE_DIR.parent.parent) / script).read_bytes()
-    return files
+    scripts = [
+        (in_wheel if in_wheel.is_dir() else PACKAGE_DIR.parent.parent) / name for name in START_SCRIPTS
+    ]
+    config = config_file.config
+    own = _own_driver(config["board"]["front_end"]["driver"])
+    roots = [module for script in scripts for module, _ in imports_in(script)]
+    roots.append(check_front_end(config).__module__)  # the one module that is imported by a computed name
+    files = compile_package(PACKAGE_DIR, PACKAGE, None if whole or own else needed_sources(roots, config))
+    if own:
+        files |= {OWN_FILES: "".join(f"{path}\n" for path in own).encode(), **own}
+    files["config.json"] = json.dumps(config_file.settings).encode() + b"\n"
+    return files | {script.name: script.read_bytes() for script in scripts}
 
 
-def compile_package(folder: Path, destination: str) -> dict[str, bytes]:
+def compile_package(folder: Path, destination: str, only: list[Path] | None = None) -> dict[str, bytes]:
     """Plain bytecode. It holds no path of the host, so an unchanged file compiles to the same bytes."""
     files = {}
     with tempfile.TemporaryDirectory(prefix="chargeend-") as scratch:
         output = Path(scratch, "output.mpy")
-        for source in sorted(folder.rglob("*.py")):
+        for source in only or sorted(folder.rglob("*.py")):
             name = source.relative_to(folder).as_posix()
             process = mpy_cross.run("-s", name, "-o", output, source, stderr=subprocess.PIPE, text=True)
             complaint = process.communicate()[1]

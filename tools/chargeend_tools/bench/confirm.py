@@ -31,11 +31,10 @@ def confirm_gauging(link: Link, tell: Callable[[str], None]) -> Reading:
                 if reading.uptime_s >= SETTLE_S:
                     raise ToolError(_not_measuring(reading))
             elif watch.trouble == STOPPED:
-                if has_retried:
-                    raise ToolError(
-                        "the files are in place, but the firmware stops at once, as it says above"
-                    )
-                watch.soft_reset()  # the cause was printed before the port was open: have it said again
+                if watch.cause or has_retried:
+                    cause = watch.cause or "see above"
+                    raise ToolError(f"the files are in place, but the firmware stops at once: {cause}")
+                watch.soft_reset()  # to have the cause printed again, now that the port is open
                 has_retried = True
     raise ToolError(
         f"the files are in place, but the board sent no reading: {watch.trouble or 'it is too slow'}"

@@ -1,5 +1,6 @@
 """Running the real mpremote, with a limit on how long it may stay silent."""
 
+import os
 import subprocess
 import sys
 import threading
@@ -21,8 +22,7 @@ def run_mpremote(
 
     `resume` skips mpremote's soft reset, so that nothing depends on a boot.py that is being replaced.
     """
-    device = Path(port).absolute() if Path(port).is_char_device() else port  # `cwd` must not move it
-    arguments = ["connect", f"port:{device}", "resume"]
+    arguments = ["connect", f"port:{_from_any_folder(port)}", "resume"]
     for command in commands:
         arguments += [*command, "+"]
     lines = []
@@ -60,3 +60,8 @@ def run_mpremote(
             "program has its port open, then deploy again"
         )
     return lines
+
+
+def _from_any_folder(port: str) -> str:
+    """A port's name, made to hold in another folder. Windows' COM3 is a device too, but is no path."""
+    return str(Path(port).absolute()) if os.name == "posix" and Path(port).is_char_device() else port

@@ -5,31 +5,53 @@ from typing import Annotated
 
 import typer
 
+from chargeend_tools.errors import ToolError
+from chargeend_tools.terminal import printable
+
 
 def deploy(
     config: Annotated[Path, typer.Option(help="The config, as from `chargeend init`.", metavar="FILE")],
     port: Annotated[
         str | None, typer.Option(help="The board's serial port; else the only USB one.", metavar="P")
     ] = None,
+    whole: Annotated[
+        bool, typer.Option("--whole", help="Copy every module, not only those that the config needs.")
+    ] = False,
 ) -> None:
     """Compile the firmware, copy it and the config to a board with mpremote, and start it."""
     from chargeend_tools.bench import wording
-    from chargeend_tools.bench.board_config import read_board_config
+    from chargeend_tools.bench.board_config import check_against_board, read_board_config
     from chargeend_tools.bench.bundle import make_bundle
     from chargeend_tools.bench.confirm import confirm_gauging
-    from chargeend_tools.bench.install import install
+    from chargeend_tools.bench.install import RESTART, check_version, install, own_main
     from chargeend_tools.bench.link import Link
+    from chargeend_tools.bench.losses import guard_record
+    from chargeend_tools.bench.mpremote import run_mpremote
     from chargeend_tools.bench.ports import find_port
+    from chargeend_tools.bench.survey import survey
 
     def tell(news: str) -> None:
-        print(news, flush=True)
+        print(printable(news), flush=True)
 
     config_file = read_board_config(config)
     link = Link(port or find_port())
     link.open()  # a port that is missing or busy gets a plainer message here than from mpremote
     link.close()
     tell(f"Compiling for {link.port}")
-    install(link.port, make_bundle(config_file), tell)
+    files = make_bundle(config_file, whole)
+    board = survey(link.port, files)
+    tell(f"The board is: {board.machine}, on MicroPython {'.'.join(map(str, board.version))}")
+    try:
+        check_version(link.port, board, files)
+        for warning in check_against_board(config_file.config, str(config), board.machine):
+            tell(f"Warning: {warning}")
+        guard_record(board.contents, config_file.config, config, tell)
+    except ToolError:
+        run_mpremote(link.port, RESTART)  # nothing was changed, so let it go on as before
+        raise
+    if own_main(board, files):  # which may import any module
+        files = make_bundle(config_file, whole=True)
+    install(link.port, board, files, tell)
     tell("Restarting the board")
     reading = confirm_gauging(link, tell)
     tell(f"The board is gauging: {wording.one_line(reading, None)}")

@@ -1,4 +1,7 @@
-"""Runs on the board, for `deploy`: prints one JSON line that says what is there."""
+"""Runs on the board, for `deploy`: says what is there. `bench/survey.py` is the other end.
+
+Each fact is printed as it is found, and none is kept: a used heap may have no long run of free bytes.
+"""
 
 import json
 import os
@@ -6,43 +9,47 @@ import sys
 from binascii import hexlify
 from hashlib import sha256
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 IS_FOLDER = 0x4000
+BLOCK_BYTES = 128
 
 
-def describe(path: str) -> "Any":
-    """A folder is a dict of what it holds, and a file is its SHA-256."""
-    if os.stat(path)[0] & IS_FOLDER:
-        return {name: describe(path + "/" + name) for name in os.listdir(path)}
+def say(*fact: object) -> None:
+    print("survey", json.dumps(fact))
+
+
+def describe(path: str, with_content: bool = False) -> None:
+    """A file by its SHA-256, and a folder after all that it holds. Nothing is said of what is absent."""
+    try:
+        mode = os.stat(path)[0]
+    except OSError:
+        return
+    if mode & IS_FOLDER:
+        for entry in os.ilistdir(path):  # type: ignore[attr-defined]
+            describe(path + "/" + entry[0])
+        say("folder", path)
+        return
     digest = sha256()
     with open(path, "rb") as file:
-        while block := file.read(512):
+        while block := file.read(BLOCK_BYTES):
             digest.update(block)
-    return hexlify(digest.digest()).decode()
+            if with_content:
+                say("content", path, hexlify(block).decode())
+    say("file", path, hexlify(digest.digest()).decode())
 
 
-def is_foreign(name: str) -> bool:
-    """Whether a start-up script is somebody else's. Ours have the package's name in their first line."""
-    with open(name, "rb") as file:
-        start = file.read(200)
-    return bool(start) and not start.startswith(b"# chargeend:")
+def describe_listed(listing: str) -> None:
+    try:
+        with open(listing) as file:
+            for line in file:
+                if line.startswith("lib/"):
+                    describe(line.strip())
+    except OSError:
+        pass
 
 
-def survey(paths: "list[str]") -> None:
-    found = {}
-    for path in paths:
-        try:
-            found[path] = describe(path)
-        except OSError:
-            pass
-    facts = {
-        "version": sys.implementation.version[:3],
-        "bytecode": getattr(sys.implementation, "_mpy", 0) & 0xFF,
-        "root": os.listdir(),
-        "foreign": [name for name in ("boot.py", "main.py") if name in found and is_foreign(name)],
-        "found": found,
-    }
-    print("survey", json.dumps(facts))
+def describe_board() -> None:
+    """The last fact, which shows that the survey is whole."""
+    for entry in os.ilistdir():  # type: ignore[attr-defined]
+        say("root", entry[0])
+    build = sys.implementation
+    say("board", build.version[:3], getattr(build, "_mpy", 0) & 0xFF, getattr(build, "_machine", "unknown"))

@@ -22,6 +22,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, BinaryIO
 
+FREE_HEAP_BYTES = 224 * 1024  # a Pico's. Objects are larger on a 64-bit host, so what fits here fits there
+
 
 def make_microcontroller(orders: "dict[str, Any]") -> Microcontroller:
     """The host has filled in the `board` section: doing so imports the driver, which may be a user's own."""
@@ -56,6 +58,7 @@ class VirtualBoard:
         vfs.umount("/")
         vfs.mount(vfs.VfsPosix(flash_dir), "/")
         builtins.print = self._terminal.print  # type: ignore[assignment]
+        self._limit_heap()
         while True:
             try:
                 self._boot()
@@ -65,6 +68,12 @@ class VirtualBoard:
                 return
             except HardReset:  # unread keys are kept: a real board would have obeyed a Ctrl-C among them
                 self._repl.is_raw = False
+
+    def _limit_heap(self) -> None:
+        """Take away all that the simulators have left, but for a board's share."""
+        gc.collect()
+        self._ballast = bytearray(gc.mem_free() - FREE_HEAP_BYTES)  # type: ignore[attr-defined]
+        gc.threshold(-1)  # type: ignore[attr-defined]
 
     def _boot(self) -> None:
         """Forget every module, so that the firmware comes from the flash and from nowhere else."""

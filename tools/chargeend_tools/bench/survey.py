@@ -1,0 +1,60 @@
+"""Asking a board what it is, and what it holds. This stops its gauge, which saves its record first."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from chargeend.board.storage import PATHS as RECORDS
+from chargeend_tools.bench.bundle import OWN_FILES, PACKAGE, START_SCRIPTS
+from chargeend_tools.bench.mpremote import run_mpremote
+from chargeend_tools.errors import ToolError
+from chargeend_tools.on_micropython import survey_board
+
+HELD_MAIN = "main.py.held"  # a user's own main.py, while the files that it needs are being replaced
+
+
+@dataclass
+class Survey:
+    version: list[int] = field(default_factory=list)
+    bytecode: int = 0
+    machine: str = ""
+    root: set[str] = field(default_factory=set)
+    hashes: dict[str, str | None] = field(default_factory=dict)  # None for a folder, after all that it holds
+    contents: dict[str, bytes] = field(default_factory=dict)  # of the start scripts and the saved records
+
+
+def survey(port: str, paths: Iterable[str]) -> Survey:
+    """Covers the package, the start scripts, the records, an earlier deploy's own driver, and `paths`."""
+    read = (*START_SCRIPTS, HELD_MAIN, *RECORDS)
+    others = [path for path in paths if not path.startswith(f"{PACKAGE}/") and path not in read]
+    calls = [
+        *(f"describe({path!r})" for path in (PACKAGE, *others)),
+        *(f"describe({path!r}, True)" for path in read),
+        f"describe_listed({OWN_FILES!r})",
+        "describe_board()",
+    ]
+    lines = run_mpremote(port, [["run", survey_board.__file__], ["exec", "\n".join(calls)]])
+    found = Survey()
+    try:
+        for line in lines:
+            if line.startswith("survey ["):
+                _note(found, json.loads(line.removeprefix("survey ")))
+    except ValueError:  # a line was garbled
+        found.version = []
+    if not found.version:
+        raise ToolError(f"{port}: the board did not list its files; reset it and deploy again")
+    return found
+
+
+def _note(found: Survey, fact: list[object]) -> None:
+    match fact:
+        case ["file", str(path), str(digest)]:
+            found.hashes[path] = digest
+        case ["folder", str(path)]:
+            found.hashes[path] = None
+        case ["content", str(path), str(block)]:
+            found.contents[path] = found.contents.get(path, b"") + bytes.fromhex(block)
+        case ["root", str(name)]:
+            found.root.add(name)
+        case ["board", list(version), int(bytecode), str(machine)]:
+            found.version, found.bytecode, found.machine = version, bytecode, machine
