@@ -73,6 +73,12 @@ def test_the_range_is_given_and_a_short_one_is_warned_of(driver, shunt_uohm, ran
     assert f"up to {range_a} A" in shown and (f"will clip at {range_a} A" in shown) == clips
 
 
+def test_a_pack_at_the_very_edge_of_one_chip_is_warned_of(run_init):
+    assert "to 36 V, and the chip stands 36 V" in run_init("ina226", "lfp", 10)[1]
+    assert "to 29.4 V, and the chip stands 26 V" in run_init("ina219", "nmc", 7, full_mv=3700)[1]
+    assert "stands" not in run_init("ina226", "lfp", 8)[1]
+
+
 def test_a_bms_gets_a_uart_its_dead_band_and_a_warning_of_its_socket(run_init):
     config, shown = run_init("daly", "lfp", 16, 280_000)
     assert config["dead_band_ma"] == 2000 and "i2c" not in config["board"]

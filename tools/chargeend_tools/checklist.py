@@ -9,6 +9,7 @@ from chargeend_tools.wiring import (
     BMS_DRIVERS,
     BREAKOUT_SHUNTS_UOHM,
     INA226_MOST_MV,
+    has_headroom,
     highest_cell_mv,
     usual_shunt_uohm,
 )
@@ -22,7 +23,7 @@ def assumptions(config: dict[str, Any]) -> Iterator[str]:
     yield from _pins(config["board"])
     driver = config["board"]["front_end"]["driver"]
     if driver in BMS_DRIVERS:
-        yield f"Its current reads as zero under {config['dead_band_ma']} mA (dead_band_ma)"
+        yield f"The BMS reads a current as zero under {config['dead_band_ma']} mA (dead_band_ma)"
         return
     shunt_uohm = config["board"]["front_end"]["current"]["shunt_uohm"]
     yield (
@@ -46,6 +47,12 @@ def hazards(config: dict[str, Any]) -> Iterator[str]:
         yield (
             f"the current will clip at {_range_ma(config) / 1000:.4g} A, under 1 C for this pack; for more, "
             f"fit a smaller shunt and give its value, such as --shunt-uohm {smaller_uohm}"
+        )
+    pack_mv, most_mv = config["cells"] * highest_cell_mv(config), check_front_end(config).MOST_PACK_MV
+    if driver in BREAKOUT_SHUNTS_UOHM and not has_headroom(pack_mv, most_mv):
+        yield (
+            f"a usual charger takes this pack to {pack_mv / 1000:g} V, and the chip stands "
+            f"{most_mv / 1000:g} V: a little more can destroy it"
         )
     if driver == "analog" or driver in BREAKOUT_SHUNTS_UOHM:
         yield (

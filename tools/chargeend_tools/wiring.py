@@ -81,13 +81,17 @@ def default_front_end(
         raise InputError(f"there is no default wiring for {driver!r}; choose {known}")
     if not 1 <= cells <= 16:
         raise InputError(f"the analog front end takes 1..16 cells, not {cells}")
-    is_high_safe = cells * (full_mv or _HIGHEST_CELL_MV) * (100 + _SURGE_PCT) <= INA226_MOST_MV * 100
+    is_high_safe = has_headroom(cells * (full_mv or _HIGHEST_CELL_MV), INA226_MOST_MV)
     return {
         "driver": driver,
         "current": {"sensor": "ina226", "side": "high" if is_high_safe else "low", **shunt},
         "taps": [_tap(index) for index in range(cells)],
         "thermistors": [dict(pins.thermistor)],
     }
+
+
+def has_headroom(pack_mv: int, most_mv: int) -> bool:
+    return pack_mv * (100 + _SURGE_PCT) <= most_mv * 100
 
 
 def highest_cell_mv(config: dict[str, Any]) -> int:
