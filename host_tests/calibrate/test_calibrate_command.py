@@ -136,3 +136,33 @@ def test_real_cells_charged_in_the_cold_get_a_higher_threshold_there(tmp_path):
     assert "AC: 20 full charges" in done.stdout
     threshold = Threshold(load_config(out)["ac"])
     assert threshold.at(10, 20) > threshold.at(250, 255) + 40
+
+
+def test_with_only_chemistry_and_capacity_it_finds_the_charger_and_warns_of_nothing(tmp_path):
+    (tmp_path / "config.json").write_text('{"chemistry": "nmc", "capacity_mah": 5000}')
+    logs = TRACES.glob("nmc_cccv_*.csv")
+    done = chargeend("calibrate", *logs, "--config", "config.json", "-o", "out.json", cwd=tmp_path)
+    settings = json.loads((tmp_path / "out.json").read_text())
+    assert (settings["full_mv"], settings["tail_ma"]) == (4200, pytest.approx(250, abs=10))  # as simulated
+    assert "warning" not in done.stderr and "on charges left out of the fit" in done.stdout
+    assert settings["ac"]["threshold_mv"] < 4150  # the paper's 80 % would lie in the taper
+
+
+@pytest.mark.parametrize(
+    ("typed_mv", "full_mv", "words"), [(4160, 4200, "rises from 4160 to 4200"), (4100, 4100, "goes to 4200")]
+)
+def test_a_charger_above_the_typed_voltage_is_warned_of(calibrate, typed_mv, full_mv, words):
+    done, settings = calibrate(stepped() + rows(3, 100, 4200), full_mv=typed_mv)
+    assert settings["full_mv"] == pytest.approx(full_mv, abs=3) and words in done.stderr
+
+
+def test_it_replaces_its_own_output_but_a_log_or_another_configs_wiring_only_when_forced(calibrate, tmp_path):
+    def run(*flags):
+        return chargeend("calibrate", "log.csv", "--config", "config.json", "-o", *flags, cwd=tmp_path)
+
+    calibrate(stepped(88))
+    assert run("out.json").returncode == 0
+    for path in (write_log(tmp_path / "old.csv", rest(3)), write_config(tmp_path / "pack.json", board={})):
+        before, done = path.read_text(), run(path)
+        assert (done.returncode, path.read_text()) == (2, before) and "--force" in done.stderr
+    assert run(path, "--force").returncode == 0 and "corridor" in path.read_text()

@@ -79,3 +79,8 @@ def test_the_order_of_the_logs_does_not_matter():
     assert (
         fit_threshold(points, 4200).held_out_mv == fit_threshold(points[1::2] + points[::2], 4200).held_out_mv
     )
+
+
+def test_a_threshold_that_is_held_under_the_full_voltage_owns_up_to_its_error():
+    fit = fit_threshold([Point(50, 50, 4200), Point(250, 250, 4200)], 4200)
+    assert (fit.settings, fit.error_mv, fit.held_out_mv) == ({"threshold_mv": 4190}, 10, {"fixed": 10})

@@ -8,9 +8,9 @@ from chargeend import make_config
 from chargeend_tools.calibration.charger import charger_keys
 from chargeend_tools.calibration.charges import Charge, by_mode, chargers_of
 from chargeend_tools.calibration.corridor_fit import CorridorFit, fit_corridor
-from chargeend_tools.calibration.landmark import Landmark
+from chargeend_tools.calibration.landmark import Landmark, usual_landmark
 from chargeend_tools.calibration.settings import Origin, with_fits
-from chargeend_tools.calibration.threshold_fit import ThresholdFit, fit_threshold
+from chargeend_tools.calibration.threshold_fit import NEAR_FULL_MV, ThresholdFit, fit_threshold
 from chargeend_tools.calibration.tuning import Tuning, tune
 from chargeend_tools.config_file import ConfigFile
 from chargeend_tools.errors import InputError
@@ -48,14 +48,15 @@ class Calibration:
 def fit_config(
     charges: Sequence[Charge],
     given: ConfigFile,
-    landmark: Landmark,
+    landmark: Landmark | None,
     shape: str = "auto",
     on_progress: OnProgress = unwatched,
 ) -> Calibration:
-    """Fit both methods to one or more full charges."""
+    """Fit both methods to one or more full charges. With no landmark, it chooses one."""
     before = given.config
     settings = given.settings | charger_keys(chargers_of(charges), before)
     given = ConfigFile(settings, make_config(settings, SOURCE))
+    landmark = landmark or usual_landmark(charges, given.config["full_mv"] - NEAR_FULL_MV)
     fits = {}
     for mode, own in by_mode(charges).items():
         points = [point for charge in own if (point := landmark.read(charge))]

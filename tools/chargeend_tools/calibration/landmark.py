@@ -1,5 +1,6 @@
 """The moment of a full charge at which the paper's detector should fire, and the readings there."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from chargeend_tools.calibration.charges import Charge
 
 ROOM_DC = 250  # what the gauge assumes when it has no temperature
+STEP_PCT = 5
 
 
 class Point(NamedTuple):
@@ -44,6 +46,14 @@ class Landmark:
             return None
         v_max_mv = round(np.interp(0, passed[known], log.v_max_mv[known]))
         return Point(_temperature(passed, log.t_min_dc), _temperature(passed, log.t_max_dc), v_max_mv)
+
+
+def usual_landmark(charges: Sequence[Charge], at_full_mv: int) -> Landmark:
+    """80 % SOC, or a step or more earlier if a CC-CV charger mostly holds its voltage by then."""
+    reached_pct = 100 - np.percentile([charge.to_go_at_pct(at_full_mv) for charge in charges], 75)
+    if reached_pct > Landmark.soc_pct:
+        return Landmark()
+    return Landmark(max(STEP_PCT, float(reached_pct // STEP_PCT * STEP_PCT - STEP_PCT)))
 
 
 def _temperature(passed: NDArray[np.float64], readings_dc: NDArray[np.float64]) -> int:

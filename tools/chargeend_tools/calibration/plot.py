@@ -10,21 +10,21 @@ from chargeend_tools.calibration.threshold_fit import ThresholdFit
 
 
 def draw(calibration: Calibration) -> Figure:
-    """A row for each fitted mode: the paper's threshold, then the corridor."""
+    """A row for each fitted mode: the corridor, then the paper's threshold."""
     figure = Figure(figsize=(11, 4.2 * len(calibration.fits)), layout="constrained")
     rows = figure.subplots(len(calibration.fits), 2, squeeze=False)
-    for (mode, fit), (left, right) in zip(calibration.fits.items(), rows, strict=True):
+    for (mode, fit), (corridor, threshold) in zip(calibration.fits.items(), rows, strict=True):
         if fit.threshold:
-            _draw_threshold(fit.threshold, left)
+            _draw_threshold(fit.threshold, threshold)
         if fit.corridor:
-            fit.corridor.plot(right)
-        for axes in (left, right):
+            fit.corridor.plot(corridor)
+        for axes in (corridor, threshold):
             if not axes.has_data():
                 axes.text(0.5, 0.5, "not fitted", ha="center")
                 axes.set(xticks=[], yticks=[])
             axes.grid(alpha=0.3)
-        left.set_title(f"{mode.upper()}: the paper's threshold, at {calibration.landmark}")
-        right.set_title(f"{mode.upper()}: the corridor")
+        threshold.set_title(f"{mode.upper()}: the paper's threshold, at {calibration.landmark}")
+        corridor.set_title(f"{mode.upper()}: the corridor")
     return figure
 
 

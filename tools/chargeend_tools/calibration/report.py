@@ -1,9 +1,13 @@
 """What a calibration found, in words."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from chargeend.config import typed
+from chargeend_tools.calibration.charger import SAME_CHARGER
+from chargeend_tools.calibration.charges import Charge, Charger, chargers_of
 from chargeend_tools.calibration.corridor_fit import CorridorFit
 from chargeend_tools.calibration.fit import Calibration
 from chargeend_tools.calibration.landmark import Landmark
@@ -26,6 +30,7 @@ def describe(calibration: Calibration) -> Iterator[str]:
         fit = calibration.fits[mode]
         yield f"{mode.upper()}: {_counted(len(fit.charges), 'full charge')}"
         parts = {
+            "charger": _charger(fit.charges[0], calibration.before),
             "corridor": _corridor(fit.corridor),
             "threshold": _threshold(fit.threshold, calibration.landmark),
             "tuning": _tuning(fit.tuning),
@@ -34,7 +39,25 @@ def describe(calibration: Calibration) -> Iterator[str]:
             yield f"  {label:11}" + f"\n  {'':11}".join(lines)
 
 
+def charger_warnings(calibration: Calibration) -> Iterator[str]:
+    """Where the charger's voltage bears on safety."""
+    before_mv, full_mv = calibration.before["full_mv"], calibration.settings["full_mv"]
+    chargers = chargers_of(charge for fit in calibration.fits.values() for charge in fit.charges)
+    highest_mv = max((charger.full_mv for charger in chargers.values()), default=0)
+    if highest_mv > before_mv * (1 + SAME_CHARGER):
+        yield (
+            f"the charger goes to {highest_mv} mV, far above full_mv, which stays at {full_mv}. Check the "
+            "sensor and the charger; if the cells are made for that voltage, type it and calibrate again"
+        )
+    elif full_mv > before_mv:
+        yield (
+            f"full_mv rises from {before_mv} to {full_mv} mV, and a board's charge-allow limit follows it. "
+            "Check the sensor against a meter, and the voltage against the cells' datasheet"
+        )
+
+
 def warnings(calibration: Calibration) -> Iterator[str]:
+    """What stands in the way of method paper."""
     full_mv = calibration.settings["full_mv"]
     for mode, fit in calibration.fits.items():
         threshold = fit.threshold
@@ -54,9 +77,19 @@ def warnings(calibration: Calibration) -> Iterator[str]:
             )
 
 
+def _charger(charge: Charge, before: dict[str, Any]) -> Iterator[str]:
+    charger = charge.charger or Charger(before["full_mv"], before["tail_ma"])
+    yield f"{charger.full_mv} mV, ending at {charger.tail_ma} mA"
+    for key, found in charger._asdict().items():
+        if typed(before, key) and found != before[key]:
+            yield f"the logs do not bear out the {key} of {before[key]} that was typed"
+
+
 def _corridor(fit: CorridorFit | None) -> Iterator[str]:
-    if fit:
-        yield f"error {fit.error_pct:.1f} points of SOC near full"
+    if fit and fit.held_out_pct is not None:
+        yield f"error {fit.held_out_pct:.1f} points of SOC near full, on charges left out of the fit"
+    elif fit:
+        yield "kept wide, since one charge cannot show how the next will differ"
     else:
         yield "left as it was: the charges hold too few voltage readings"
 
@@ -81,7 +114,8 @@ def _tuning(tuning: Tuning | None) -> Iterator[str]:
         return
     curve = ", ".join(f"{alpha_pct} % at {c_pct / 100:g} C" for c_pct, alpha_pct in tuning.alpha_pct)
     yield f"gamma {tuning.gamma_pct / 100:g}; alpha {curve}"
-    yield f"error {tuning.figures.late:.1f} points near full, on {_counted(tuning.charges, 'charge')}"
+    charges = _counted(tuning.charges, "charge")
+    yield f"method paper's error {tuning.figures.late:.1f} points near full, on {charges}"
     if tuning.leaks:
         yield f"alpha acts on every sample, and this curve suits samples {tuning.row_s:.3g} s apart"
 

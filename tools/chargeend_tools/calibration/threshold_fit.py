@@ -38,13 +38,15 @@ def fit_threshold(points: Sequence[Point], full_mv: int, shape: str = "auto") ->
     """Fit a map of the given shape or, for `auto`, of the shape that cross-validation favours."""
     highest_mv = full_mv - NEAR_FULL_MV
     # Sorted, so that every fold spans the temperatures and the order of the logs does not matter.
-    capped = sorted(point._replace(v_max_mv=min(point.v_max_mv, highest_mv)) for point in points)
-    held_out_mv = {each: _cross_validate(capped, each) for each in TERMS if len(capped) >= TERMS[each] + 2}
+    ordered = sorted(points)
+    held_out_mv = {
+        each: _cross_validate(ordered, each, highest_mv) for each in TERMS if len(points) >= TERMS[each] + 2
+    }
     if shape == "auto":
         shape = _simplest_good(held_out_mv)
-    settings = _settings(capped, shape)
+    settings = _settings(ordered, shape, highest_mv)
     at_full = sum(point.v_max_mv >= highest_mv for point in points)
-    return ThresholdFit(shape, settings, points, _rms(_misses_mv(settings, capped)), held_out_mv, at_full)
+    return ThresholdFit(shape, settings, points, _rms(_misses_mv(settings, points)), held_out_mv, at_full)
 
 
 def _simplest_good(held_out_mv: dict[str, float]) -> str:
@@ -53,16 +55,17 @@ def _simplest_good(held_out_mv: dict[str, float]) -> str:
     return next((shape for shape, mv in held_out_mv.items() if 0.9 * mv - 0.5 <= best_mv), "fixed")
 
 
-def _cross_validate(points: list[Point], shape: str) -> float:
+def _cross_validate(points: list[Point], shape: str, highest_mv: int) -> float:
     misses_mv = []
     for fold in range(min(FOLDS, len(points))):
         others = [point for index, point in enumerate(points) if index % FOLDS != fold]
-        misses_mv += _misses_mv(_settings(others, shape), points[fold::FOLDS])
+        misses_mv += _misses_mv(_settings(others, shape, highest_mv), points[fold::FOLDS])
     return _rms(misses_mv)
 
 
-def _settings(points: Sequence[Point], shape: str) -> dict[str, Any]:
+def _settings(points: Sequence[Point], shape: str, highest_mv: int) -> dict[str, Any]:
     t_min_dc, t_max_dc, v_mv = np.array(points).T
+    v_mv = np.minimum(v_mv, highest_mv)
     if not (terms := TERMS[shape]):
         return {"threshold_mv": round(v_mv.mean())}
     x, y = t_min_dc / 10 - 25, t_max_dc / 10 - 25

@@ -23,7 +23,7 @@ def calibrate(
     output: Annotated[Path, typer.Option("--output", "-o", help="The config to write.", metavar="OUT")],
     all_full: AllFull = False,
     soc_threshold: Annotated[
-        float | None, typer.Option(help="The SOC at which method paper begins: 80 if unset.", metavar="PCT")
+        float | None, typer.Option(help="The SOC at which method paper begins: usually 80.", metavar="PCT")
     ] = None,
     ttc_threshold: Annotated[
         float | None, typer.Option(help="Or the time before full at which it begins.", metavar="MINUTES")
@@ -39,7 +39,7 @@ def calibrate(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Fit both methods to logs of full charges, and write the config."""
+    """Find the charger in logs of full charges, fit both methods to them, and write the config."""
     from chargeend_tools.calibration import report
     from chargeend_tools.calibration.fit import fit_config
     from chargeend_tools.calibration.landmark import Landmark
@@ -51,8 +51,12 @@ def calibrate(
     check_outputs(outputs, [*logs, config], force)
     charges = load_full_charges(logs, given.config, reading, all_full)
     landmark = Landmark(soc_threshold) if soc_threshold else Landmark(to_full_min=ttc_threshold)
+    paper_flags = soc_threshold or ttc_threshold or threshold_map != "auto"
+    wants_paper = bool(paper_flags) or given.config["method"] == "paper"
     with progress("Tuning") as on_progress:
-        calibration = fit_config(charges, given, landmark, threshold_map, on_progress)
+        calibration = fit_config(
+            charges, given, landmark if wants_paper else None, threshold_map, on_progress
+        )
 
     with replacing(output) as scratch:
         scratch.write_text(as_json(calibration.settings) + "\n", encoding="utf-8")
@@ -61,7 +65,10 @@ def calibrate(
 
             save_plot(draw(calibration), plot, "calibrate", dpi=100)
     print(*report.describe(calibration), printable(f"Wrote {output}"), sep="\n", flush=True)
-    for warning in report.warnings(calibration):
+    for warning in (
+        *report.charger_warnings(calibration),
+        *(report.warnings(calibration) if wants_paper else ()),
+    ):
         print(f"warning: {warning}", file=sys.stderr)
 
 
