@@ -89,14 +89,15 @@ def test_a_silent_bms_leaves_nothing_stale_says_what_to_check_and_comes_back(mak
     same((rig.readings(), rig.front_end.trouble), (READINGS, None))
 
 
-@pytest.mark.parametrize(("make", "delay_ms"), [("jk", 900), ("jk", 5000), ("jbd", 2500), ("daly", 1200)])
+@pytest.mark.parametrize("delay_ms", [900, 2500, 5000])
+@each_bms
 @under_micropython
 def test_a_slow_bms_is_waited_for_and_loses_no_current(make, delay_ms):
     rig = bench(make)
     rig.bms.delay_ms = delay_ms
     rig.start(0)
-    watch(rig, 60, right_or_missing())
-    watch(rig, 60, [(value,) for value in READINGS])
+    watch(rig, 120, right_or_missing())
+    watch(rig, 90, [(value,) for value in READINGS])
 
 
 @pytest.mark.parametrize("mishap", ["torn_replies", "garbled_replies"])

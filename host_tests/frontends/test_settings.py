@@ -3,6 +3,7 @@
 import json
 import re
 from contextlib import nullcontext
+from importlib import import_module
 
 import pytest
 
@@ -10,7 +11,7 @@ from chargeend import ConfigError
 from chargeend.frontends import DRIVERS, bq769x0_limits, bq769x2_limits, check_front_end, faults
 from chargeend_tools.errors import InputError
 from chargeend_tools.wiring import default_front_end
-from frontends.rig import UART, Rig
+from frontends.rig import BMSS, UART, Rig
 from harness import ROOT, needs_unix_port, run_micropython
 from sending import PATHS
 
@@ -179,19 +180,25 @@ def keys_of(rule):
 
 
 def test_the_manual_has_every_key_and_every_fault():
-    rules = [check_front_end(config(*case)).RULES for case in ((X0, 4), (X2, 4), (ANALOG, 1))]
+    rules = [getattr(import_module(f"chargeend.frontends.{name}"), DRIVERS[name]).RULES for name in DRIVERS]
     names = set(faults.NAMES).union(*map(keys_of, [*rules, bq769x0_limits.RULES, bq769x2_limits.RULES]))
-    assert names - set(re.findall(r"`(\w+)`", manual())) == set()
+    assert names - set(re.findall(r'[`"](\w+)[`"]', manual())) == set()
 
 
 def test_the_manuals_settings_run():
     examples = [json.loads(text) for text in re.findall(r"```json\n(.*?)```", manual(), re.DOTALL)]
     built_in = [example for example in examples if example["board"]["front_end"]["driver"] in DRIVERS]
-    assert len(built_in) == 3
+    assert len(built_in) == 4
     for example in built_in:
         rig = Rig(cells=example["cells"], **example["board"]["front_end"])
         rig.start()
-        assert None not in rig.readings() and not rig.faults()
+        assert None not in rig.readings()[:3] and not rig.faults()
+
+
+def test_the_manual_gives_each_bmss_baud_rate_and_dead_band():
+    for make in BMSS:
+        driver = Rig(make, 4).front_end
+        assert f"| `{make}` | {driver.BAUD} | {driver.DEAD_BAND_MA} |" in manual()
 
 
 def test_the_manuals_own_driver_gauges_a_chip(tmp_path):

@@ -12,8 +12,9 @@ if TYPE_CHECKING:
 MOST_SENSORS = const(7)  # as many as one frame of a Daly holds
 
 _OPEN_PROBE_DC = const(-400)  # the least that a Daly can say
-_HOLD_MS = const(7000)  # a reading stands until the next, for at most one slowest reply and a second
-_HOLD_TEMPERATURES_MS = const(30_000)  # they move slowly, and a Daly is asked for them seldom
+_HOLD_MS = const(7000)  # a reading stands until the next, for long enough to outlast a few lost replies
+_REQUESTS_A_ROUND = const(3)  # at most; a slow BMS's readings stand for that many of its replies
+_ROUNDS_A_TEMPERATURE = const(4)  # a Daly is asked for them that seldom
 
 
 class Bms(FrontEnd):
@@ -105,6 +106,9 @@ class Bms(FrontEnd):
     def zero_current(self) -> int:
         raise ValueError("a BMS reads no current at rest, so there is no zero to take; use its own app")
 
+    def _hold_ms(self) -> int:
+        return max(_HOLD_MS, _REQUESTS_A_ROUND * self._link.patience_ms)
+
     def _has_current(self) -> bool:
         return self._current_left_ms > 0 and self._cells == len(self.cells_mv)
 
@@ -134,10 +138,10 @@ class Bms(FrontEnd):
 
     def note_current(self, counts: int) -> None:
         """In tens of mA; positive charges."""
-        self._counts, self._current_left_ms = counts, _HOLD_MS
+        self._counts, self._current_left_ms = counts, self._hold_ms()
 
     def note_cells(self) -> None:
-        self._cells_left_ms = _HOLD_MS
+        self._cells_left_ms = self._hold_ms()
 
     def note_temperatures(self) -> None:
-        self._temperatures_left_ms = _HOLD_TEMPERATURES_MS
+        self._temperatures_left_ms = _ROUNDS_A_TEMPERATURE * self._hold_ms()

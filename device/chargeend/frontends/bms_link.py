@@ -34,7 +34,7 @@ class BmsLink:
         self._frame = bytearray(bms.LONGEST_FRAME)
         self._filled = self._length = 0
         self._turn = -1
-        self._patience_ms = _LEAST_PATIENCE_MS
+        self.patience_ms = _LEAST_PATIENCE_MS
         self._waited_ms = 0
         self._quiet_ms = bms.GAP_MS
         self._heard = NOTHING
@@ -46,10 +46,10 @@ class BmsLink:
         self._waited_ms += elapsed_ms
         self._quiet_ms += elapsed_ms
         self._receive()
-        if self._waited_ms >= self._patience_ms and not self.is_answered:
+        if self._waited_ms >= self.patience_ms and not self.is_answered:
             self._bms.bus_errors += 1
             self.failure = self._heard
-            self._patience_ms = min(2 * self._patience_ms, _MOST_PATIENCE_MS)
+            self.patience_ms = min(2 * self.patience_ms, _MOST_PATIENCE_MS)
             self._ask()
         elif self.is_answered and (
             self._quiet_ms >= self._bms.GAP_MS or self._waited_ms >= _MOST_PATIENCE_MS  # a noisy line
@@ -97,7 +97,7 @@ class BmsLink:
             self._heard = ECHO
         elif self._bms.take(self._frame, self._length, self.request) and not self.is_answered:
             self.is_answered = True
-            self._patience_ms = min(_LEAST_PATIENCE_MS + 2 * self._waited_ms, _MOST_PATIENCE_MS)
+            self.patience_ms = min(_LEAST_PATIENCE_MS + 2 * self._waited_ms, _MOST_PATIENCE_MS)
 
     def _is_echo(self) -> bool:
         same = 0
