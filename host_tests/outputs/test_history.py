@@ -1,6 +1,7 @@
 """The pack's history. Expected values are worked out here, in exact arithmetic."""
 
 import json
+import math
 import struct
 from types import SimpleNamespace
 
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chargeend import Sample, make_config
+from chargeend import AC, Gauge, Sample, make_config
 from chargeend.board.history import History
 from harness import run_32_bit
 
@@ -173,3 +174,16 @@ def test_the_largest_pack_at_the_end_of_its_life_stays_within_31_bits_and_alloca
     aged = 100_000_000 * 10**9 + 999_999_999
     assert [total - aged for total in totals(history)] == [10**9, 153_600 * 10**6] * 2
     assert history.deepest_mah == 6_000_000
+
+
+def test_a_simulated_charge_through_the_real_gauge_ends_one_discharge():
+    pack = config()
+    gauge, history, sample = Gauge(pack, soc=9000), History(pack), Sample()
+    sample.dt_ms, sample.mode = 10_000, AC
+    for step in range(400):  # a taper of 500 mAh at the set point, falling well under the tail
+        sample.current_ma = round(1800 * math.exp(-step / 100))
+        sample.v_max_mv = sample.v_min_mv = 4200
+        gauge.step(sample)
+        history.update(sample, 16_800, gauge)
+    assert (history.fulls, history.latest_mah, history.since_full_s) == (1, 0, 0)
+    assert history.mean_mah == pytest.approx(500, rel=0.05)
