@@ -147,12 +147,12 @@ class Rig:
         while self.now_ms < end_ms:
             self.firmware.run_pass()
 
-    def command(self, text):
+    def command(self, text, seconds=2):
         """The board's answer."""
         self.port.typed += text + b"\r"
-        before = len(self.lines("A"))
-        self.run(2)
-        return ",".join(self.lines("A")[before])
+        before_bytes = self.port.sent_bytes
+        self.run(seconds)
+        return ",".join(self.lines("A", self.port.sent_bytes - before_bytes)[0])
 
     def allows_charge(self):
         return self.machine.outputs[ALLOW_PIN] == 1

@@ -1,20 +1,16 @@
-"""docs/firmware.md and docs/bench-guide.md, against the code."""
+"""docs/firmware.md, against the code."""
 
 import json
 import re
 
-import pytest
-
-from board.rig import FIELDS
-from board.support import write_config
+from board.rig import FIELDS, HISTORY
 from chargeend import make_config
 from chargeend.board.settings import RULES, board_settings
 from chargeend_tools.bench.board_config import check_wiring
-from chargeend_tools.bench.telemetry import Answer, Info, Reading, parse
+from chargeend_tools.bench.telemetry import Answer, Info, Reading, Totals, parse
 from harness import ROOT
 
 FIRMWARE = (ROOT / "docs" / "firmware.md").read_text(encoding="utf-8")
-GUIDE = (ROOT / "docs" / "bench-guide.md").read_text(encoding="utf-8")
 
 
 def rows(text, heading):
@@ -58,27 +54,15 @@ def test_the_listed_defaults_are_the_boards():
 
 
 def test_a_readings_fields_are_listed_in_their_order():
-    listed = [name for _, name, _ in rows(FIRMWARE, "### A reading")]
-    assert listed == list(Reading._fields) == [*FIELDS.split(), "cells_mv", "state"]
+    listed = [name for names, _ in rows(FIRMWARE, "### A reading") for name in re.findall(r"\w+", names)]
+    assert listed == list(Reading._fields) == FIELDS.split()
+
+
+def test_the_other_kinds_fields_are_listed_in_their_order():
+    listed = {kind: fields.split(", ") for kind, fields, _ in rows(FIRMWARE, "## Telemetry")}
+    assert listed["I"] == list(Info._fields) and listed["H"] == list(Totals._fields) == HISTORY.split()
 
 
 def test_the_example_lines_are_good():
     lines = re.findall(r"^\$CE.*", FIRMWARE, re.MULTILINE)
     assert [type(parse(line.encode())) for line in lines] == [Info, Reading, Answer]
-
-
-@pytest.mark.parametrize(("model", "column"), [("pico", 1), ("esp32", 2)])
-def test_the_wiring_tables_give_what_init_writes(model, column, tmp_path):
-    flags = "--board", model, "--charger", "both", "--charge-allow"
-    board = json.loads(write_config(tmp_path, *flags, front_end="analog").read_text())["board"]
-    table = {row[0]: row for row in rows(GUIDE, "### Every front end") + rows(GUIDE, "### `analog`")}
-    for signal, pin in {
-        "SDA": board["i2c"]["sda"],
-        "SCL": board["i2c"]["scl"],
-        "Charger": board["charger"]["ac_pin"],
-        "DC charger": board["charger"]["dc_pin"],
-        "Charge-allow": board["charge_allow"]["pin"],
-        "Thermistor": board["front_end"]["thermistors"][0]["pin"],
-    }.items():
-        assert re.match(rf"GP(IO)?{pin}\b", table[signal][column]), signal
-    assert table["Resistor"][1:] == [f"{tap['top_ohm'] / 1000:g} kΩ" for tap in board["front_end"]["taps"]]

@@ -8,11 +8,11 @@ from ..frontends import make_front_end
 from ..sample import Sample
 from ..units import const
 from .charge_mode import make_charge_mode
-from .commands import Commands
 from .hardware import make_hardware
 from .keeper import Keeper
 from .sensing import Sensing
 from .telemetry import Telemetry
+from .unload import unload
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from .console import Console
     from .hook import OnReading
     from .storage import Storage
+
+STATE_READERS = ("state.reader", "state.version_1")
 
 _CTRL_C = const(3)
 _LONGEST_PASS_MS = const(100)  # for the pins' and the port's sake, whatever the front end needs
@@ -60,7 +62,6 @@ class Firmware:
         front_end = make_front_end(config, make_hardware(settings.get("i2c"), machine, time))
         self.keeper = Keeper(config, settings["save_step_pct"], front_end, storage, settings["history"])
         self.sensing = Sensing(front_end, self.telemetry.note)
-        self._commands = Commands(self)
         self._board_id = hexlify(machine.unique_id()).decode() if hasattr(machine, "unique_id") else ""
         self._sample = Sample()
         self._pass_ms = min(front_end.poll_ms, _LONGEST_PASS_MS)
@@ -95,7 +96,7 @@ class Firmware:
         if self._vedirect:
             self._vedirect.poll(elapsed_ms)
         if line := self._console.read_line():
-            self._commands.obey(line)
+            self._obey(line)
         self._console.drain(time, elapsed_ms)
 
         time.sleep_ms(max(self._pass_ms - time.ticks_diff(time.ticks_ms(), tick), 1))
@@ -124,6 +125,34 @@ class Firmware:
         if self._hook:
             self._hook.call(gauge, sample)
         self._is_save_due = self._is_save_due or self.keeper.is_due()
+
+    def _obey(self, line: str) -> None:
+        """A command starts with `#`, a comment at the REPL. Other lines may be our own, echoed."""
+        if line[0] != "#":
+            return
+        words, telemetry = line[1:].split(), self.telemetry
+        if words == ["state"]:
+            telemetry.state_wanted = True
+        elif words == ["info"]:
+            self.introduce()
+        else:
+            try:
+                answer, has_changed = self._carry_out(words)
+            except (ValueError, MemoryError) as error:
+                telemetry.answer(False, str(error))
+                return
+            if has_changed:
+                telemetry.break_chain()
+                answer += "" if self.save() else ", but it could not be saved"
+            telemetry.answer(True, answer)
+
+    def _carry_out(self, words: "list[str]") -> "tuple[str, bool]":
+        try:
+            from .commands import carry_out
+
+            return carry_out(words, self)
+        finally:
+            unload("board.commands", "board.backup", *STATE_READERS)
 
     def introduce(self) -> None:
         """Tell a host what this board is, and what it may have missed."""

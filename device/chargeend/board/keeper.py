@@ -8,6 +8,8 @@ from ..units import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from io import BytesIO
+
     from ..config import Config
     from ..frontends import FrontEnd
     from .history import History
@@ -43,6 +45,7 @@ class Keeper:
         sensor = front_end.settings["driver"], sorted(front_end.settings.get("current", {}).items())
         self._sensor_crc = crc32(repr(sensor).encode())
         self.notices: list[str] = []
+        self.in_transit: "BytesIO | None" = None  # a record on its way to or from the host
         self._load()
         self.history: "History | None" = None
         if history:

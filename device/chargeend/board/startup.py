@@ -9,10 +9,14 @@ import machine
 from micropython import kbd_intr
 
 from ..units import const
+from .unload import unload
 from .watchdog import Watchdog
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any
+
+    from ..config import Config
     from .firmware import Firmware
     from .hook import OnReading
 
@@ -63,20 +67,28 @@ def main(on_reading: "OnReading | None" = None) -> None:
 def _assemble(on_reading: "OnReading | None") -> "tuple[Firmware, bool]":
     _collect_every(_WHILE_LOADING_BYTES)
     try:
-        from ..config import load_config
+        config, settings = _read_config()
+        unload("config", "presets", "board.settings")  # the rest then loads into their place
+
         from .console import Console
-        from .firmware import Firmware
-        from .settings import board_settings
+        from .firmware import STATE_READERS, Firmware
         from .storage import Storage
 
-        config = load_config(CONFIG_PATH)
-        settings = board_settings(config, CONFIG_PATH)
         console = Console(sys.stdin.buffer, sys.stdout.buffer)
         firmware = Firmware(config, settings, machine, time, console, Storage(), on_reading)
+        unload(*STATE_READERS)
     finally:
         _collect_every(_NEVER)  # left on, it would slow the first reading by seconds
     gc.collect()
     return firmware, settings["watchdog"]
+
+
+def _read_config() -> "tuple[Config, dict[str, Any]]":
+    from ..config import load_config
+    from .settings import board_settings
+
+    config = load_config(CONFIG_PATH)
+    return config, board_settings(config, CONFIG_PATH)
 
 
 def _run_until_stopped(firmware: "Firmware", watched: bool) -> None:

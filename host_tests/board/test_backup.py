@@ -1,0 +1,151 @@
+"""The history in the record, and the record's way to the host and back."""
+
+import shutil
+from binascii import a2b_base64, b2a_base64
+
+import pytest
+
+from board.rig import Rig, pack_n
+from board.support import preinstall, virtual_board, watch, write_steady_log
+from chargeend import Gauge, load_config
+from chargeend.board.storage import Storage
+from chargeend_tools.bench.backup import read_backup
+from harness import ROOT, chargeend, needs_unix_port
+from sending import under_micropython
+
+RELEASED = ROOT / "host_tests" / "released" / "boards"
+
+
+def fetch(rig):
+    record = b""
+    while piece := rig.command(b"#backup %d" % len(record), seconds=0.3)[3:]:
+        record += a2b_base64(piece)
+    return record
+
+
+def put_back(rig, record):
+    for at in range(0, len(record), 72):
+        piece = b2a_base64(record[at : at + 72])[:-1]
+        assert rig.command(b"#restore %d " % at + piece, seconds=0.3) == "ok,"
+    return rig.command(b"#restore")
+
+
+def discharged_rig(seconds):
+    rig = Rig()
+    rig.pack.current_ma = -3600  # a mAh a second
+    rig.run(seconds)
+    rig.pack.current_ma = 0
+    rig.run(12)
+    return rig
+
+
+@under_micropython
+def test_the_history_is_sent_and_a_reset_loses_at_most_one_saves_worth():
+    rig = discharged_rig(250)
+    before = rig.history()
+    assert abs(before["discharged_uah"] - 250_000) < 2500 and before["charged_uah"] < 100
+    assert abs(before["discharged_uwh"] - before["discharged_uah"] * 15.16) < 5000
+    assert abs(before["lowest_mv"] - 15_160) < 8 and before["since_full_s"] is None
+    rig.reset()
+    rig.run(3)
+    assert 0 <= before["discharged_uah"] - rig.history()["discharged_uah"] <= 100_000  # 2 % of 5 Ah
+
+
+@under_micropython
+def test_the_history_causes_no_save_of_its_own_and_outlasts_being_turned_off():
+    saves = []
+    for history in (False, True):
+        rig = Rig(pack_n(history=history))
+        rig.pack.current_ma = -9000
+        rig.run(130)
+        saves.append(rig.storage.saves)
+        assert bool(rig.lines("H")) == history
+    assert saves[0] == saves[1] >= 3
+    kept, rig.config = rig.storage.history, pack_n(history=False)
+    rig.reset()
+    rig.command(b"#forget")
+    assert rig.storage.history == kept != b""
+
+
+@under_micropython
+def test_a_backup_moves_the_soc_the_zero_and_the_history_to_a_new_board():
+    old, new = discharged_rig(30), Rig()
+    old.pack.current_ma = -40
+    old.run(3)
+    old.command(b"#zero")
+    new.pack.current_ma = -40
+    new.run(3)
+    soc, number = old.gauge.soc, old.last("number")
+    record = fetch(old)
+    assert [each["number"] for each in old.readings()][-1] == len(old.readings()) + 1 > number  # no break
+
+    assert put_back(new, record) == "ok,the record is restored"
+    new.reset()
+    new.run(3)
+    assert abs(new.last("soc") - soc) <= 2 and new.last("zero_ua") == old.last("zero_ua") != 0
+    assert new.history()["discharged_uah"] > 28_000
+
+
+@under_micropython
+def test_an_old_backup_makes_no_counter_fall():
+    rig = discharged_rig(10)
+    record = fetch(rig)
+    rig.pack.current_ma = -3600
+    rig.run(20)
+    assert put_back(rig, record).startswith("ok,") and rig.history()["discharged_uah"] > 29_000
+
+
+@under_micropython
+def test_a_record_that_is_damaged_or_of_another_pack_changes_nothing():
+    rig, other = Rig(), Rig(dict(pack_n(), chemistry="lfp"))
+    other.run(3)
+    rig.run(3)
+    record, saves, soc = fetch(rig), rig.storage.saves, rig.gauge.soc
+    assert "another pack" in put_back(rig, fetch(other))
+    assert "damaged" in put_back(rig, record[:100] + b"?" + record[100:])
+    for line in (b"#restore", b"#restore 72 AAAA", b"#restore 0 A", b"#backup 9", b"#backup x", b"#backup"):
+        assert rig.command(line, seconds=0.3).startswith("refused,"), line
+    assert (rig.storage.saves, rig.gauge.soc) == (saves, soc)
+
+
+def test_a_torn_history_gives_way_to_the_older_one_and_spares_the_gauges_state(tmp_path):
+    paths = str(tmp_path / "a"), str(tmp_path / "b")
+    storage = Storage(paths)
+    for storage.history, payload in ((b"older history", b"older"), (b"newer history", b"newer")):
+        storage.save(payload)
+    whole = (tmp_path / "b").read_bytes()
+    for size in range(whole.index(b"CEhi"), len(whole) + 1):
+        (tmp_path / "b").write_bytes(whole[:size])
+        storage = Storage(paths)
+        assert storage.load() == [b"newer", b"older"]
+        assert storage.history == (b"newer history" if size == len(whole) else b"older history")
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--backup", "mine"], "mine is not a backup"),
+        (["--record", "mine"], "mine already exists"),
+        (["--restore", "mine"], "mine is not a backup"),
+        (["--restore", "absent"], "absent cannot be read"),
+        (["--record", "mine", "--force"], "no such port"),
+    ],
+)
+def test_a_users_file_is_left_alone(flags, cause, tmp_path):
+    (tmp_path / "mine").write_text("mine")
+    done = chargeend("monitor", "--port", "nowhere", *flags, cwd=tmp_path)
+    assert done.returncode == 2 and cause in done.stderr and (tmp_path / "mine").read_text() == "mine"
+
+
+@needs_unix_port
+def test_monitor_restores_a_released_boards_record_and_backs_it_up_again(tmp_path):
+    config, backup = shutil.copy(RELEASED / "learned" / "config.json", tmp_path), tmp_path / "backup"
+    preinstall(tmp_path / "config.json", tmp_path / "flash")
+    backup.write_bytes((RELEASED / "paper" / "gauge-a.bin").read_bytes())  # an earlier backup
+    with virtual_board(config, write_steady_log(tmp_path), tmp_path / "flash") as port:
+        shown = watch(port, "--restore", RELEASED / "learned" / "gauge-a.bin", "--set-soc", 54.32)
+        assert "the record is restored" in shown and "restarted" not in shown.replace("SOC was restarted", "")
+        done = chargeend("monitor", "--port", port, "--backup", backup)  # which ends by itself
+    assert done.returncode == 0 and "history: in 0.000 Ah" in done.stdout, done.stderr
+    gauge = Gauge(load_config(config), state=read_backup(backup).state)
+    assert (gauge.soc, gauge.charges_learned > 0) == (5432, True) and read_backup(backup).history

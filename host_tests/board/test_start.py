@@ -1,0 +1,48 @@
+"""A board that cannot start says why, also to a host that comes later."""
+
+import pytest
+
+from board.support import edit_config, preinstall, virtual_board, write_config, write_steady_log
+from harness import chargeend, needs_unix_port
+
+pytestmark = needs_unix_port
+
+FILL_THE_HEAP = """
+import gc
+from chargeend.board.startup import main
+gc.collect()
+ballast = [bytearray(200) for _ in range((gc.mem_free() - 40_000) // 270)]
+main()
+"""
+
+
+def truncate_the_config(flash):
+    (flash / "config.json").write_bytes((flash / "config.json").read_bytes()[:70])
+
+
+def add_a_part_that_was_not_deployed(flash):
+    vedirect = {"uart": 1, "tx": 8, "rx": 9}
+    edit_config(flash / "config.json", lambda config: config["board"].update(vedirect=vedirect))
+
+
+def leave_too_little_heap(flash):
+    (flash / "main.py").write_text(FILL_THE_HEAP)
+
+
+@pytest.mark.parametrize(
+    ("mishap", "cause"),
+    [
+        (truncate_the_config, "config.json: cannot be read as JSON"),
+        (add_a_part_that_was_not_deployed, "run `chargeend deploy` again"),
+        (leave_too_little_heap, "not enough memory"),
+    ],
+)
+def test_monitor_gives_the_cause_and_advises_no_reset(mishap, cause, tmp_path):
+    config, flash = write_config(tmp_path), tmp_path / "flash"
+    preinstall(config, flash)
+    mishap(flash)
+    with virtual_board(config, write_steady_log(tmp_path), flash) as port:
+        for _ in range(2):  # the second has surely missed the message at the start
+            done = chargeend("monitor", "--port", port, "--seconds", 0)
+    assert done.returncode == 1 and "cannot start" in done.stderr and cause in done.stderr
+    assert "reset" not in done.stderr and "Traceback" not in done.stdout
