@@ -112,6 +112,14 @@ def test_zeroing_takes_off_an_offset_but_not_a_load(kind):
 
 
 @under_micropython
+def test_hardware_may_be_any_object_with_what_the_driver_uses():
+    rig = make("one ina226")
+    rig.bench.hardware = lambda: type("Wiring", (), {"i2c": rig.i2c})()
+    rig.reboot()
+    near(rig.start().current_ma, 5000, 1)
+
+
+@under_micropython
 def test_a_current_under_one_milliampere_is_carried_from_period_to_period():
     rig = make("ina228")
     rig.pack.current_ma = 0

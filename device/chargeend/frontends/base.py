@@ -89,7 +89,7 @@ class FrontEnd:
         self.running_ms = 0
         self._forget()
         self.meter.restart()
-        clear_bus = self.hardware.clear_bus
+        clear_bus = getattr(self.hardware, "clear_bus", None)  # a caller may pass a stand-in of its own
         is_held = clear_bus is not None and not clear_bus()
         try:
             self.attach()
