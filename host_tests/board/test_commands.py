@@ -1,7 +1,10 @@
 """`init`, `monitor`, and what `deploy` and `board` refuse before they touch anything."""
 
 import json
+import shutil
 from contextlib import ExitStack
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 from serial.tools.list_ports_common import ListPortInfo
@@ -19,9 +22,10 @@ from board.support import (
     write_steady_log,
 )
 from chargeend import ConfigError
-from chargeend_tools.bench import ports
+from chargeend_tools.bench import link, ports
 from chargeend_tools.bench.board_config import read_board_config
 from chargeend_tools.bench.record import recording
+from chargeend_tools.bench.telemetry import Reading
 from chargeend_tools.commands.init import init
 from chargeend_tools.errors import InputError
 from harness import chargeend, needs_unix_port
@@ -96,12 +100,50 @@ def test_the_only_usb_port_is_found_and_found_again_under_another_name(monkeypat
     identity = ports.identify("ttyACM0")
     plugged[1:] = usb("ttyACM0", "charger"), usb("ttyACM1", "board")
     assert ports.find_again("ttyACM0", identity) == "ttyACM1"
+    assert ports.find_again("ttyACM0", (0x2E8A, "unplugged")) is None
     with pytest.raises(InputError, match="choose one with --port"):
         ports.find_port()
 
 
+def test_a_device_that_comes_or_goes_while_the_ports_are_listed_is_waited_out(monkeypatch):
+    monkeypatch.setattr(ports, "comports", Mock(side_effect=[TypeError(), [usb("ttyACM0", "board")]]))
+    assert ports.find_port() == "ttyACM0"
+
+
+def test_opening_a_cp210x_on_windows_never_has_rts_on_without_dtr(monkeypatch):
+    class Cp210x:
+        """An ESP32 board behind Windows' driver, which at the first opening raises RTS before DTR."""
+
+        dtr = rts = True
+        is_open = has_reset = False
+
+        def __setattr__(self, name, value):
+            vars(self)[name] = value
+            vars(self)["has_reset"] = self.has_reset or (self.is_open and self.rts and not self.dtr)
+
+        def open(self):
+            self.has_reset = self.rts
+            self.is_open = True
+
+    port, listed = Cp210x(), usb("COM3", None)
+    listed.vid = 0x10C4
+    monkeypatch.setattr(ports, "comports", lambda: [listed])
+    monkeypatch.setattr(link, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(link.serial, "Serial", lambda *arguments, **settings: port)
+    link.Link("com3").open()
+    assert port.is_open and port.dtr and port.rts and not port.has_reset
+
+
+def test_a_forced_recording_replaces_a_file_with_its_first_row(tmp_path):
+    path = tmp_path / "mine"
+    path.write_text("mine\n" * 1000)
+    with recording(path, force=True) as recorder:
+        recorder.add(Reading(*[0] * 23, cells_mv=(3800,), state=b"state"))
+    assert len(read_rows(path)) == 1 and "mine" not in path.read_text()
+
+
 @needs_unix_port
-def test_a_recording_outlasts_an_unplug_and_still_replays_exactly(tmp_path):
+def test_a_recording_outlasts_an_unplug_ends_at_another_board_and_replays_exactly(tmp_path):
     config, record, port = write_config(tmp_path), tmp_path / "record.csv", tmp_path / "port"
     board = config, write_steady_log(tmp_path, current_a=-0.5), tmp_path / "flash"
     preinstall(config, tmp_path / "flash")
@@ -116,6 +158,11 @@ def test_a_recording_outlasts_an_unplug_and_still_replays_exactly(tmp_path):
         with virtual_board(*board) as second_port:
             port.symlink_to(second_port)
             wait_until(lambda: len(read_rows(record)) > rows_before + 10)
-            monitor.terminate()
-            assert "Breaks in it" in monitor.stdout.read() and monitor.wait() == 0
+            port.unlink()
+        read_until(monitor, "the port has gone")
+        rows = read_rows(record)
+        with virtual_board(*board[:2], shutil.copytree(tmp_path / "flash", tmp_path / "other")) as third_port:
+            port.symlink_to(third_port)
+            assert "another board" in monitor.communicate()[1] and monitor.returncode == 1
+    assert read_rows(record) == rows and sum(1 for row in rows if row["state"]) >= 2
     assert_replays_exactly(record, config)

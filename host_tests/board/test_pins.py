@@ -3,7 +3,7 @@
 import pytest
 
 from board.rig import Rig, pack_n
-from chargeend import AC, DC, IDLE
+from chargeend import AC, DC, IDLE, make_config
 from sending import under_micropython
 
 
@@ -109,3 +109,23 @@ def test_a_lost_thermistor_or_cell_wire_forbids_charging():
     rig.pack.cells_mv[1] = 0
     rig.run(2)
     assert not rig.allows_charge()
+
+
+@under_micropython
+def test_no_limit_follows_a_learned_charger():
+    class Misled:
+        """The gauge, had it learned a set point 60 mV higher."""
+
+        full_mv = 4260
+
+        def __getattr__(self, name):
+            return getattr(gauge, name)
+
+    settings = {key: pack_n()[key] for key in ("chemistry", "cells", "capacity_mah", "board")}
+    rig = Rig(make_config(settings))  # full_mv is left to be learned
+    gauge, rig.firmware.keeper.gauge = rig.gauge, Misled()
+    rig.machine.mode = AC
+    for v_max_mv, blocked in ((4245, 0), (4256, 2)):
+        rig.pack.set(300, v_max_mv, 4200, 250, 250)
+        rig.run(10)
+        assert (rig.last("full_mv"), rig.last("charge_blocked")) == (4260, blocked)

@@ -1,8 +1,9 @@
 """A board that cannot start says why, also to a host that comes later."""
 
 import pytest
+import serial
 
-from board.support import edit_config, preinstall, virtual_board, write_config, write_steady_log
+from board.support import PATIENCE_S, edit_config, preinstall, virtual_board, write_config, write_steady_log
 from harness import chargeend, needs_unix_port
 
 pytestmark = needs_unix_port
@@ -42,7 +43,9 @@ def test_monitor_gives_the_cause_and_advises_no_reset(mishap, cause, tmp_path):
     preinstall(config, flash)
     mishap(flash)
     with virtual_board(config, write_steady_log(tmp_path), flash) as port:
-        for _ in range(2):  # the second has surely missed the message at the start
-            done = chargeend("monitor", "--port", port, "--seconds", 0)
+        with serial.Serial(port, timeout=PATIENCE_S) as earlier_host:  # takes the message of the start away
+            earlier_host.write(b"\r")
+            assert earlier_host.read_until(b">>> ").endswith(b">>> ")
+        done = chargeend("monitor", "--port", port, "--seconds", 0)
     assert done.returncode == 1 and "cannot start" in done.stderr and cause in done.stderr
     assert "reset" not in done.stderr and "Traceback" not in done.stdout

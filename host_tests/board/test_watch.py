@@ -1,16 +1,23 @@
 """What `deploy` and `monitor` make of a board's lines, however the port parcels them out."""
 
+import csv
+import io
 import itertools
+from datetime import datetime, timezone
 from types import SimpleNamespace
 
 import pytest
 
-from chargeend_tools.bench import confirm, watch
-from chargeend_tools.bench.telemetry import Info, Note, Reading
+from chargeend_tools.bench import confirm, watch, wording
+from chargeend_tools.bench.record import Recorder
+from chargeend_tools.bench.telemetry import Info, Note, Reading, Totals
+from chargeend_tools.bench.view import View
 from chargeend_tools.bench.watch import Watch
 from chargeend_tools.errors import ToolError
 
-INFO = Info("bq769x2", "nmc", "corridor", cells=4, capacity_mah=5000, tail_ma=250, period_ms=1000)
+INFO = Info(
+    "bq769x2", "nmc", "corridor", cells=4, capacity_mah=5000, tail_ma=250, period_ms=1000, board_id="aa"
+)
 NOTES = ["the saved state cannot be read", "front end: no chip at 0x08"]
 GAUGING = {"current_ma": 0, "v_max_mv": 3800}
 DOWN = {"current_ma": None, "v_max_mv": None, "flags": 16}
@@ -18,7 +25,7 @@ DOWN = {"current_ma": None, "v_max_mv": None, "flags": 16}
 
 def reading(number, fields):
     blank = Reading._make([0] * len(Reading._fields))
-    return blank._replace(number=number, uptime_s=60 + number, cells_mv=(), state=b"", **fields)
+    return blank._replace(number=number, uptime_s=60 + number, cells_mv=(), state=b"")._replace(**fields)
 
 
 def link_to(parcels):
@@ -75,3 +82,79 @@ def test_a_board_that_talks_but_cannot_hear_is_not_waited_for_without_end(clock)
         clock.now_s += 1
         watching.update()
     assert 15 <= watching.reading.number <= 17 and watching.unanswered == ["forget"]
+
+
+def follow(parcels, *arguments):
+    """None among the parcels is an unplug."""
+    link, told = link_to(parcel or [] for parcel in parcels), []
+    watching = Watch(link, told.append, *arguments)
+    for parcel in parcels:
+        link.is_open = parcel is not None
+        watching.update()
+    return watching, told
+
+
+def test_readings_that_were_waiting_in_the_port_are_neither_shown_nor_recorded():
+    old = [reading(1, {"state": b"old"}), reading(2, {})]
+    assert follow([old])[0].reading is None
+    watching, told = follow([old, [INFO, reading(1800, {"state": b"new"})]], Recorder(io.StringIO()))
+    assert (watching.reading.number, watching.recorder.rows, told) == (1800, 1, [])
+
+
+@pytest.mark.parametrize("change", [{"board_id": "bb"}, {"board_id": "", "cells": 8}])
+def test_another_board_on_the_port_ends_a_recording_and_is_news_otherwise(change):
+    first, second = reading(5, {"state": b"a"}), reading(9, {"state": b"b"})
+    parcels = [[INFO, first], None, [second], [INFO._replace(**change), second]]
+    recorder = Recorder(io.StringIO())
+    with pytest.raises(ToolError, match=r"another (board|pack).*recording ends here"):
+        follow(parcels, recorder)
+    assert recorder.rows == 1
+    with pytest.raises(ToolError, match="#forget is not sent"):
+        follow(parcels, None, ["forget"])
+    watching, (news,) = follow(parcels)
+    assert "another" in news and watching.reading == second
+    assert follow([*parcels[:3], [INFO, second]], Recorder(io.StringIO()))[0].recorder.rows == 2
+
+
+def test_a_recording_has_the_time_of_day_the_range_and_each_cell():
+    file, before = io.StringIO(), datetime.now(timezone.utc).replace(microsecond=0)
+    fields = {"state": b"a", "least_soc": 4810, "most_soc": 6120, "warnings": 4, "cells_mv": (3900, None)}
+    Recorder(file).add(reading(1, fields))
+    (row,) = csv.DictReader(file.getvalue().splitlines())
+    assert before <= datetime.fromisoformat(row["time_of_day"]) <= datetime.now(timezone.utc)
+    added = {"least_soc_pct": "48.10", "most_soc_pct": "61.20", "warnings": "4"}
+    assert list(row.items())[-5:] == [*added.items(), ("cell_1_v", "3.900"), ("cell_2_v", "")]
+
+
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_the_view_words_the_range_the_warnings_the_zero_and_the_history(is_terminal, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
+    monkeypatch.setenv("FORCE_COLOR", "1") if is_terminal else monkeypatch.delenv("FORCE_COLOR", False)
+    gauge = {"soc": 5000, "least_soc": 4810, "most_soc": 6120, "capacity_mah": 4800, "time_to_empty_s": 5400}
+    signs = {"warnings": 8, "ended_mv": 4105, "ended_ma": 480, "zero_ua": 3_500_000}
+    totals = Totals(2_500_000, 0, 0, 1_234_500_000_000, 7, 4100, 0, 0, 0, 0, 12_000, 16_800, 3 * 86400)
+    watching, _ = follow([[INFO, totals, reading(1, gauge | signs)]])
+    watching.link.port = "port"
+    with View().showing(watching) as redraw:
+        redraw()
+    shown = capsys.readouterr().out
+    assert ("Range" in shown) == is_terminal
+    for words in (
+        "48.10 to 61.20 %",
+        "2.400 Ah left, 1 h 30 min to empty",
+        "4105 mV a cell and 480 mA",
+        "zeroed at +3500.0 mA",
+        "--clear-zero",
+        "in 2.500 Ah",
+        "1,234,500 Wh",
+        "cycles 7, deepest discharge 4.100 Ah, 3 d 0 h since full",
+        "lowest 12.00 V, highest 16.80 V",
+    ):
+        assert words in shown, words
+
+
+def test_a_reading_of_the_first_firmware_is_worded_without_what_it_lacks():
+    first = Reading(*reading(1, GAUGING)[:25])
+    assert (
+        "range" not in wording.one_line(first, INFO) and wording.charger(first) == wording.zero(first) == ""
+    )

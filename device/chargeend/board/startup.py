@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 CONFIG_PATH = "config.json"
 
 _WHILE_LOADING_BYTES = const(2048)
+_RESERVE_BYTES = const(3072)  # held while loading: then there is room for a save, or to report a full heap
 _NEVER = const(-1)  # but when the heap is full
 _NO_MEMORY = "not enough memory; install it with `chargeend deploy`, which compiles it, or freeze it"
 
@@ -66,7 +67,9 @@ def main(on_reading: "OnReading | None" = None) -> None:
 
 def _assemble(on_reading: "OnReading | None") -> "tuple[Firmware, bool]":
     _collect_every(_WHILE_LOADING_BYTES)
+    reserve = []
     try:
+        reserve.append(bytearray(_RESERVE_BYTES))
         config, settings = _read_config()
         unload("config", "presets", "board.settings")  # the rest then loads into their place
 
@@ -78,6 +81,7 @@ def _assemble(on_reading: "OnReading | None") -> "tuple[Firmware, bool]":
         firmware = Firmware(config, settings, machine, time, console, Storage(), on_reading)
         unload(*STATE_READERS)
     finally:
+        reserve.clear()
         _collect_every(_NEVER)  # left on, it would slow the first reading by seconds
     gc.collect()
     return firmware, settings["watchdog"]
