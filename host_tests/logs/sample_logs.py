@@ -21,6 +21,15 @@ CHARGE = [
         + [(0, 4185)] * 3
     )
 ]
+CHARGED_MAH = sum(current_ma for _, current_ma, _, _ in CHARGE) / 60
+
+
+def cycles(count, offset_ma=0, lowest_mv=3500, step_s=60):
+    """CHARGE again and again, with a discharge of the same charge over 100 minutes between."""
+    discharge = [(0, round(-0.6 * CHARGED_MAH), round(mv), 250) for mv in np.linspace(4100, lowest_mv, 100)]
+    minutes = ((CHARGE + discharge) * count)[: -len(discharge)]
+    rows = [row for row in minutes for _ in range(60 // step_s)]
+    return [(step_s * place, ma + offset_ma, mv, dc) for place, (_, ma, mv, dc) in enumerate(rows)]
 
 
 def table(header, row, rows=CHARGE):

@@ -25,9 +25,22 @@ def test_a_config_reads_in_any_encoding_and_keeps_the_users_keys_apart(tmp_path,
         ("", "the file is empty"),
         ("[1]", "one JSON object"),
         ("[" * 200_000, "too deep|not valid JSON"),
+        ('{"board": ' + '{"a": ' * 900 + "1" + "}" * 901, "nesting.* too deep"),
+        ('{"board": {"a": ' + "[" * 50 + "]" * 50 + "}}", "nesting is too deep"),
         (" " * 1_000_001, "too large"),
     ],
-    ids=["no comma", "comment", "repeated key", "pasted fence", "empty", "list", "deep", "large"],
+    ids=[
+        "no comma",
+        "comment",
+        "repeated key",
+        "pasted fence",
+        "empty",
+        "list",
+        "deep",
+        "deep objects",
+        "deep lists",
+        "large",
+    ],
 )
 def test_a_file_that_is_no_config_is_refused_with_the_place(tmp_path, text, words):
     (tmp_path / "c.json").write_text(text)

@@ -39,6 +39,7 @@ def test_the_papers_correction_begins_at_the_threshold_and_closes_the_gap(replay
 
 def test_the_default_method_tells_what_it_learned(replay):
     assert re.search(r"Learned +the corridor, from 1 full charge\n +capacity \d+ mAh", replay()[1])
+    assert re.search(r"a charger that ends at 4\d{3} mV a cell.* and \d+ mA", replay()[1])
     Path("config.json").write_text(json.dumps({**SETTINGS, "learning": False}))
     assert "Learned" not in replay()[1]
 
@@ -46,7 +47,9 @@ def test_the_default_method_tells_what_it_learned(replay):
 def test_a_charge_cut_short_teaches_nothing_and_leaves_the_soc_a_guess(replay):
     Path("log.csv").write_text(native(CHARGE[3:30]))
     _, summary, _ = replay()
-    assert re.search(r"Final SOC +[\d.]+ %, a guess.*\nLearned +no corridor", summary)
+    assert re.search(
+        r"Final SOC +[\d.]+ %, a guess: between [\d.]+ and [\d.]+ %\n.*\nLearned +no corridor", summary
+    )
 
 
 def test_the_csv_is_a_native_log_that_replays_to_the_same_result(replay):

@@ -3,12 +3,16 @@ import numpy as np
 from chargeend import make_config
 from chargeend_tools.engine import Job, run_gauge
 from chargeend_tools.replay.plot import draw
-from logs.sample_logs import CHARGE, CONFIG, SETTINGS, native, read
+from logs.sample_logs import CHARGE, CONFIG, SETTINGS, cycles, native, read
+
+
+def drawn(folder, rows, config=CONFIG):
+    job = Job(config, read(folder, native(rows), config), 1000)
+    return draw(job, *run_gauge([job]))
 
 
 def lines_drawn(folder, rows, config=CONFIG):
-    job = Job(config, read(folder, native(rows), config), 1000)
-    figure = draw(job, *run_gauge([job]))
+    figure = drawn(folder, rows, config)
     return {line.get_label(): np.array(line.get_ydata()) for axes in figure.axes for line in axes.lines}
 
 
@@ -24,6 +28,33 @@ def test_the_corridor_method_draws_the_full_voltage_and_no_threshold(tmp_path):
     lines = lines_drawn(tmp_path, CHARGE)
     assert "threshold" not in lines
     assert lines["full"].tolist() == [4.2, 4.2]
+
+
+def test_a_full_charge_is_drawn_with_the_range_the_reference_and_a_plain_counter(tmp_path):
+    soc, error, *_ = drawn(tmp_path, CHARGE).axes
+    assert {"SOC", "its range", "plain counter", "reference, counted from full"} < set(
+        soc.get_legend_handles_labels()[1]
+    )
+    assert [label.partition(":")[0] for label in error.get_legend_handles_labels()[1]] == [
+        "this gauge",
+        "a plain counter",
+        "the reference",
+    ]
+
+
+def test_the_shade_begins_where_the_soc_leaves_the_count(tmp_path):
+    soc = drawn(
+        tmp_path, CHARGE, make_config({**SETTINGS, "method": "paper", "ac": {"threshold_mv": 4005}})
+    ).axes[0]
+    [shade] = (each for each in soc.collections if each.get_label() == "corrected")
+    minutes = np.concatenate([path.vertices[:, 0] for path in shade.get_paths()])
+    assert 42 == minutes.min() < minutes.max() <= 62  # from the threshold to the full voltage, at the latest
+
+
+def test_weeks_are_wrapped_over_strips_that_follow_one_another(tmp_path):
+    rows = [(s * 10, ma // 10, mv, dc) for s, ma, mv, dc in cycles(15)]  # 19.7 days
+    strips = [axes.get_xlim() for axes in drawn(tmp_path, rows).axes if axes.get_ylabel() == "SOC (%)"]
+    assert strips == [(0, 7), (7, 14), (14, 21)]
 
 
 def test_a_long_log_is_thinned_but_keeps_its_spikes_and_gaps(tmp_path):

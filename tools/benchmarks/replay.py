@@ -3,7 +3,9 @@
 import json
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +16,7 @@ from chargeend_tools.interpreter import find_interpreter
 
 CONFIG = {"chemistry": "nmc", "capacity_mah": 3000, "full_mv": 4200, "tail_ma": 50}
 DAY_S = 86400
+POLL_S = 3  # of the long form's three entities, so that it has as many lines as the table
 
 # Run twice, with and without the steps: the difference leaves out the start and the filling of samples.
 STEPS_ALONE = """
@@ -39,21 +42,32 @@ run(Gauge(load_config(sys.argv[1])).step, words, int(sys.argv[3]), sys.argv[4] =
 
 
 def measure(days: int = 30) -> dict[str, float]:
-    """The targets: `times_the_steps` at most 4, `growth` at most 10 and `peak_mb` under 500."""
+    """The targets: `times_the_steps` at most 4 and `peak_mb` under 500."""
     with tempfile.TemporaryDirectory() as scratch:
         folder, day = Path(scratch), _day()
         (folder / "config.json").write_text(json.dumps(CONFIG))
         steps_s = _loop_s(folder, day, days, stepping=True) - _loop_s(folder, day, days, stepping=False)
-        tenth_s, _ = _replay(folder, day, days // 10)
         replay_s, peak_mb = _replay(folder, day, days)
         outputs = ("--csv", str(folder / "out.csv"), "--plot", str(folder / "out.png"))
         _, with_outputs_mb = _replay(folder, day, days, *outputs)
     return {
         "times_the_steps": replay_s / steps_s,
-        "growth": replay_s / tenth_s,  # for ten times the rows
         "peak_mb": peak_mb,
         "with_csv_and_plot_mb": with_outputs_mb,
     }
+
+
+def measure_growth(long_form: bool) -> tuple[float, float]:
+    """Time and memory for ten days, with a CSV and a plot, against one day. Both should be at most 10."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, day = Path(scratch), _day()
+        (folder / "config.json").write_text(json.dumps(CONFIG))
+        outputs = ("--csv", str(folder / "out.csv"), "--plot", str(folder / "out.png"))
+        write = _write_history if long_form else _write_table
+        (one_s, one_mb), (ten_s, ten_mb) = (
+            _replay(folder, day, days, *outputs, write=write) for days in (1, 10)
+        )
+    return ten_s / one_s, ten_mb / one_mb
 
 
 def _day() -> NDArray[np.int32]:
@@ -76,15 +90,37 @@ def _loop_s(folder: Path, day: NDArray[np.int32], days: int, stepping: bool) -> 
     return cost_of(command, interpreter.environment()).processor_s
 
 
-def _replay(folder: Path, day: NDArray[np.int32], days: int, *options: str) -> tuple[float, float]:
+def _write_table(file: TextIO, day: NDArray[np.int32], days: int) -> None:
     rows = [
         f",{ma / 1000},{mv / 1000},{(mv - 8) / 1000},{(dc - 15) / 10},{dc / 10}\n"
         for _, ma, mv, dc in day.tolist()
     ]
+    file.write("time_s,current_a,v_max,v_min,t_min,t_max\n")
+    for start_s in range(0, days * DAY_S, DAY_S):
+        file.writelines(f"{second}{row}" for second, row in enumerate(rows, start_s))
+
+
+def _write_history(file: TextIO, day: NDArray[np.int32], days: int) -> None:
+    """As Home Assistant exports a BMS: entity by entity, each a few ms after the one before."""
+    file.write("entity_id,state,last_changed\n")
+    for column, name, scale in ((1, "current", 1000), (2, "voltage", 1000), (3, "temperature", 10)):
+        values = np.tile(day[::POLL_S, column], days) / scale
+        since_ms = (1000 * POLL_S * np.arange(len(values)) + 3 * column).astype("timedelta64[ms]")
+        stamps = np.datetime_as_string(np.datetime64("2025-03-01") + since_ms)
+        file.writelines(
+            f"sensor.bms_{name},{value},{stamp}Z\n" for value, stamp in zip(values, stamps, strict=True)
+        )
+
+
+def _replay(
+    folder: Path,
+    day: NDArray[np.int32],
+    days: int,
+    *options: str,
+    write: Callable[[TextIO, NDArray[np.int32], int], None] = _write_table,
+) -> tuple[float, float]:
     with (folder / "log.csv").open("w") as file:
-        file.write("time_s,current_a,v_max,v_min,t_min,t_max\n")
-        for start_s in range(0, days * DAY_S, DAY_S):
-            file.writelines(f"{second}{row}" for second, row in enumerate(rows, start_s))
+        write(file, day, days)
     arguments = (str(folder / "log.csv"), "--config", str(folder / "config.json"), *options)
     cost = cost_of([sys.executable, "-m", "chargeend_tools", "replay", *arguments])
     return cost.processor_s, cost.peak_mb

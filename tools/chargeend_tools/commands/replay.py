@@ -38,6 +38,7 @@ def replay(
     from chargeend_tools.engine import Job, run_gauge
     from chargeend_tools.logs.read import load_logs
     from chargeend_tools.logs.write import csv_output, write_log
+    from chargeend_tools.replay.comparison import compare
     from chargeend_tools.replay.summary import summarise
 
     if start_soc is not None and not 0 <= start_soc <= 100:
@@ -54,6 +55,7 @@ def replay(
     job = Job(settings, samples, None if start_soc is None else round(start_soc * 100))
     with progress("Replaying") as on_progress:
         [run] = run_gauge([job], on_progress)
+    comparison = compare(job, run)
 
     if csv:
         with progress("Writing") as on_progress:
@@ -61,5 +63,5 @@ def replay(
     if plot:
         from chargeend_tools.replay.plot import write_plot  # only now: reading a long log needs the memory
 
-        write_plot(plot, job, run)
-    print(summarise(job, run, states_ignored))
+        write_plot(plot, job, run, comparison)
+    print(summarise(job, run, states_ignored, comparison))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chargeend_tools.calibration.charger import find_chargers
 from chargeend_tools.calibration.charges import find_charges, held
 from chargeend_tools.logs.log import Log
 
@@ -34,7 +35,8 @@ def reference_pct(log: Log, config: dict[str, Any]) -> NDArray[np.float64] | Non
 
 def find_reference(log: Log, config: dict[str, Any]) -> Reference | None:
     """None for a log with no full charge. The capacity is the deepest discharge, if that reached empty."""
-    ends_s = [each.log.time_s[-1] for each in find_charges(log, config) if each.shortfall is None]
+    charges = find_charges(log, config, find_chargers([log], config))
+    ends_s = [each.log.time_s[-1] for each in charges if each.shortfall is None]
     if not ends_s:
         return None
     full_rows: list[int] = np.searchsorted(log.time_s, ends_s).tolist()

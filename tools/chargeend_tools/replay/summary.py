@@ -1,38 +1,31 @@
-"""A run in a few lines: what the log held, what the gauge corrected, and what it learned."""
+"""A run in a few lines: what the log held, how the gauge did on it, what it learned and what it warns of."""
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from chargeend import Gauge
+from chargeend.config import typed
 from chargeend_tools.engine import Job, Run
 from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.readings import CELL_MV
+from chargeend_tools.replay.comparison import Comparison
+from chargeend_tools.replay.corrections import find_corrections
+from chargeend_tools.replay.reference import Reference
 from chargeend_tools.terminal import printable
+from chargeend_tools.warnings import word_warnings
 
 LISTED_CORRECTIONS = 5
+OFF_LABEL = (
+    0.05  # a capacity this far off moves the reference by more than the errors that it is to tell apart
+)
+DAY_S = 86400
 
 
-@dataclass(frozen=True)
-class Correction:
-    first_row: int  # where the SOC left the baseline
-    points: float  # the furthest that it then stood from it; positive is above
-
-
-def find_corrections(run: Run) -> list[Correction]:
-    corrections = []
-    edges = np.flatnonzero(np.diff(run.correcting, prepend=False, append=False))
-    for start, stop in zip(edges[::2], edges[1::2], strict=True):
-        lead = run.soc[start:stop] - run.baseline[start:stop]
-        if (abs(lead) > 1).any():  # one count is rounding
-            corrections.append(
-                Correction(int(start + np.argmax(lead != 0)), lead[np.argmax(abs(lead))] / 100)
-            )
-    return corrections
-
-
-def summarise(job: Job, run: Run, states_ignored: str | None = None) -> str:
+def summarise(
+    job: Job, run: Run, states_ignored: str | None = None, comparison: Comparison | None = None
+) -> str:
     """`states_ignored` names the option for whose sake a board's states were left out."""
     config, log, start_soc = job
     gauge = Gauge(config, state=run.state)
@@ -55,9 +48,12 @@ def summarise(job: Job, run: Run, states_ignored: str | None = None) -> str:
         "Correction": _corrections(log, run),
         "Largest step": _largest_step(log, run, first, config["method"]),
         "Final SOC": [f"{run.soc[-1] / 100:.2f} %{_standing(gauge, config['method'])}"],
-        "Learned": _learned(gauge) if config["method"] == "corridor" and config["learning"] else [],
+        "Reference": _reference(comparison.reference, run.learned.capacity_mah) if comparison else [],
+        "Error": _errors(comparison, config["method"]) if comparison else [],
+        "Learned": _learned(run, config) if config["method"] == "corridor" and config["learning"] else [],
         "Imbalance": ["the cells were far apart when the highest was last full"] * gauge.imbalanced,
         "Bad readings": [f"{run.bad_readings:,} set aside by the gauge"] * bool(run.bad_readings),
+        "Warning": _warnings(log, run),
     }
     return "\n".join(
         f"{'' if place else label:14}{line}"
@@ -80,11 +76,11 @@ def _contents(log: Log) -> str:
 
 
 def _corrections(log: Log, run: Run) -> list[str]:
-    corrections = find_corrections(run)
+    corrections = find_corrections(log, run)
     largest = sorted(corrections, key=lambda each: -abs(each.points))[:LISTED_CORRECTIONS]
     lines = [
         f"{each.points:+.2f} points; began at {_clock(log, each.first_row)}, "
-        f"at {run.baseline[each.first_row] / 100:.2f} %"
+        f"at {run.soc[each.first_row - 1] / 100:.2f} %"
         for each in corrections
         if each in largest
     ]
@@ -109,25 +105,79 @@ def _largest_step(log: Log, run: Run, first: int, method: str) -> list[str]:
 
 
 def _standing(gauge: Gauge, method: str) -> str:
-    if gauge.full:
-        return ", full"
-    if method != "corridor":
-        return ""
-    return ", anchored" if gauge.anchored else ", a guess: no recent full charge or rest vouches for it"
+    if gauge.full or method != "corridor":
+        return ", full" * gauge.full
+    standing = "anchored" if gauge.anchored else "a guess"
+    return f", {standing}: between {gauge.least_soc / 100:.1f} and {gauge.most_soc / 100:.1f} %"
 
 
-def _learned(gauge: Gauge) -> list[str]:
-    charges = gauge.charges_learned
+def _reference(reference: Reference | None, learned_mah: int) -> list[str]:
+    if not reference:
+        return ["none: the log holds no full charge to count from"]
+    origin = "the deepest discharge" if reference.is_capacity_measured else "the label"
+    lines = [
+        f"the SOC counted from {_counted(len(reference.full_rows), 'full charge')}, "
+        f"out of {reference.capacity_mah:.0f} mAh ({origin})"
+    ]
+    if not reference.is_capacity_measured and abs(learned_mah / reference.capacity_mah - 1) > OFF_LABEL:
+        lines.append(
+            "the gauge doubts that label; if it is wrong, so is the reference, in the counter's favour"
+        )
+    return lines
+
+
+def _errors(comparison: Comparison, method: str) -> list[str]:
+    lines = []
+    for truth, truth_pct in comparison.truths().items():
+        lines.append(f"in points, against {truth}:")
+        for name, shown_pct in comparison.rivals(method).items():
+            if error := comparison.error(shown_pct, truth_pct):
+                lines.append(f"  {name:18}{error.mean:5.1f} on average, {error.worst:4.1f} at worst")
+                if shown_pct is comparison.soc_pct and method == "corridor":
+                    lines[-1] += (
+                        f"; within its range {comparison.share_inside(truth_pct) or 0:.0%} of the time"
+                    )
+    return [line.replace("%", " %") for line in lines]
+
+
+def _learned(run: Run, config: dict[str, Any]) -> list[str]:
+    learned = run.learned
+
+    def charger(key: str, value: int, unit: str) -> str:
+        origin = "" if value != config[key] else " (as typed)" if typed(config, key) else " (a first guess)"
+        return f"{value} {unit}{origin}"
+
     return [
-        f"the corridor, from {charges} full charge{'s' * (charges != 1)}"
-        if charges
+        f"the corridor, from {_counted(learned.charges_learned, 'full charge')}"
+        if learned.charges_learned
         else "no corridor: no charge was fit to teach one",
-        f"capacity {gauge.capacity_mah} mAh ({gauge.health_pct} % of rated), "
-        f"current offset {gauge.offset_ma} mA",
+        f"capacity {learned.capacity_mah} mAh ({learned.health_pct} % of rated), "
+        f"current offset {learned.offset_ma} mA",
+        f"a charger that ends at {charger('full_mv', learned.full_mv, 'mV a cell')} "
+        f"and {charger('tail_ma', learned.tail_ma, 'mA')}",
     ]
 
 
+def _warnings(log: Log, run: Run) -> list[str]:
+    """Each warning that was ever raised, and when."""
+    lines, ever = [], int(np.bitwise_or.reduce(run.warnings))
+    for bit in (1 << place for place in range(ever.bit_length()) if ever >> place & 1):
+        rows = np.flatnonzero(run.warnings & bit)
+        until = "" if rows[-1] == len(log) - 1 else f" to {_clock(log, rows[-1] + 1)}"
+        lines += [
+            f"from {_clock(log, rows[0])}{until}: {words}"
+            for words in word_warnings(bit, run.ended_mv, run.ended_ma)
+        ]
+    return lines
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def _clock(log: Log, row: int) -> str:
-    """h:mm:ss since the first row."""
+    """Since the first row: h:mm:ss, or in a long log the day, as on the plot."""
+    if log.time_s[-1] - log.time_s[0] > 3 * DAY_S:
+        return f"day {(log.time_s[row] - log.time_s[0]) / DAY_S:.2f}"
     minutes, seconds = divmod(round(log.time_s[row] - log.time_s[0]), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
