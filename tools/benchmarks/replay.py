@@ -42,7 +42,7 @@ run(Gauge(load_config(sys.argv[1])).step, words, int(sys.argv[3]), sys.argv[4] =
 
 
 def measure(days: int = 30) -> dict[str, float]:
-    """The targets: `times_the_steps` at most 4 and `peak_mb` under 500."""
+    """The targets: `times_the_steps` at most 4, each growth at most 10, and `peak_mb` under 500."""
     with tempfile.TemporaryDirectory() as scratch:
         folder, day = Path(scratch), _day()
         (folder / "config.json").write_text(json.dumps(CONFIG))
@@ -50,10 +50,15 @@ def measure(days: int = 30) -> dict[str, float]:
         replay_s, peak_mb = _replay(folder, day, days)
         outputs = ("--csv", str(folder / "out.csv"), "--plot", str(folder / "out.png"))
         _, with_outputs_mb = _replay(folder, day, days, *outputs)
+    (growth, memory_growth), (long_growth, long_memory_growth) = map(measure_growth, (False, True))
     return {
         "times_the_steps": replay_s / steps_s,
         "peak_mb": peak_mb,
         "with_csv_and_plot_mb": with_outputs_mb,
+        "growth": growth,
+        "memory_growth": memory_growth,
+        "long_growth": long_growth,
+        "long_memory_growth": long_memory_growth,
     }
 
 
