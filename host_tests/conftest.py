@@ -7,7 +7,11 @@ import pytest
 from chargeend_tools import conda_forge
 from harness import HAS_DATA
 
-_FETCHED = (conda_forge.MICROPYTHON, conda_forge.MOSQUITTO)
+# At once, and not in a hook: a folder's own conftest.py may look for a program before any hook runs.
+for package in (conda_forge.MICROPYTHON, conda_forge.MOSQUITTO):
+    os.environ["PATH"] = os.pathsep.join(
+        [*os.get_exec_path(), *map(str, conda_forge.program_folders(package))]
+    )
 
 
 def pytest_addoption(parser):
@@ -16,11 +20,6 @@ def pytest_addoption(parser):
         action="store_true",
         help="Fail a test that skips, unless for want of the reference data.",
     )
-
-
-def pytest_configure():
-    folders = [str(folder) for package in _FETCHED for folder in conda_forge.program_folders(package)]
-    os.environ["PATH"] = os.pathsep.join([*os.get_exec_path(), *folders])
 
 
 @pytest.hookimpl(wrapper=True)

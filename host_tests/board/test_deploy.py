@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -102,7 +103,7 @@ def test_what_will_be_dropped_is_said_first_and_a_copy_brings_it_back(bench, dep
     other.write_text(json.dumps(json.loads(bench.config.read_text()) | {"chemistry": "lfp"}))
     before, _, after = deploy(other, bench.port).partition("Copying")
     (copy,) = other.parent.glob("other-backup-*.bin")
-    assert "With this config" in before and str(copy) in before and "SOC 54.32 %" not in after
+    assert re.search("Warning: .*dropped", before) and str(copy) in before and "SOC 54.32 %" not in after
 
     watch(bench.port, "--set-soc", 10)
     deploy(bench.config, bench.port)

@@ -18,7 +18,7 @@ def guard_record(
     backup = newest_backup(contents[name] for name in PATHS if name in contents)
     if backup and (losses := notices(backup, config)):
         for loss in losses:
-            tell(f"With this config, {loss}")
+            tell(f"Warning: {loss}")
         copy = _keep(backup.to_bytes(), config_path)
         tell(f"A copy is in {copy}; to go back, deploy the old config and give it to `monitor --restore`")
 
