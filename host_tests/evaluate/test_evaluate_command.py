@@ -35,26 +35,42 @@ def test_on_a_straight_voltage_curve_the_experiments_go_as_the_paper_says(evalua
     assert low.soc_pct[-1] == high.soc_pct[-1] == faster.soc_pct[-1] == 100
 
 
-def test_the_plot_holds_the_papers_four_figures(evaluation):
-    *_, ninth, tenth = panels = draw_experiments(evaluation).axes
-    assert [axes.get_title().split(":")[0] for axes in panels] == [f"Figure {n}" for n in (7, 8, 9, 10)]
+def test_the_plot_holds_the_papers_four_figures_and_the_default_method(evaluation):
+    *_, ninth, tenth, corridor, from_every_start = panels = draw_experiments(evaluation).axes
+    assert [axes.get_title().split(":")[0] for axes in panels[:4]] == [f"Figure {n}" for n in (7, 8, 9, 10)]
     assert [line.get_label() for line in ninth.lines] == [
         "counter",
         "paper, γ = 1",
         "paper, γ = 1.5",
         "truth",
     ]
-    assert sorted(round(line.get_ydata()[0]) for line in tenth.lines) == [
-        -35,
-        -35,
-        -25,
-        -25,
-        -15,
-        -15,
-        -5,
-        -5,
-        0,
+    assert corridor.get_legend_handles_labels()[1] == ["its range", "counter", "corridor", "truth"]
+    assert sorted(round(line.get_ydata()[0]) for line in tenth.lines) == sorted([-35, -25, -15, -5] * 2 + [0])
+    assert from_every_start.get_legend_handles_labels()[1] == [
+        "-35",
+        "-25",
+        "-15",
+        "-5",
+        "right",
+        "+5",
+        "+15",
     ]
+
+
+def test_figure_tens_legend_covers_no_curve(evaluation):
+    figure = draw_experiments(evaluation)
+    figure.draw_without_rendering()
+    tenth = figure.axes[3]
+    assert not tenth.get_legend().get_window_extent().overlaps(tenth.get_window_extent())
+    assert tenth.get_legend().get_window_extent().x1 <= figure.bbox.x1
+
+
+def test_a_picture_that_is_not_its_own_is_not_replaced(tmp_path):
+    (photo := tmp_path / "photo.png").write_bytes(b"a holiday")
+    done = chargeend(
+        "evaluate", TRACES / "nmc_cccv_warm.csv", "--config", TRACES / "nmc_cccv.json", "--plot", photo
+    )
+    assert (done.returncode, photo.read_bytes()) == (2, b"a holiday") and "--force" in done.stderr
 
 
 def test_the_tables_show_the_papers_limit_on_a_cc_cv_charger(tmp_path):

@@ -74,6 +74,12 @@ def with_charger(logs: Iterable[Log], config: dict[str, Any]) -> dict[str, Any]:
     return config | charger_keys(find_chargers(logs, config), config)
 
 
+def with_guesses_mended(logs: Iterable[Log], config: dict[str, Any]) -> dict[str, Any]:
+    """The same, but that what the user typed stands."""
+    found = with_charger(logs, config)
+    return config | {key: found[key] for key in Charger._fields if not typed(config, key)}
+
+
 def _endings(log: Log, config: dict[str, Any], all_full: bool) -> list[Ending]:
     spells = [
         spell

@@ -1,7 +1,7 @@
 """Finding the charges in a log, and telling which of them ended full."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -52,6 +52,12 @@ class Charge:
     @property
     def to_full_s(self) -> NDArray[np.float64]:
         return float(self.log.time_s[-1]) - self.log.time_s
+
+    @property
+    def shows_its_end(self) -> bool:
+        """Whether it was logged up to the full voltage itself."""
+        reached = self.charger is None or (self.log.v_max_mv >= self.charger.full_mv).any()
+        return bool(reached) and self.shortfall is None
 
     def to_go_at_pct(self, voltage_mv: int) -> float:
         """What was still to go when the highest cell first reached a voltage; 0 if it never did."""
@@ -137,7 +143,8 @@ def charging_spells(log: Log, config: Mapping[str, Any]) -> list[Log]:
 
 def knee_rows(log: Log, config: Mapping[str, Any]) -> NDArray[np.intp]:
     """The rows of a charge on which an LFP pack stood past its knee, and so was full on any charger."""
-    return np.flatnonzero(past_knee(log, np.cumsum(counted_pct(log, config)), config))
+    filled_in = replace(log, v_max_mv=held(log.v_max_mv))
+    return np.flatnonzero(past_knee(filled_in, np.cumsum(counted_pct(log, config)), config))
 
 
 def _ending(log: Log, config: Mapping[str, Any], charger: Charger) -> tuple[int, str | None]:

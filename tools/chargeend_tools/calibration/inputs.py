@@ -12,6 +12,7 @@ from chargeend_tools.terminal import printable
 
 if TYPE_CHECKING:
     from chargeend_tools.calibration.charges import Charge
+    from chargeend_tools.logs.log import Log
 
 LogPaths = Annotated[list[Path], typer.Argument(metavar="LOG...", help="Logs with one or more full charges.")]
 ConfigPath = Annotated[Path, typer.Option(help="The battery's config.", metavar="FILE")]
@@ -25,11 +26,20 @@ def load_full_charges(
     paths: Sequence[Path], config: dict[str, Any], reading: ReadOptions, all_full: bool
 ) -> "list[Charge]":
     """The full charges in the logs, of which there is at least one. Prints why each other was left out."""
-    from chargeend_tools.calibration.charger import find_chargers
-    from chargeend_tools.calibration.charges import select_full
+    return full_charges(load_each(paths, config, reading), config, all_full)
+
+
+def load_each(paths: Sequence[Path], config: dict[str, Any], reading: ReadOptions) -> "list[Log]":
+    """Each log once, with a board's recording mended like any other."""
     from chargeend_tools.logs.read import load_logs
 
-    logs = load_logs(list(dict.fromkeys(paths)), config, reading, mend_records=True)
+    return load_logs(list(dict.fromkeys(paths)), config, reading, mend_records=True)
+
+
+def full_charges(logs: "Sequence[Log]", config: dict[str, Any], all_full: bool) -> "list[Charge]":
+    from chargeend_tools.calibration.charger import find_chargers
+    from chargeend_tools.calibration.charges import select_full
+
     selection = select_full(logs, config, all_full, find_chargers(logs, config, all_full))
     for line in selection.left_out:
         print(printable(f"left out: {line}"))

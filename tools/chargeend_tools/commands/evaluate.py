@@ -1,14 +1,16 @@
-"""`chargeend evaluate`: the paper's experiments, and the methods side by side."""
+"""`chargeend evaluate`: the methods side by side and the paper's experiments, or the manual's figures."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from chargeend_tools.calibration.inputs import AllFull, ConfigPath, LogPaths, load_full_charges
+from chargeend_tools.calibration.inputs import AllFull, ConfigPath, LogPaths, full_charges, load_each
 from chargeend_tools.config_file import read_config
+from chargeend_tools.errors import InputError
 from chargeend_tools.logs.options import ReadOptions, with_read_options
-from chargeend_tools.output import check_outputs, check_plot_name, replacing
+from chargeend_tools.output import Force, check_outputs
+from chargeend_tools.plot_file import plot_output, save_plot
 from chargeend_tools.progress import progress
 
 
@@ -18,24 +20,46 @@ def evaluate(
     config: ConfigPath,
     all_full: AllFull = False,
     plot: Annotated[
-        Path | None, typer.Option(help="Draw the paper's figures 7-10: .png, .svg or .pdf.", metavar="OUT")
+        Path | None,
+        typer.Option(
+            help="Draw the methods, or with --score life the life: .png, .svg or .pdf.", metavar="OUT"
+        ),
     ] = None,
+    score: Annotated[
+        Literal["charges", "misfits", "life", "all"] | None,
+        typer.Option(
+            help="Score the gauge beside the usual rules: at the end of a charge, on a charger that differs "
+            "from the config, through a whole life, or all that the logs allow."
+        ),
+    ] = None,
+    force: Force = False,
     *,
     reading: ReadOptions,
 ) -> None:
-    """Compare the methods, and repeat the paper's experiments, on logs of full charges."""
+    """Compare the methods on logs of full charges, or score the gauge beside the usual rules."""
     from chargeend_tools.evaluation.experiments import run_experiments
+    from chargeend_tools.evaluation.scores import Scores
     from chargeend_tools.evaluation.tables import print_evaluation
 
-    check_outputs([plot], [*logs, config])
-    check_plot_name(plot)
-    settings = read_config(config).config
-    charges = load_full_charges(logs, settings, reading, all_full)
+    if plot and score and (score != "life" or len(logs) > 1):
+        raise InputError("--plot draws the methods, without --score; or one log's life, with --score life")
+    check_outputs([plot_output(plot, "evaluate")], [*logs, config], force)
+    given = read_config(config)
+    loaded = load_each(logs, given.config, reading)
+    if score:
+        scores = Scores(loaded, given, all_full)
+        scores.print(score)
+        if plot:
+            from chargeend_tools.evaluation.life_plot import draw_life
+
+            save_plot(draw_life(scores.lives[0]), plot, "evaluate", dpi=90)
+        return
+
+    charges = full_charges(loaded, given.config, all_full)
     with progress("Evaluating") as on_progress:
-        evaluation = run_experiments(charges, settings, on_progress)
+        evaluation = run_experiments(charges, given.config, on_progress)
     if plot:
         from chargeend_tools.evaluation.plots import draw_experiments
 
-        with replacing(plot) as scratch:
-            draw_experiments(evaluation).savefig(scratch, dpi=90)
+        save_plot(draw_experiments(evaluation), plot, "evaluate", dpi=90)
     print_evaluation(evaluation)

@@ -1,1 +1,1 @@
-"""Trying the gauge on full charges, started wrong on purpose, and scoring what it shows."""
+"""Trying the gauge on full charges and whole lives, made hard on purpose, and scoring what it shows."""

@@ -9,28 +9,31 @@ from rich.console import Console
 from rich.table import Table
 
 from chargeend_tools.evaluation.experiments import ERROR_PCT, Evaluation, Experiment
-from chargeend_tools.evaluation.figures import MEANINGS, jump, score
+from chargeend_tools.evaluation.figures import MEANINGS, Figures, jump, score
 from chargeend_tools.evaluation.trials import LEAST_TO_GO_PCT, PAPER_ERRORS_PCT, Outcome
 from chargeend_tools.interpreter import find_interpreter
+from chargeend_tools.terminal import printable
 
 BEFORE_FULL_MIN = (30, 10, 5, 1, 0)
+WIDEST = 200  # a narrow terminal may wrap a table, but no figure is cut short to fit it
 
 
 def print_evaluation(evaluation: Evaluation) -> None:
     for charge in evaluation.too_short:
-        print(f"left out: {charge.name}: too short to correct over; a trial needs {LEAST_TO_GO_PCT} % to go")
+        reason = f"too short to correct over; a trial needs {LEAST_TO_GO_PCT} % to go"
+        print(printable(f"left out: {charge.name}: {reason}"))
     tried = len(evaluation.experiments[0].outcomes)
     print(f"Full charges tried: {tried}, under {find_interpreter().name}\n")
     print_methods(evaluation.methods)
 
     print(f"\nThe paper's figures 7-9: method paper with alpha 1, started {-ERROR_PCT} points low. Medians.")
-    _print_table(
+    print_table(
         ["figure", "threshold", "gamma", "begins before full", "gain, last 10 min", "jump"],
         [_experiment_row(experiment) for experiment in evaluation.experiments],
     )
 
     print("\nThe paper's figure 10: mean error of method paper, as configured, by time before full.")
-    _print_table(
+    print_table(
         ["started", *(f"{minutes} min" for minutes in BEFORE_FULL_MIN)],
         list(_convergence_rows(evaluation.methods["paper"])),
     )
@@ -38,13 +41,20 @@ def print_evaluation(evaluation: Evaluation) -> None:
 
 def print_methods(methods: Mapping[str, Sequence[Outcome]]) -> None:
     print("The methods, started from 35 points low to 15 high. In points of SOC; less is better.")
-    rows = []
-    for method, outcomes in methods.items():
-        *points, falls = score(outcomes)
-        rows.append([method, *(f"{value:.2f}" for value in points), str(falls)])
-    _print_table(["method", *MEANINGS], rows)
-    for figure, meaning in MEANINGS.items():
-        print(f"  {figure:7}{meaning}")
+    rows = [[method, *figure_cells(score(outcomes))] for method, outcomes in methods.items()]
+    print_table(["method", *MEANINGS], rows)
+    print_meanings(MEANINGS)
+
+
+def print_meanings(meanings: Mapping[str, str]) -> None:
+    width = max(map(len, meanings)) + 2
+    for figure, meaning in meanings.items():
+        print(f"  {figure:{width}}{meaning}")
+
+
+def figure_cells(figures: Figures) -> list[str]:
+    *points, falls = figures
+    return [*(f"{value:.2f}" for value in points), str(falls)]
 
 
 def _experiment_row(experiment: Experiment) -> list[str]:
@@ -76,10 +86,10 @@ def _signed(points: float) -> str:
     return f"{points:+.1f}" if round(points, 1) else "0.0"
 
 
-def _print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], tight: bool = False) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=tight, pad_edge=not tight)
     for column, heading in enumerate(headings):
         table.add_column(heading, justify="right" if column else "left")
     for row in rows:
         table.add_row(*row)
-    Console(markup=False, highlight=False).print(table)
+    Console(markup=False, highlight=False, width=WIDEST).print(table)

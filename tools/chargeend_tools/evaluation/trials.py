@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chargeend_tools.calibration.charges import Charge
-from chargeend_tools.engine import run_gauge
+from chargeend_tools.engine import Job, Resumed, Run, run_gauge
+from chargeend_tools.evaluation.rules import Floats, Rule, Task
 from chargeend_tools.progress import OnProgress, unwatched
 
 METHODS = ("counter", "paper", "corridor")
@@ -23,6 +24,7 @@ class Trial:
     charge: Charge  # the part that the gauge sees
     error_pct: int  # of the SOC it starts with; negative is too low
     start_soc: int  # in hundredths of a percent
+    state: bytes | None = None  # what the gauge has learned before
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Outcome:
     trial: Trial
     soc_pct: NDArray[np.float64]
     correcting: NDArray[np.bool_]
+    range_pct: tuple[Floats, Floats] | None = None  # the least and the most
 
     @property
     def charge(self) -> Charge:
@@ -60,12 +63,19 @@ def run_trials(
     plans: Sequence[tuple[dict[str, Any], Sequence[Trial]]], on_progress: OnProgress = unwatched
 ) -> list[list[Outcome]]:
     """The outcomes of each (config, trials), from the device's own Gauge in one MicroPython process."""
-    jobs = [(config, trial.charge.log, trial.start_soc) for config, trials in plans for trial in trials]
-    runs = iter(run_gauge(jobs, on_progress))
-    return [
-        [Outcome(trial, run.soc / 100, run.correcting) for trial, run in zip(trials, runs, strict=False)]
-        for _, trials in plans
+    jobs = [
+        Resumed(Job(config, trial.charge.log, trial.start_soc), trial.state)
+        for config, trials in plans
+        for trial in trials
     ]
+    runs = iter(run_gauge(jobs, on_progress))
+    return [[_outcome(trial, next(runs)) for trial in trials] for _, trials in plans]
+
+
+def run_rule(rule: Rule, trials: Sequence[Trial], config: dict[str, Any]) -> list[Outcome]:
+    """The outcomes of one of the usual rules, which has no correction to tell of."""
+    shown = [rule(Task(config, trial.charge.log, trial.start_soc / 100)) for trial in trials]
+    return [Outcome(trial, pct, np.zeros(len(pct), bool)) for trial, pct in zip(trials, shown, strict=True)]
 
 
 def compare_methods(
@@ -74,6 +84,10 @@ def compare_methods(
     """The outcomes of each method on the same trials, with the config's other settings."""
     plans = [({**config, "method": method}, trials) for method in METHODS]
     return dict(zip(METHODS, run_trials(plans, on_progress), strict=True))
+
+
+def _outcome(trial: Trial, run: Run) -> Outcome:
+    return Outcome(trial, run.soc / 100, run.correcting, (run.least_soc / 100, run.most_soc / 100))
 
 
 def _after(charge: Charge, row: int) -> Charge:

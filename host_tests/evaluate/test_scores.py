@@ -1,0 +1,101 @@
+"""`evaluate --score`, on simulated cycles and against the reference data's own scoring."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from calibrate.made_up import write_log
+from harness import DATA, ROOT, TRACES, chargeend, needs_data
+from packs import pack_n
+
+
+def numbers(text, label):
+    """Those in the table row that starts with `label`; a dash is 0."""
+    [row] = re.findall(rf"^ *{label}  +([-\d][-\d./ ]*)", text, re.MULTILINE)
+    return [0 if word == "-" else float(word) for word in row.replace("/", " ").split()]
+
+
+@pytest.fixture(scope="module")
+def cycled(tmp_path_factory):
+    """A folder with a user's own log of five simulated cycles, and a config of two keys."""
+    folder, pack = tmp_path_factory.mktemp("cycled"), pack_n(soc=60, dt_s=36)
+    for low_pct in (20, 30, 10, 25, 50):
+        pack.charge(2500).run(1800).discharge(2500, low_pct)
+    write_log(folder / "log.csv", [(row.mode, row.current_ma, row.v_max_mv, 250, 250) for row in pack.rows])
+    (folder / "config.json").write_text('{"chemistry": "nmc", "capacity_mah": 5000}')
+    return folder
+
+
+def test_a_users_own_log_gets_every_table_from_one_command(cycled):
+    done = chargeend("evaluate", "log.csv", "--config", "config.json", "--score", "all", cwd=cycled)
+    assert done.returncode == 0 and "not scored:" not in done.stdout
+    assert numbers(done.stdout, "calibrated")[0] < 1 < numbers(done.stdout, "counter")[0]
+    assert numbers(done.stdout, "typed right")[2] == 0
+    assert "against a count from its full charges" in done.stdout
+    assert numbers(done.stdout, "as logged")[0] < 2 < numbers(done.stdout, "never full")[5]
+
+
+def test_a_life_is_drawn_on_request(cycled):
+    flags = ("--config", "config.json", "--score", "life", "--plot", "life.svg")
+    assert chargeend("evaluate", "log.csv", *flags, cwd=cycled).returncode == 0
+    assert "Power cuts: mean error" in (cycled / "life.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (("all",), "needs two full"),
+        (("misfits",), "needs 4 full"),
+        (("charges", "--plot", "x.png"), "--score life"),
+    ],
+)
+def test_what_cannot_be_scored_is_refused_with_what_it_needs(flags, words, tmp_path):
+    log, config = TRACES / "lfp_stepped_warm.csv", TRACES / "lfp_stepped.json"
+    done = chargeend("evaluate", log, "--config", config, "--score", *flags, cwd=tmp_path)
+    assert done.returncode == 2 and words in done.stderr
+
+
+def referee(script, *arguments):
+    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    command = [sys.executable, DATA / "referee" / script, *arguments]
+    return subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True).stdout
+
+
+@needs_data
+def test_the_figures_of_real_charges_are_those_of_the_reference_scoring(tmp_path):
+    folder = DATA / "traces" / "lg_m50"
+    logs = [shutil.copy(path, tmp_path) for path in sorted(folder.glob("*.csv"))[::4]]
+    config, _ = (shutil.copy(folder / name, tmp_path) for name in ("config.json", "set.json"))
+    ours = chargeend("evaluate", *logs, "--config", config, "--score", "all").stdout
+    for tier in ("preset", "learned", "calibrated"):
+        theirs = referee("score.py", tier, tmp_path)
+        assert numbers(ours, tier) == pytest.approx(numbers(theirs, "this gauge"), abs=0.06)
+    for rule in ("counter", "tail sync", "taper blend"):  # theirs see tenths of a millivolt
+        assert numbers(ours, rule) == pytest.approx(numbers(theirs, rule.replace(" ", "_")), abs=0.3)
+    theirs = referee("rough.py", tmp_path)
+    misfits = ("typed right", "1 % lower", "1 % higher", "stops at C/8", "not typed")
+    names = ("as_typed", "reads_low", "reads_high", "stops_early", "no_charger_keys")
+    for misfit, name in zip(misfits, names, strict=True):
+        assert numbers(ours, misfit) == pytest.approx(numbers(theirs, name), abs=0.1)
+
+
+@needs_data
+def test_the_figures_of_a_real_life_are_those_of_the_reference_scoring(tmp_path):
+    folder = DATA / "lives" / "home_lfp_summer"
+    lines = (folder / "life.csv").read_text().splitlines()
+    stop = next(row for row in range(2500, len(lines)) if lines[row].endswith(",100"))  # two days
+    (tmp_path / "life.csv").write_text("\n".join(lines[: stop + 1]))
+    shutil.copy(folder / "config.json", tmp_path)
+    ours = chargeend(
+        "evaluate", "life.csv", "--config", "config.json", "--score", "life", cwd=tmp_path
+    ).stdout
+    theirs = referee("lives.py", tmp_path)
+    for hardship in ("as logged", "cheap sensor", "never full", "power cuts"):
+        figures = numbers(ours, hardship)
+        expected = numbers(theirs, hardship.replace("logged", "is").replace(" ", "_"))
+        assert figures[:5] + figures[7:] == pytest.approx(expected[:9], abs=0.21)
