@@ -165,3 +165,10 @@ def test_a_spreadsheets_long_form_with_unix_times_and_rows_in_any_order(tmp_path
 )
 def test_a_history_with_nothing_to_read_is_refused(tmp_path, content, words):
     assert words in refusal(tmp_path, content)
+
+
+def test_a_stray_space_makes_no_second_series(tmp_path):
+    content = flux_table("current,pack", lambda ma, *_: ma / 1000) + flux_table(
+        "volts,pack", lambda _, mv, dc: mv
+    )
+    assert_holds(read(tmp_path, content.replace("current,", " current ,", 5)), temperature=False)

@@ -217,3 +217,7 @@ def test_a_title_with_the_words_of_a_heading_is_passed_over(tmp_path):
 def test_headings_that_name_no_clock_are_listed(tmp_path):
     message = refusal(tmp_path, logged({"row": "s", "mA": "ma", "cell one": "mv"}))
     assert "found no time among 'row', 'mA', 'cell one'" in message
+
+
+def test_fahrenheit_with_no_unit_does_not_pass_in_silence(tmp_path):
+    assert "--temperature-unit F" in read(tmp_path, logged(USUAL | {"temp": "dc * 0.18 + 32"})).warnings[0]

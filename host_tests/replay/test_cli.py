@@ -1,7 +1,9 @@
 """What holds for every command."""
 
+import io
 import json
 import re
+import sys
 from pathlib import Path
 
 import pytest
@@ -41,3 +43,10 @@ def test_nor_one_in_a_logs_name_or_headings(replay):
     assert status == 0
     assert r"\x1b[2J.csv" in summary and r"\x1b[2J.csv" in warnings
     assert (summary + warnings).replace("\n", "").isprintable()
+
+
+def test_a_terminal_of_ascii_alone_still_gets_the_summary(replay, monkeypatch):
+    terminal = io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True)
+    monkeypatch.setattr(sys, "stdout", terminal)
+    assert replay()[0] == 0
+    assert rb"in \xb0C" in terminal.buffer.getvalue()

@@ -1,5 +1,6 @@
 """The `chargeend` command."""
 
+import io
 import pkgutil
 import sys
 from importlib import import_module
@@ -62,6 +63,10 @@ for module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    if isinstance(
+        sys.stdout, io.TextIOWrapper
+    ):  # a name in a script that the terminal lacks must not end the work
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="chargeend")
     except (ConfigError, ToolError, OSError) as error:

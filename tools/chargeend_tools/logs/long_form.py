@@ -5,6 +5,7 @@ chosen as columns are; pivot.py then lays the chosen ones out on one clock.
 """
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -19,7 +20,7 @@ from chargeend_tools.logs.layout import MAX_COLUMNS, SAMPLE_ROWS, SEPARATORS, La
 from chargeend_tools.logs.names import is_header
 from chargeend_tools.logs.options import ReadOptions
 from chargeend_tools.logs.source import Source
-from chargeend_tools.logs.table import Table, TableReader
+from chargeend_tools.logs.table import Table, TableReader, Words
 from chargeend_tools.logs.timeline import time_in_ms
 from chargeend_tools.logs.units import find_unit
 from chargeend_tools.progress import OnProgress
@@ -35,10 +36,11 @@ _TIMES = (
     "ts",
     "time s",
     "date",
+    "start",
 )
 _VALUES = ("value", "state", "mean")
 _KEYS = ("entity id", "entity", "statistic id", "field", "topic", "metric", "series", "sensor", "variable")
-_LESSER_KEYS = ("parameter", "signal", "channel", "key", "name", "measurement", "device")
+_LESSER_KEYS = ("parameter", "signal", "channel", "key", "name", "measurement", "device", "tags")
 _UNITS = ("unit", "units", "unit of measurement")
 _NOT_TAGS = ("", "result", "table", "start", "stop")  # every other column of InfluxDB's tells series apart
 _NAME, _VALUE = 1, 2  # places in a row as it is passed on, after the time
@@ -85,6 +87,7 @@ def read_series(
     rows.reorder(np.argsort(rows.time, kind="stable"))
 
     keys, values = rows.words.pop(_NAME), rows.numbers.pop(_VALUE)
+    keys = _merged(keys)
     numeric = np.unique(keys.codes[np.isfinite(values)])
     if len(numeric) > MAX_COLUMNS:
         raise findings.error(f"it is over the limit of {MAX_COLUMNS:,} entities or fields; export fewer")
@@ -151,9 +154,17 @@ def _heads(line: str) -> _Heads | None:
     return None
 
 
+def _merged(keys: Words) -> Words:
+    """Keys that look the same are one series."""
+    known: dict[str, int] = {}
+    plain = (unicodedata.normalize("NFC", re.sub(r"\s*\|\s*", "|", key)) for key in keys.words)
+    codes = np.array([known.setdefault(key, len(known)) for key in plain], np.int32)
+    return Words(codes[keys.codes], list(known))
+
+
 def _names(keys: list[str]) -> tuple[list[str], list[str]]:
     """A name and a unit for each series. A name has no more of its key's parts than tell it from the rest."""
-    parts = [[part.strip() for part in key.split("|")] for key in keys]
+    parts = [key.split("|") for key in keys]
     units = [next((part for part in own[1:] if find_unit(part)), "") for own in parts]
     parts = [[part for part in own if part not in ("", "value")] or ["value"] for own in parts]
     shared = set.intersection(*map(set, parts)) if parts else set()

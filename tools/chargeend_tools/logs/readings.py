@@ -18,6 +18,7 @@ MAX_C_RATE = 50
 MAX_CURRENT_MA = 3_000_000
 CELL_MV = (500, 5500)  # exclusive, as is the next
 TEMPERATURE_DC = (-400, 1001)
+WARMEST_USUAL_C = 55  # above it, a number with no unit is likelier in °F, or not a cell's
 ALL_ONES = (65535, 6553.5, 655.35, 65.535)  # an unset 16-bit register, at the usual scales
 USUAL_SHARE_OF_FULL = (0.4, 1.3)  # where a cell's voltage mostly lies
 
@@ -152,6 +153,11 @@ class Readings:
                     self.table.lines[np.argmax(values > 125)],
                 )
             elif usual.size:
+                if not column.unit and WARMEST_USUAL_C < (middle := np.nanmedian(values)) <= 125:
+                    self.findings.warn(
+                        f"{column.label} reads {middle:g}, hot for a cell in °C; "
+                        "see --temperature-unit F and --temperature-column"
+                    )
                 probe_dc = np.rint(self._converted("temperature", column, values, UNITS["c"]))
                 found.append(self._without(_outside(probe_dc, TEMPERATURE_DC), probe_dc, "temperature"))
         return found
