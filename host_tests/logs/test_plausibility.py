@@ -40,7 +40,7 @@ def test_milliamperes_small_enough_to_pass_for_amperes_are_refused(tmp_path):
 def test_milliseconds_taken_for_seconds_are_named(tmp_path):
     rows = [(s, 1500, 3700 + s // 20, 0) for s in range(600)]
     assert "--time-unit (perhaps ms)" in refusal(tmp_path, unnamed(0.001, rows=rows))
-    assert "--time-unit" in read(tmp_path, unnamed(0.001)).warnings[0]  # here every step is a gap
+    assert "--time-unit" in refusal(tmp_path, unnamed(0.001))  # here every step is a gap
 
 
 def test_a_current_that_is_another_circuits_is_told(tmp_path):

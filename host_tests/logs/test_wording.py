@@ -24,6 +24,7 @@ USUAL = {"time": "s", "current": AMPS, "voltage": VOLTS}
     [
         *(
             "loadMilliAmps",
+            "mAmp",
             "battery milli amps",
             "currentmA",
             "Current mA avg",
@@ -70,6 +71,7 @@ def test_a_registers_unit_is_a_unit(tmp_path):
         {"TimeUS": "s * 10**6"},
         {"saved reading unix time": "s + 1_700_000_000", "milliseconds": "1000 * s + 9000"},
         {"saved reading unix time": "s + 1_700_000_000", "milliseconds": "s * 7 % 1000"},
+        {"Date/Time": "f'3/4/2024 {s // 3600}:{s // 60 % 60:02}:00'", "epoch time": "s + 1_700_000_000"},
         {"minutes since the start": "s / 60"},
         {"Time to go": "9000 - s", "SecTimer": "s"},
         {"created_at": "f'2024-03-04 {s // 3600}:{s // 60 % 60:02}:00 UTC'"},
@@ -133,6 +135,7 @@ CAR = {
     "cells",
     [
         {"Max CP mV": "mv + 50", "Min CP mV": "mv - 50", "Avg CP mV": "mv", "CP mV Diff": "100"},
+        {"MaxCellVolts": "mv + 50", "Cell1Volts": "mv + 50", "Cell2Volts": "mv - 50", "Cell3Volts": "0"},
         {"CP1": "mv", "CP2": "mv + 50", "CP3": "mv - 50", "CP4": "mv"},
         {"highCellVolts": "mv / 1000 + 0.05", "lowCellVolts": "mv / 1000 - 0.05", "max voltage cell no": "4"},
         {"voltage_cell_v[0]": "mv / 1000 + 0.05", "voltage_cell_v[1]": "mv / 1000 - 0.05"},
@@ -159,6 +162,18 @@ def test_only_the_batterys_temperatures_are_taken(tmp_path, columns):
     log = read(tmp_path, logged(USUAL | columns))
     assert_holds(log)
     assert log.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "columns", [{"cell 1": VOLTS, "cell 2": VOLTS}, {"volts": VOLTS}, {"volts": "mv / 500"}], ids=str
+)
+def test_a_count_of_two_cells_halves_only_the_packs_voltage(tmp_path, columns):
+    assert_holds(read(tmp_path, logged({"time": "s", "amps": AMPS, **columns}), cells=2), temperature=False)
+
+
+def test_a_batterys_name_beside_an_unknown_rival_is_told(tmp_path):
+    log = read(tmp_path, logged({"time": "s", "amps": AMPS, "RxBt(V)": VOLTS, "TxBat(V)": VOLTS}))
+    assert "took 'TxBat(V)' as the voltage" in log.warnings[0]
 
 
 def test_a_motors_temperature_is_never_a_cells_and_an_unknown_one_is_told(tmp_path):

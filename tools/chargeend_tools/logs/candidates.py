@@ -55,6 +55,9 @@ def find_best(likeness: Likeness, taken: set[int], findings: Findings) -> Best:
         for role, ranks in ranked.items()
         if ranks
     }
+    for role in ("current", "voltage"):  # beside an unknown rival, a battery's name is no proof
+        if role in best and best[role][0] == Rank.OWNED and Rank.LOOSE in ranked[role].values():
+            best[role] = Rank.LOOSE, best[role][1]
     return _settled(best, likeness)
 
 
@@ -87,6 +90,8 @@ def _settled(best: Best, likeness: Likeness) -> Best:
     for role, (rank, rivals) in list(best.items()):
         if len(rivals) < 2:
             continue
+        if role == "time":  # a Unix time has no summer time, and no order of day and month
+            rivals = [index for index in rivals if likeness.is_unix_time(index)][:1] or rivals
         if role == "voltage":
             rivals = [index for index in rivals if likeness.fits_battery(index)] or rivals
         if role == "current" and (pair := _charge_and_discharge(rivals, likeness.layout)):
@@ -99,11 +104,14 @@ def _settled(best: Best, likeness: Likeness) -> Best:
 
 
 def _has_false_extremes(best: Best, likeness: Likeness) -> bool:
-    """Whether the column that seems to be the highest cell is a limit, or the peak of some other voltage."""
+    """Whether what seems to be the highest cell is a limit, another voltage's peak, or not needed."""
     if "voltage_max" not in best:
         return False
     rank, (index, *_) = best["voltage_max"]
     if "voltage_cell" in best and rank > max(best["voltage_cell"][0], Rank.PLAIN):
+        return True
+    cells = [each for each in best.get("voltage_cell", (0, []))[1] if likeness.fits_battery(each)]
+    if "voltage_min" not in best and len(cells) > 1:  # they give the lowest as well
         return True
     others = [each for role in ("voltage", "voltage_cell") for each in best.get(role, (0, []))[1]]
     return not likeness.fits_voltage(index) and any(map(likeness.fits_battery, others))

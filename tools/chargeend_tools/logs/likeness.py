@@ -9,6 +9,7 @@ from chargeend_tools.logs.layout import Layout
 from chargeend_tools.logs.numerals import decimal_mark, is_clock, parse_number, unit_in_cells
 
 CELL_SHARE_OF_FULL = (0.5, 1.15)  # narrower than what is read, since this chooses among rivals
+UNIX_2000_S = 946_684_800
 SAME_WITHIN = 0.02  # two columns that differ by less are two readings of one thing
 
 
@@ -27,6 +28,9 @@ class Likeness:
     def is_stamps(self, index: int) -> bool:
         cells = self.layout.cells(index)
         return is_clock(cells) and cells[0][:1].isalnum() and len(set(cells)) > 1
+
+    def is_unix_time(self, index: int) -> bool:
+        return not self.is_stamps(index) and bool((self.numbers(index, "time")[:1] > UNIX_2000_S).any())
 
     def runs_on(self, index: int) -> bool:
         """Whether it could be a clock, in either order, rather than a constant or a part of a second."""

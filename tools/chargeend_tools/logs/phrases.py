@@ -50,7 +50,7 @@ _ELSEWHERE = _set(
     "alternator starter 12v ambient env chamber room outside outdoor air"
 )
 _GLUED = re.compile(
-    r"(?!.*stamps$)(.{2,}?)(voltage|volts?|current|amps|temperature|temp|time)"
+    r"(?!.*stamps$)(.{2,}?)(voltage|volts?|current|amps|temperature?|temp|time|spannung|strom)"
     r"|([vuit])(batt?|battery|pack|cell|tot|avg|mean|max|min|high|low|bus|shunt|load|inst|meas)"
 )
 _NOT_A_CURRENT = re.compile(r"\b(?:m?amps?|ampere|milliamps?) (?:h|hrs?|hours?)\b")

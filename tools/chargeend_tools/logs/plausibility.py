@@ -45,6 +45,13 @@ def check_charge(
     log: Log, lines: NDArray[np.int32], config: Mapping[str, Any], assumed: list[str], findings: Findings
 ) -> None:
     """`assumed` lists the quantities whose unit nothing states. With none, a misfit is only warned of."""
+    if "time" in assumed and len(log) > 10 and len(log.gaps) > 0.9 * len(log):
+        step_h = np.median(np.diff(log.time_s)) / 3600
+        raise findings.error(
+            f"read in seconds, its rows are {step_h:,.1f} h apart, so no charge is counted; "
+            "give --time-unit, or else --max-gap-s",
+            lines[1],
+        )
     misfit = _too_much(log, config) or _too_little(log, config)
     if not misfit:
         return

@@ -1,6 +1,7 @@
 """From a table's columns to the gauge's readings, with the impossible ones taken out."""
 
 from functools import reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ TEMPERATURE_DC = (-400, 1001)
 WARMEST_USUAL_C = 55  # above it, a number with no unit is likelier in °F, or not a cell's
 ALL_ONES = (65535, 6553.5, 655.35, 65.535)  # an unset 16-bit register, at the usual scales
 USUAL_SHARE_OF_FULL = (0.4, 1.3)  # where a cell's voltage mostly lies
+WORKING_SHARE = (0.6, 1.1)  # narrower than a factor of two, to tell one cell from half of one, or from two
 
 
 class Readings:
@@ -117,17 +119,20 @@ class Readings:
     def _voltage_scale(self, column: Column, values: Reading, usual: Reading) -> tuple[Unit, int]:
         """The unit and the number of cells at which a column looks like this battery's cell."""
         full_mv = self.config["full_mv"]
-        low_mv, high_mv = (share * full_mv for share in USUAL_SHARE_OF_FULL)
         counts = (self.options.cells, 1) if self.options.cells else (1, self.config.get("cells", 1))
         units = [column.unit] if column.unit else [UNITS["v"], UNITS["mv"]]
-        fits = {
-            (unit, cells): np.mean(~_outside(unit.to_gauge(usual) / cells, (low_mv, high_mv)))
-            for unit in units
-            for cells in counts
-        }
-        best = max(fits, key=fits.__getitem__)
-        if fits[best] >= 0.5:
-            return best
+
+        def shares_within(scale: tuple[Unit, int]) -> tuple[float, ...]:
+            of_full = scale[0].to_gauge(usual) / scale[1] / full_mv
+            return tuple(
+                float(np.mean(~_outside(of_full, each))) for each in (USUAL_SHARE_OF_FULL, WORKING_SHARE)
+            )
+
+        fitting: list[tuple[Unit, int]] = [
+            scale for scale in product(units, counts) if shares_within(scale)[0] >= 0.5
+        ]
+        if fitting:
+            return max(fitting, key=lambda scale: sum(shares_within(scale)))
         middle = usual[len(usual) // 2]
         guess = np.ceil(units[0].to_gauge(middle) / full_mv - 0.05)
         such_as = f" (perhaps {guess:.0f})" if 2 <= guess <= 400 else ""

@@ -41,11 +41,11 @@ def time_in_ms(table: Table, column: Column, findings: Findings) -> str:
 
 def _unix_unit(times: NDArray[np.float64]) -> str | None:
     """The unit in which the numbers are a Unix time of this century, if there is one."""
-    middle = np.median(times[:100]) if times.size else 0
-    fitting = (
-        name for name in ("s", "ms", "us", "ns") if _UNIX_MS[0] < UNITS[name].scale * middle < _UNIX_MS[1]
-    )
-    return next(fitting, None)
+    low, high = np.percentile(times[:100], [10, 90]) if times.size else (0, 0)
+    for name in ("s", "ms", "us", "ns"):
+        if UNITS[name].scale * low > _UNIX_MS[0] and UNITS[name].scale * high < _UNIX_MS[1]:
+            return name
+    return None
 
 
 def _are_spreadsheet_days(times: NDArray[np.float64]) -> bool:
