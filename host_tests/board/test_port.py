@@ -110,7 +110,7 @@ def test_the_largest_pack_at_the_shortest_period_loses_no_reading_behind_the_sta
 def test_numbers_are_written_as_python_writes_them():
     port = Rig().port
     console = Console(port, port)
-    line, numbers = Line(console), [0, 9, 10, 99, 100, -1, -10, 1_000_000_000, -(2**30)]
+    line, numbers = Line(console), [0, 9, 10, 99, 100, 999, 1000, 99_999, 100_000, -1, -10, 1_000_000_000, -(2**30)]
     large = [0, 999_999_999, 1_000_000_000, 1_000_000_007, 123_040_506_070]
     line.begin(b"X")
     for number in numbers:

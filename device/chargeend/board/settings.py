@@ -57,7 +57,8 @@ def board_settings(config: "Config", source: str) -> "dict[str, Any]":
     driver = check_front_end(config, source)
     defaults = {"model": "pico", "period_ms": 1000, "save_step_pct": 2, "watchdog": True, "history": True}
     settings = _over(defaults, given)
-    uart = given["front_end"].get("uart")
+    is_own_driver = "." in given["front_end"]["driver"]  # whose keys may mean anything
+    uart = None if is_own_driver else given["front_end"].get("uart")
     if "i2c" in given or not uart:
         settings["i2c"] = _over(DEFAULT_I2C.get(settings["model"], {"bus": 0}), given.get("i2c", {}))
         _require(settings["i2c"], ("sda", "scl"), source, "i2c")
@@ -89,7 +90,7 @@ def pins_in_use(settings: "dict[str, Any]", driver: "Any") -> "list[tuple[str, i
 def _check_vedirect(settings: "dict[str, Any]", front_end_uart: "Any", source: str) -> None:
     given = settings["vedirect"]
     _require(given, ("uart", "tx", "rx"), source, "vedirect")
-    if isinstance(front_end_uart, dict) and front_end_uart.get("bus") == given["uart"]:
+    if front_end_uart and front_end_uart["bus"] == given["uart"]:
         refuse(given["uart"], "another UART than the front end's", source, "board.vedirect.uart")
     if not settings["history"]:
         refuse(False, "true, since VE.Direct sends it", source, "board.history")

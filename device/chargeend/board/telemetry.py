@@ -36,7 +36,7 @@ class Telemetry:
         self._console = console
         self._line = Line(console)
         self._number = self._uptime_s = self._uptime_rest_ms = self._history_in_ms = 0
-        self.state_wanted = True
+        self.state_wanted, self._sends_state = True, False
 
     def break_chain(self) -> None:
         """The gauge was changed by something other than a step: skip a number, so that the host knows."""
@@ -52,25 +52,24 @@ class Telemetry:
         blocked: "int | None",
         history: "History | None" = None,
     ) -> None:
+        """With the history before it, when that is due. Like a step, it keeps to small call frames."""
         self._count(sample.dt_ms)
-        console, line, front_end = self._console, self._line, sensing.front_end
-        most_bytes = 2 * FRAME_BYTES + _NUMBERS * NUMBER_BYTES + len(front_end.cells_mv) * _CELL_BYTES
-        if not (console.is_heard() and console.make_room(most_bytes + _SPARE_BYTES)):
+        if not self._has_room(sensing):
             self.state_wanted = True
             return
-        state = b""
-        if self.state_wanted and not console.size:  # it is large, so it waits for all before it to go
-            state, self.state_wanted = gauge.state(), False
-        if history and self._history_in_ms <= 0:
+        # The state is large, so it waits for all before it to go.
+        self._sends_state = self.state_wanted and not self._console.size
+        if history and not self._history_in_ms:
             self._add_history(history)
-        line.begin(b"R")
+        self._line.begin(b"R")
         self._add_sample(sample)
         self._add_gauge(gauge, FRONT_END_DOWN if sensing.trouble else 0)
         self._add_board(sensing, blocked)
-        line.binary(state)
+        self._add_cells(sensing.front_end.cells_mv)
+        self._add_state(gauge)
         self._add_outlook(gauge)
-        line.number(front_end.zero_ua)
-        line.end()
+        self._line.number(sensing.front_end.zero_ua)
+        self._line.end()
 
     def info(self, config: "Config", period_ms: int, notes: "list[str]", board_id: str = "") -> None:
         """Sent with all its notes or not at all, since a host stops asking once it has the I line."""
@@ -100,6 +99,10 @@ class Telemetry:
         self._uptime_s = (self._uptime_s + passed_ms // 1000) % _WRAP
         self._uptime_rest_ms = passed_ms % 1000
         self._history_in_ms = max(self._history_in_ms - dt_ms, 0)
+
+    def _has_room(self, sensing: "Sensing") -> bool:
+        most_bytes = 2 * FRAME_BYTES + _NUMBERS * NUMBER_BYTES + len(sensing.front_end.cells_mv) * _CELL_BYTES
+        return self._console.is_heard() and self._console.make_room(most_bytes + _SPARE_BYTES)
 
     def _add_sample(self, sample: "Sample") -> None:
         line = self._line
@@ -134,9 +137,18 @@ class Telemetry:
         line.number(blocked)
         line.number(front_end.bus_errors)
         line.number(sensing.outages)
-        line.number(front_end.cells_mv[0])
-        for index in range(1, len(front_end.cells_mv)):
-            line.number(front_end.cells_mv[index], _SEMICOLON)
+
+    def _add_cells(self, cells_mv: "list[int | None]") -> None:
+        self._line.number(cells_mv[0])
+        for index in range(1, len(cells_mv)):
+            self._line.number(cells_mv[index], _SEMICOLON)
+
+    def _add_state(self, gauge: "Gauge") -> None:
+        if self._sends_state:
+            self._line.binary(gauge.state())
+            self.state_wanted = False
+        else:
+            self._line.number(None)
 
     def _add_outlook(self, gauge: "Gauge") -> None:
         line = self._line
