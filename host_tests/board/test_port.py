@@ -3,8 +3,6 @@
 import pytest
 
 from board.rig import Rig, pack_n
-from chargeend.board.console import Console
-from chargeend.board.line import Line
 from sending import under_micropython
 
 
@@ -31,7 +29,9 @@ def test_a_host_that_stops_reading_costs_one_stall_and_no_charge():
     rig.pack.current_ma, rig.port.room = -5000, 17
     soc = rig.gauge.soc
     rig.run(108)
-    assert rig.port.stalls == 1 and abs(soc - rig.gauge.soc - 300) <= 3
+    rig.pack.current_ma = 0
+    rig.run(2)
+    assert rig.port.stalls == 1 and abs(soc - rig.gauge.soc - 300) <= 2
     rig.port.room = 10**9
     rig.run(5)
     assert rig.last("uptime_s") >= 117
@@ -107,15 +107,22 @@ def test_the_largest_pack_at_the_shortest_period_loses_no_reading_behind_the_sta
 
 
 @under_micropython
-def test_numbers_are_written_as_python_writes_them():
-    port = Rig().port
-    console = Console(port, port)
-    line, numbers = Line(console), [0, 9, 10, 99, 100, 999, 1000, 99_999, 100_000, -1, -10, 1_000_000_000, -(2**30)]
-    large = [0, 999_999_999, 1_000_000_000, 1_000_000_007, 123_040_506_070]
-    line.begin(b"X")
-    for number in numbers:
-        line.number(number)
-    for number in large:
-        line.large_number(*divmod(number, 10**9))
-    line.end()
-    assert console.queue[7 : console.size - 7] == ",".join(map(str, numbers + large)).encode()
+def test_a_total_of_two_words_is_sent_as_one_number():
+    rig = Rig()
+    total = rig.firmware.keeper.history.discharged.energy
+    for number in (0, 999_999_999, 10**9, 10**9 + 7, 10**9 + 10, 11 * 10**8, 123_040_506_070):
+        total.kilo, total.micro = divmod(number, 10**9)
+        rig.port.typed = b"#info\r"
+        rig.run(2)
+        assert rig.history()["discharged_uwh"] == number
+
+
+@under_micropython
+def test_a_state_of_1500_bytes_fits_the_queue_and_the_gauges_is_no_larger():
+    rig = Rig()
+    rig.run(3)
+    assert len(rig.gauge.state()) <= 1500
+    rig.firmware.sensing.front_end.cells_mv += [None] * 28
+    rig.gauge.state, rig.port.typed = lambda: bytes(1500), b"#state\r"
+    rig.run(3)
+    assert "A" * 2000 in [reading["state"] for reading in rig.readings()]

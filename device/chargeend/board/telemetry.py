@@ -5,15 +5,17 @@ exactly, for as long as the numbers run on unbroken. After a break, the next rea
 """
 
 from ..units import const
-from .line import FRAME_BYTES, NUMBER_BYTES, Line
+from .line import FRAME_BYTES, Line
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any
+
     from ..config import Config
     from ..gauge import Gauge
     from ..sample import Sample
     from .console import Console
-    from .history import History
+    from .history import History, Total
     from .sensing import Sensing
 
 CORRECTING = const(1)
@@ -23,12 +25,10 @@ IMBALANCED = const(8)
 FRONT_END_DOWN = const(16)
 
 _WRAP = const(1_000_000_000)
-_NUMBERS = const(33 + 17)  # in a reading, without its cells, and in the history
-_CELL_BYTES = const(5)
+_READING_BYTES = const(800)  # at most, with 32 cells and the history, but without the state
 _SPARE_BYTES = const(384)  # of the queue: readings leave it for notes and answers, which are said but once
 _FIELD_CHARS = const(300)  # a driver's error may be of any length
 _HISTORY_EVERY_MS = const(10_000)
-_SEMICOLON = const(59)
 
 
 class Telemetry:
@@ -36,7 +36,7 @@ class Telemetry:
         self._console = console
         self._line = Line(console)
         self._number = self._uptime_s = self._uptime_rest_ms = self._history_in_ms = 0
-        self.state_wanted, self._sends_state = True, False
+        self.state_wanted = True
 
     def break_chain(self) -> None:
         """The gauge was changed by something other than a step: skip a number, so that the host knows."""
@@ -52,24 +52,37 @@ class Telemetry:
         blocked: "int | None",
         history: "History | None" = None,
     ) -> None:
-        """With the history before it, when that is due. Like a step, it keeps to small call frames."""
+        """With the history before it, when that is due."""
         self._count(sample.dt_ms)
-        if not self._has_room(sensing):
+        console, line = self._console, self._line
+        if not (console.is_heard() and console.make_room(_READING_BYTES + _SPARE_BYTES)):
             self.state_wanted = True
             return
-        # The state is large, so it waits for all before it to go.
-        self._sends_state = self.state_wanted and not self._console.size
+        with_state = self.state_wanted and not console.size  # it is large, so it waits for an empty queue
         if history and not self._history_in_ms:
             self._add_history(history)
-        self._line.begin(b"R")
-        self._add_sample(sample)
-        self._add_gauge(gauge, FRONT_END_DOWN if sensing.trouble else 0)
-        self._add_board(sensing, blocked)
-        self._add_cells(sensing.front_end.cells_mv)
-        self._add_state(gauge)
-        self._add_outlook(gauge)
-        self._line.number(sensing.front_end.zero_ua)
-        self._line.end()
+        line.begin(b"R")
+        self._add_up_to_cells(sample, gauge, sensing, blocked)
+        _print_cells(sensing.front_end.cells_mv, line.file)
+        if with_state:
+            line.binary(gauge.state())
+            self.state_wanted = False
+        print(
+            "",
+            gauge.least_soc,
+            gauge.most_soc,
+            _field(gauge.time_to_empty_s()),
+            gauge.warnings,
+            gauge.ended_mv or "",
+            gauge.ended_ma if gauge.ended_mv else "",
+            gauge.full_mv,
+            gauge.tail_ma,
+            sensing.front_end.zero_ua,
+            sep=",",
+            end="",
+            file=line.file,
+        )
+        line.end()
 
     def info(self, config: "Config", period_ms: int, notes: "list[str]", board_id: str = "") -> None:
         """Sent with all its notes or not at all, since a host stops asking once it has the I line."""
@@ -86,7 +99,7 @@ class Telemetry:
 
     def _say(self, lines: "list[tuple[bytes, tuple[object, ...]]]") -> None:
         texts = [",".join(str(field)[:_FIELD_CHARS] for field in fields).encode() for _, fields in lines]
-        if self._console.make_room(sum(FRAME_BYTES + 1 + len(text) for text in texts)):
+        if self._console.make_room(sum(FRAME_BYTES + len(text) for text in texts)):
             for (kind, _), text in zip(lines, texts):
                 self._line.begin(kind)
                 self._line.text(text)
@@ -100,82 +113,82 @@ class Telemetry:
         self._uptime_rest_ms = passed_ms % 1000
         self._history_in_ms = max(self._history_in_ms - dt_ms, 0)
 
-    def _has_room(self, sensing: "Sensing") -> bool:
-        most_bytes = 2 * FRAME_BYTES + _NUMBERS * NUMBER_BYTES + len(sensing.front_end.cells_mv) * _CELL_BYTES
-        return self._console.is_heard() and self._console.make_room(most_bytes + _SPARE_BYTES)
-
-    def _add_sample(self, sample: "Sample") -> None:
-        line = self._line
-        line.number(self._number)
-        line.number(self._uptime_s)
-        line.number(sample.dt_ms)
-        line.number(sample.mode)
-        line.number(sample.current_ma)
-        line.number(sample.v_max_mv)
-        line.number(sample.v_min_mv)
-        line.number(sample.t_min_dc)
-        line.number(sample.t_max_dc)
-
-    def _add_gauge(self, gauge: "Gauge", flags: int) -> None:
-        line = self._line
-        flags |= gauge.correcting * CORRECTING | gauge.full * FULL
-        flags |= gauge.anchored * ANCHORED | gauge.imbalanced * IMBALANCED
-        line.number(gauge.baseline)
-        line.number(gauge.soc)
-        line.number(flags)
-        line.number(gauge.time_to_full_s())
-        line.number(gauge.capacity_mah)
-        line.number(gauge.health_pct)
-        line.number(gauge.offset_ma)
-        line.number(gauge.charges_learned)
-        line.number(gauge.bad_readings)
-
-    def _add_board(self, sensing: "Sensing", blocked: "int | None") -> None:
-        line, front_end = self._line, sensing.front_end
-        line.number(front_end.faults)
-        line.number(front_end.fets)
-        line.number(blocked)
-        line.number(front_end.bus_errors)
-        line.number(sensing.outages)
-
-    def _add_cells(self, cells_mv: "list[int | None]") -> None:
-        self._line.number(cells_mv[0])
-        for index in range(1, len(cells_mv)):
-            self._line.number(cells_mv[index], _SEMICOLON)
-
-    def _add_state(self, gauge: "Gauge") -> None:
-        if self._sends_state:
-            self._line.binary(gauge.state())
-            self.state_wanted = False
-        else:
-            self._line.number(None)
-
-    def _add_outlook(self, gauge: "Gauge") -> None:
-        line = self._line
-        line.number(gauge.least_soc)
-        line.number(gauge.most_soc)
-        line.number(gauge.time_to_empty_s())
-        line.number(gauge.warnings)
-        line.number(gauge.ended_mv or None)
-        line.number(gauge.ended_ma if gauge.ended_mv else None)
-        line.number(gauge.full_mv)
-        line.number(gauge.tail_ma)
+    def _add_up_to_cells(
+        self, sample: "Sample", gauge: "Gauge", sensing: "Sensing", blocked: "int | None"
+    ) -> None:
+        flags = gauge.correcting * CORRECTING | gauge.full * FULL | gauge.anchored * ANCHORED
+        flags |= gauge.imbalanced * IMBALANCED | (FRONT_END_DOWN if sensing.trouble else 0)
+        print(
+            self._number,
+            self._uptime_s,
+            sample.dt_ms,
+            sample.mode,
+            _field(sample.current_ma),
+            _field(sample.v_max_mv),
+            _field(sample.v_min_mv),
+            _field(sample.t_min_dc),
+            _field(sample.t_max_dc),
+            gauge.baseline,
+            gauge.soc,
+            flags,
+            _field(gauge.time_to_full_s()),
+            gauge.capacity_mah,
+            gauge.health_pct,
+            gauge.offset_ma,
+            gauge.charges_learned,
+            gauge.bad_readings,
+            sensing.front_end.faults,
+            _field(sensing.front_end.fets),
+            _field(blocked),
+            sensing.front_end.bus_errors,
+            sensing.outages,
+            sep=",",
+            end=",",
+            file=self._line.file,
+        )
 
     def _add_history(self, history: "History") -> None:
         self._history_in_ms = _HISTORY_EVERY_MS
-        line, charged, discharged = self._line, history.charged, history.discharged
-        line.begin(b"H")
-        line.large_number(charged.charge.kilo, charged.charge.micro)
-        line.large_number(discharged.charge.kilo, discharged.charge.micro)
-        line.large_number(charged.energy.kilo, charged.energy.micro)
-        line.large_number(discharged.energy.kilo, discharged.energy.micro)
-        line.number(history.cycles)
-        line.number(history.deepest_mah)
-        line.number(history.latest_mah)
-        line.number(history.mean_mah)
-        line.number(history.fulls)
-        line.number(history.empties)
-        line.number(history.lowest_mv or None)
-        line.number(history.highest_mv or None)
-        line.number(None if history.since_full_s < 0 else history.since_full_s)
-        line.end()
+        self._line.begin(b"H")
+        file = self._line.file
+        _print_total(history.charged.charge, file)
+        _print_total(history.discharged.charge, file)
+        _print_total(history.charged.energy, file)
+        _print_total(history.discharged.energy, file)
+        print(
+            history.cycles,
+            history.deepest_mah,
+            history.latest_mah,
+            history.mean_mah,
+            history.fulls,
+            history.empties,
+            history.lowest_mv or "",
+            history.highest_mv or "",
+            "" if history.since_full_s < 0 else history.since_full_s,
+            sep=",",
+            end="",
+            file=file,
+        )
+        self._line.end()
+
+
+def _field(value: "int | None") -> "int | str":
+    return "" if value is None else value
+
+
+def _print_cells(cells_mv: "list[int | None]", file: "Any") -> None:
+    for index in range(len(cells_mv)):
+        print(cells_mv[index] or "", end=";", file=file)
+    file.seek(-1, 1)
+    file.write(b",")
+
+
+def _print_total(total: "Total", file: "Any") -> None:
+    """As one number, which may be too large for a small int."""
+    if total.kilo:
+        print(total.kilo, end="", file=file)
+        place = 100_000_000
+        while place > max(total.micro, 1):
+            file.write(b"0")
+            place //= 10
+    print(total.micro, end=",", file=file)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 STALL_MS = 500  # how long an rp2 waits for the host to read before it gives a write up
 IDLE_MS = 50
+_print = print  # the built-in, before the board replaces it
 
 
 class PowerOff(HardReset):
@@ -52,11 +53,10 @@ class Terminal:
 
     def print(self, *values: object, sep: str = " ", end: str = "\n", file: "Any" = None) -> None:
         """Stands in for the built-in, to end lines as a board does."""
-        text = sep.join(map(str, values)) + end
         if file in (None, sys.stdout, sys.stderr):
-            self.write(text.replace("\n", "\r\n").encode())
+            self.write((sep.join(map(str, values)) + end).replace("\n", "\r\n").encode())
         else:
-            file.write(text)
+            _print(*values, sep=sep, end=end, file=file)
 
     def print_exception(self, error: BaseException) -> None:
         text = io.StringIO()
