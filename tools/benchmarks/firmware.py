@@ -1,8 +1,8 @@
 """The whole firmware: what a telemetry line costs, and the heap that it needs through simulated days.
 
 The least heap is found on the unix port in use. The target is for 32 bits, so point CHARGEEND_MICROPYTHON at
-such a build, Debian's for i386 for one; a 64-bit one's objects are larger. `deploy` puts the package in files,
-from which its code is loaded into the heap; in ROM, as in a frozen build, the code stays where it is.
+such a build, Debian's for i386 for one; a 64-bit one's objects are larger. From files, as `deploy` leaves it,
+the code is loaded into the heap; in ROM, as in a frozen build, it stays where it is.
 """
 
 import json
