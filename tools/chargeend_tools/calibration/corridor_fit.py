@@ -1,14 +1,13 @@
 """Fitting the corridor to full charges: the resistance, then the likely curve, then its widths."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from chargeend.corridor.table import TO_GO_PPM
 from chargeend_tools.calibration.charges import Charge
 from chargeend_tools.calibration.curves import (
-    ROWS_PCT,
     Points,
     curve_of,
     device_table,
@@ -20,11 +19,7 @@ from chargeend_tools.calibration.curves import (
 from chargeend_tools.calibration.resistance import doubt_pct, search_resistance
 from chargeend_tools.calibration.widths import NEAR_FULL_PCT, fit_widths
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 SEARCHED_CHARGES = 24  # the search for the resistance looks at no more than these, spread over all
-PLOTTED_CHARGES = 40
 SENSOR_SHARE = 2 / 3  # of tolerance_mv: below the set point, the gauge widens the corridor by this itself
 
 
@@ -34,19 +29,6 @@ class CorridorFit:
     error_pct: float  # of the table's likely charge to go, over the last fifth of these charges
     curves: list[Points]
     held_out_pct: float | None = None  # the same, of each against a table of the others; None for one charge
-
-    def plot(self, axes: "Axes") -> None:
-        known = np.array(self.settings["most_ppm"][:-1]) < 1_000_000
-        rows_mv, least_pct, most_pct = (
-            np.array(self.settings[key][:-1])[known] / per
-            for key, per in (("headroom_uv", 1000), ("least_ppm", 10_000), ("most_ppm", 10_000))
-        )
-        axes.fill_between(rows_mv, least_pct, most_pct, alpha=0.25, label="corridor")
-        for index, (headroom_uv, to_go_pct) in enumerate(spread(self.curves, PLOTTED_CHARGES)):
-            axes.plot(headroom_uv / 1000, to_go_pct, color="0.5", lw=0.5, label=None if index else "charges")
-        axes.plot(rows_mv, ROWS_PCT[known], ".-", label="likely")
-        axes.set(xlabel="headroom (mV)", ylabel="charge to go (%)")
-        axes.legend()
 
 
 def fit_corridor(charges: list[Charge], config: dict[str, Any]) -> CorridorFit | None:

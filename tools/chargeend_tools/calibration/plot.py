@@ -5,8 +5,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from chargeend.paper.threshold import Threshold
+from chargeend_tools.calibration.corridor_fit import CorridorFit
+from chargeend_tools.calibration.corridor_plot import draw_corridor
+from chargeend_tools.calibration.curves import spread
 from chargeend_tools.calibration.fit import Calibration
 from chargeend_tools.calibration.threshold_fit import ThresholdFit
+
+PLOTTED_CHARGES = 40
 
 
 def draw(calibration: Calibration) -> Figure:
@@ -17,7 +22,7 @@ def draw(calibration: Calibration) -> Figure:
         if fit.threshold:
             _draw_threshold(fit.threshold, threshold)
         if fit.corridor:
-            fit.corridor.plot(corridor)
+            _draw_fit(fit.corridor, corridor)
         for axes in (corridor, threshold):
             if not axes.has_data():
                 axes.text(0.5, 0.5, "not fitted", ha="center")
@@ -26,6 +31,12 @@ def draw(calibration: Calibration) -> Figure:
         threshold.set_title(f"{mode.upper()}: the paper's threshold, at {calibration.landmark}")
         corridor.set_title(f"{mode.upper()}: the corridor")
     return figure
+
+
+def _draw_fit(fit: CorridorFit, axes: Axes) -> None:
+    for index, (headroom_uv, to_go_pct) in enumerate(spread(fit.curves, PLOTTED_CHARGES)):
+        axes.plot(headroom_uv / 1000, to_go_pct, color="0.5", lw=0.5, label=None if index else "charges")
+    draw_corridor(fit.settings["headroom_uv"], fit.settings["least_ppm"], fit.settings["most_ppm"], axes)
 
 
 def _draw_threshold(threshold: ThresholdFit, axes: Axes) -> None:

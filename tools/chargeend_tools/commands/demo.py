@@ -1,17 +1,13 @@
-"""`chargeend demo`: the three methods on a shipped, simulated charge."""
+"""`chargeend demo`: the gauge through a whole cycle of a shipped, simulated cell."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from chargeend_tools.config_file import read_config
-from chargeend_tools.output import check_outputs, check_plot_name, replacing
-
-TRACES = Path(__file__).parent.parent / "traces"
-LOG, CONFIG = TRACES / "nmc_cccv_warm.csv", TRACES / "nmc_cccv.json"
-LOW_PCT, HIGH_PCT = -15, 15
-STORY = "A simulated NMC cell on a CC-CV charger, with a four-key config and no calibration"
+from chargeend_tools.output import Force, check_outputs
+from chargeend_tools.plot_file import plot_output, save_plot
+from chargeend_tools.terminal import printable
 
 
 def demo(
@@ -21,36 +17,31 @@ def demo(
     csv: Annotated[
         Path | None, typer.Option(help="Write each row with its SOC, as a log.", metavar="OUT")
     ] = None,
+    range_plot: Annotated[
+        Path | None, typer.Option(help="Also draw how the range opens and closes.", metavar="OUT")
+    ] = None,
+    force: Force = False,
 ) -> None:
-    """Correct a wrong SOC on a simulated charge, and compare the methods."""
-    from dataclasses import replace
-
+    """Run the gauge, started wrong, through a simulated cycle; and compare the methods."""
     from chargeend_tools.calibration.charges import find_charges
-    from chargeend_tools.engine import Job, run_gauge
-    from chargeend_tools.evaluation.comparison_plot import draw_comparison
+    from chargeend_tools.demo.pictures import draw_cycle, draw_range
+    from chargeend_tools.demo.story import CONFIG, HIGH_PCT, LOG, STORY, first_cycle, last_cycle
     from chargeend_tools.evaluation.tables import print_methods
     from chargeend_tools.evaluation.trials import compare_methods, make_trials
-    from chargeend_tools.logs.read import read_log
-    from chargeend_tools.logs.write import write_log
+    from chargeend_tools.logs.write import csv_output, write_log
     from chargeend_tools.replay.summary import summarise
 
-    check_outputs([plot, csv], [LOG, CONFIG])
-    check_plot_name(plot)
-    config = read_config(CONFIG).config
-    log = replace(read_log(LOG, config), name=LOG.name)
-    trials = make_trials(find_charges(log, config))
-    methods = compare_methods(trials, config)
+    outputs = [plot_output(plot, "demo"), plot_output(range_plot, "demo"), csv_output(csv, LOG)]
+    check_outputs(outputs, [LOG, CONFIG], force)
+    cycle = first_cycle()
+    job, run = cycle.job, cycle.run
+    methods = compare_methods(make_trials(find_charges(job.log, job.config)), job.config)
 
-    # The replay begins where the trials do, and runs on through the rest that follows the charge.
-    low = next(trial for trial in trials if trial.error_pct == LOW_PCT)
-    start = int(log.time_s.searchsorted(low.charge.log.time_s[0])) - 1
-    job = Job(config, log.rows(start, len(log)), low.start_soc)
-    [run] = run_gauge([job])
-
-    with replacing(plot) as scratch:
-        draw_comparison(methods, (LOW_PCT, HIGH_PCT), STORY).savefig(scratch, dpi=110)
-        if csv:
-            write_log(csv, job.log, run.baseline, run.soc)
-    print(f"{STORY}.\nThe gauge starts {-LOW_PCT} points low.\n\n{summarise(job, run)}\n")
+    save_plot(draw_cycle(cycle), plot, "demo", dpi=110)
+    if range_plot:
+        save_plot(draw_range(last_cycle()), range_plot, "demo", dpi=110)
+    if csv:
+        write_log(csv, job.log, run.baseline, run.soc, soc_range=(run.least_soc, run.most_soc))
+    print(f"{STORY}.\nThe gauge starts {HIGH_PCT} points high.\n\n{summarise(job, run)}\n")
     print_methods(methods)
-    print("\nWrote", " and ".join(str(path) for path in (plot, csv) if path))
+    print("\nWrote", printable(" and ".join(str(path) for path in (plot, range_plot, csv) if path)))
