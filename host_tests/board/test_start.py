@@ -3,7 +3,15 @@
 import pytest
 import serial
 
-from board.support import PATIENCE_S, edit_config, preinstall, virtual_board, write_config, write_steady_log
+from board.support import (
+    PATIENCE_S,
+    edit_config,
+    preinstall,
+    virtual_board,
+    wait_until,
+    write_config,
+    write_steady_log,
+)
 from harness import chargeend, needs_unix_port
 
 pytestmark = needs_unix_port
@@ -14,6 +22,17 @@ from chargeend.board.startup import main
 gc.collect()
 ballast = [bytearray(200) for _ in range((gc.mem_free() - 40_000) // 270)]
 main()
+"""
+TELL_THE_FIRST_THRESHOLD = """
+import gc, os
+from chargeend.board.startup import main
+
+def tell(gauge, sample):
+    if "threshold" not in os.listdir():
+        with open("threshold", "w") as file:
+            file.write(str(gc.threshold()))
+
+main(tell)
 """
 
 
@@ -49,3 +68,12 @@ def test_monitor_gives_the_cause_and_advises_no_reset(mishap, cause, tmp_path):
         done = chargeend("monitor", "--port", port, "--seconds", 0)
     assert done.returncode == 1 and "cannot start" in done.stderr and cause in done.stderr
     assert "reset" not in done.stderr and "Traceback" not in done.stdout
+
+
+def test_the_first_reading_is_not_slowed_by_the_collections_of_loading(tmp_path):
+    config, flash = write_config(tmp_path), tmp_path / "flash"
+    preinstall(config, flash)
+    (flash / "main.py").write_text(TELL_THE_FIRST_THRESHOLD)
+    with virtual_board(config, write_steady_log(tmp_path), flash) as port:
+        wait_until(lambda: (flash / "threshold").exists() and (flash / "threshold").read_text())
+    assert (flash / "threshold").read_text() == "-1"

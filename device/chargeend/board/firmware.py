@@ -138,7 +138,7 @@ class Firmware:
         else:
             try:
                 answer, has_changed = self._carry_out(words)
-            except (ValueError, MemoryError) as error:
+            except (ValueError, OSError, ImportError, MemoryError) as error:
                 telemetry.answer(False, str(error))
                 return
             if has_changed:

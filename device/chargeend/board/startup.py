@@ -126,7 +126,7 @@ def _run(firmware: "Firmware", watched: bool) -> None:
             failure = _NO_MEMORY
             return
         if not _watchdog.is_watching():
-            failure = repr(error)
+            failure = "" if is_started else repr(error)
             raise
         sys.print_exception(error)  # type: ignore[attr-defined]
         while True:  # until the watchdog restarts the board, or Ctrl-C pauses it
