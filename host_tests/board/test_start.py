@@ -74,6 +74,6 @@ def test_the_first_reading_is_not_slowed_by_the_collections_of_loading(tmp_path)
     config, flash = write_config(tmp_path), tmp_path / "flash"
     preinstall(config, flash)
     (flash / "main.py").write_text(TELL_THE_FIRST_THRESHOLD)
-    with virtual_board(config, write_steady_log(tmp_path), flash) as port:
+    with virtual_board(config, write_steady_log(tmp_path), flash):
         wait_until(lambda: (flash / "threshold").exists() and (flash / "threshold").read_text())
     assert (flash / "threshold").read_text() == "-1"
