@@ -4,10 +4,11 @@ from math import nan
 
 import pytest
 
+from calibrate.in_process import chargeend
 from calibrate.made_up import CONFIG, SETTINGS, rest, rows, stepped, write_config, write_log
 from chargeend import AC, Gauge, load_config
 from chargeend.paper.threshold import Threshold
-from harness import DATA, TRACES, chargeend, needs_data
+from harness import DATA, TRACES, needs_data
 
 
 @pytest.fixture

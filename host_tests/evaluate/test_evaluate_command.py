@@ -2,11 +2,12 @@ import re
 
 import pytest
 
+from calibrate.in_process import chargeend
 from calibrate.made_up import CONFIG, as_charge, rest, stepped, write_config, write_log
 from chargeend import AC
 from chargeend_tools.evaluation.experiments import run_experiments
 from chargeend_tools.evaluation.plots import draw_experiments
-from harness import DATA, TRACES, chargeend, needs_data
+from harness import DATA, TRACES, needs_data
 
 
 def row(text, label):

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from calibrate.in_process import chargeend
 from calibrate.made_up import write_log
-from harness import DATA, ROOT, TRACES, chargeend, needs_data
+from harness import DATA, ROOT, TRACES, needs_data
 from packs import pack_n
 
 
