@@ -34,7 +34,10 @@ def test_a_record_that_the_gauge_cannot_read_gives_way_to_the_older_one_or_to_th
 def test_the_state_of_another_pack_is_dropped_with_a_message_that_a_late_host_also_gets():
     rig = Rig()
     rig.command(b"#soc 11")
-    rig.config["capacity_mah"] = 6000
+    rig.config = make_config(
+        {"chemistry": "lfp", "cells": 4, "capacity_mah": 60_000, "board": rig.config["board"]}
+    )
+    rig.pack.set(0, 3330, 3330, 250, 250)
     rig.reset()
     rig.run(3)
     rig.port.typed = b"#info\r"
@@ -54,6 +57,18 @@ def test_a_full_flash_is_reported_and_the_gauge_goes_on():
     assert abs(soc - rig.last("soc") - 500) < 10
     assert len(rig.notes()) == 2 and "could not be saved" in rig.notes()[0]
     assert rig.command(b"#soc 50").endswith("but it could not be saved")
+
+
+@under_micropython
+def test_a_heap_with_no_room_for_the_state_is_reported_and_the_readings_go_on():
+    rig = Rig()
+    rig.run(3)
+    rig.gauge.state = lambda: bytearray(10**8)
+    assert rig.command(b"#soc 50").endswith("but it could not be saved") and "heap" in rig.notes()[0]
+    assert (rig.last("soc"), rig.last("state")) == (5000, "")
+    del rig.gauge.state
+    rig.run(1.8)
+    assert rig.readings()[-1]["state"] or rig.readings()[-2]["state"]
 
 
 @under_micropython

@@ -77,11 +77,11 @@ def test_the_info_line_never_comes_without_the_standing_notes():
         rig.port.forget()
         rig.port.room = 0
         rig.firmware.telemetry.answer(True, "x" * padding)
-        rig.port.typed = b"#info\r" * 40  # more than the queue holds
-        rig.run(5)
+        rig.port.typed = b"#info\r" * 60  # more than the queue holds
+        rig.run(7)
         rig.port.room = 10**9
         rig.run(3)
-        assert 0 < len(rig.lines("I")) == len(rig.notes()) < 40
+        assert 0 < len(rig.lines("I")) == len(rig.notes()) < 60
 
 
 @under_micropython
@@ -118,11 +118,10 @@ def test_a_total_of_two_words_is_sent_as_one_number():
 
 
 @under_micropython
-def test_a_state_of_1500_bytes_fits_the_queue_and_the_gauges_is_no_larger():
+def test_the_queue_widens_for_a_state_that_has_grown():
     rig = Rig()
     rig.run(3)
-    assert len(rig.gauge.state()) <= 1500
     rig.firmware.sensing.front_end.cells_mv += [None] * 28
-    rig.gauge.state, rig.port.typed = lambda: bytes(1500), b"#state\r"
-    rig.run(3)
-    assert "A" * 2000 in [reading["state"] for reading in rig.readings()]
+    rig.gauge.state, rig.port.typed = lambda: bytes(4500), b"#state\r"
+    rig.run(5)
+    assert "A" * 6000 in [reading["state"] for reading in rig.readings()]

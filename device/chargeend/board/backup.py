@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .keeper import Keeper
 
 _PIECE_BYTES = const(192)  # in base64, that fits an answer
-_MOST_BYTES = const(4096)  # several times any record, so that a host cannot fill the heap
+_MOST_BYTES = const(8192)  # several times any record, so that a host cannot fill the heap
 
 
 def transfer(words: "list[str]", keeper: "Keeper") -> "tuple[str, bool]":

@@ -8,9 +8,9 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-_QUEUE_BYTES = const(3072)  # a reading that carries the gauge's state, and a few plain ones behind it
+_QUEUE_BYTES = const(1536)  # a few plain readings, until `widen` adds room for the gauge's state
 _WRITE_BYTES = const(64)  # one USB packet, which a port waits for at most once
-_WRITES_PER_PASS = const(4)  # 22 ms of a 115200 baud UART
+_WRITES_PER_PASS = const(8)  # 44 ms of a 115200 baud UART
 _STALL_MS = const(250)  # a USB port that nobody reads gives a write up after 500 ms
 _REST_MS = const(30_000)  # after that, unless the host speaks: a host that only listens must get lines too
 _COMMAND_BYTES = const(128)
@@ -36,12 +36,16 @@ class Console:
         self.queue = bytearray(_QUEUE_BYTES)
         self.size = self._sent = self._kept = 0
 
+    def widen(self, queue_bytes: int) -> None:
+        if queue_bytes > len(self.queue):
+            self.queue.extend(bytes(queue_bytes - len(self.queue)))
+
     def make_room(self, needed_bytes: int) -> bool:
         """Whether that much fits, once what was sent has made way. Its last byte stays, for `is_heard`."""
-        if self.size + needed_bytes > _QUEUE_BYTES and (gone := self._sent - 1) > 0:
+        if self.size + needed_bytes > len(self.queue) and (gone := self._sent - 1) > 0:
             self.queue[: self.size - gone] = memoryview(self.queue)[gone : self.size]
             self.size, self._sent, self._kept = self.size - gone, 1, max(self._kept - gone, 0)
-        return bool(self.size + needed_bytes <= _QUEUE_BYTES)
+        return bool(self.size + needed_bytes <= len(self.queue))
 
     def keep(self) -> None:
         """What is queued now is said but once, so it waits for a host however long that takes."""

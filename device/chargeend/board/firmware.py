@@ -165,8 +165,9 @@ class Firmware:
         self._is_save_due = False
         try:
             self.keeper.save()
-        except OSError as error:
-            self.telemetry.note("the state could not be saved (%s); is the flash full?" % error)
+        except (OSError, MemoryError) as error:
+            full = "flash" if isinstance(error, OSError) else "heap"
+            self.telemetry.note("the state could not be saved (%s); is the %s full?" % (error, full))
             return False
         return True
 

@@ -60,6 +60,9 @@ def main(on_reading: "OnReading | None" = None) -> None:
         failure = _NO_MEMORY
     else:
         _run_until_stopped(firmware, watched)
+    if failure == _NO_MEMORY:  # leave the REPL some
+        for name in [name for name in sys.modules if name.startswith("chargeend") and name != __name__]:
+            del sys.modules[name]
     if failure:
         gc.collect()
         print("chargeend: cannot start:", failure)
@@ -112,7 +115,7 @@ def _run(firmware: "Firmware", watched: bool) -> None:
     try:
         while not firmware.has_stepped:  # what fails at every start must not become a reset loop
             firmware.run_pass()
-        firmware.gauge.state()  # every save needs that much heap, so a lack of it shows now
+        firmware.telemetry.fit_state(firmware.gauge)  # now, so that a lack of heap shows at the start
         is_started = True
         if watched:
             _watchdog.arm()

@@ -65,8 +65,7 @@ class Telemetry:
         self._add_up_to_cells(sample, gauge, sensing, blocked)
         _print_cells(sensing.front_end.cells_mv, line.file)
         if with_state:
-            line.binary(gauge.state())
-            self.state_wanted = False
+            self._add_state(gauge)
         print(
             "",
             gauge.least_soc,
@@ -83,6 +82,12 @@ class Telemetry:
             file=line.file,
         )
         line.end()
+
+    def fit_state(self, gauge: "Gauge") -> bytes:
+        """The gauge's state, once the queue can hold a reading that carries it."""
+        state = gauge.state()
+        self._console.widen(len(state) * 4 // 3 + _READING_BYTES + _SPARE_BYTES)
+        return state
 
     def info(self, config: "Config", period_ms: int, notes: "list[str]", board_id: str = "") -> None:
         """Sent with all its notes or not at all, since a host stops asking once it has the I line."""
@@ -146,6 +151,14 @@ class Telemetry:
             end=",",
             file=self._line.file,
         )
+
+    def _add_state(self, gauge: "Gauge") -> None:
+        try:
+            state = self.fit_state(gauge)
+        except MemoryError:  # the reading matters more; the next one tries again
+            return
+        self._line.binary(state)
+        self.state_wanted = False
 
     def _add_history(self, history: "History") -> None:
         self._history_in_ms = _HISTORY_EVERY_MS
