@@ -33,6 +33,22 @@ from harness import ROOT, chargeend, needs_unix_port
 pytestmark = needs_unix_port
 
 SLEEP = "import time, machine; time.sleep(30); "  # the watchdog allows 8 s
+CHOP_HEAP = """
+import gc
+blocks = [None] * 200  # enough to fill a board's heap, and not a computer's
+gc.collect()
+try:
+    for index in range(200):
+        blocks[index] = bytes(2000)
+except MemoryError:
+    for index in range(200):
+        if index % 3:
+            blocks[index] = None
+try:
+    bytes(7000)
+except MemoryError:
+    print("chopped")
+"""
 HOOKED_MAIN = """# chargeend: with a hook
 from chargeend.board.startup import main
 from chargeend.frontends import ntc
@@ -110,10 +126,9 @@ def test_what_will_be_dropped_is_said_first_and_a_copy_brings_it_back(bench, dep
     assert "SOC 54.32 %" in watch(bench.port, "--restore", copy)
 
 
-def test_a_deploy_after_plain_mpremote_fits_in_a_picos_heap_and_removes_unneeded_modules(bench):
+def test_a_deploy_after_plain_mpremote_needs_no_long_run_of_heap_and_removes_unneeded_modules(bench):
     write_files(make_bundle(read_board_config(bench.config), whole=True), bench.flash)
-    free_bytes = int(mpremote(bench.port, "exec", "import gc; gc.collect(); print(gc.mem_free())"))
-    assert 180_000 < free_bytes < 240_000
+    assert "chopped" in mpremote(bench.port, "exec", CHOP_HEAP)
     shown = deploy(bench.config, bench.port)
     assert "Removing" in shown and "The board is gauging" in shown
     package = bench.flash / "lib" / "chargeend"
