@@ -14,9 +14,13 @@ __all__ = ("AC", "DC", "IDLE", "ConfigError", "Corrector", "Gauge", "Sample", "l
 
 
 def __getattr__(name: str) -> "type[Gauge]":
-    """Gauge loads on first use, so that a bare Corrector does not pay for it."""
-    if name != "Gauge":
-        raise AttributeError(name)
-    from .gauge import Gauge
+    """Gauge loads on first use, and the config's code again if the firmware has unloaded it."""
+    if name == "Gauge":
+        from .gauge import Gauge
 
-    return Gauge
+        return Gauge
+    if name not in __all__:
+        raise AttributeError(name)
+    from . import config
+
+    return getattr(config, name)  # type: ignore[no-any-return]

@@ -6,27 +6,30 @@ from .units import FULL_PPM, clamp, const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
-
     from .config import Config
+    from .corridor.method import CorridorMethod
+    from .paper import PaperMethod
     from .sample import Sample
 
 _JUMP_PPM = const(15_000)  # more than a baseline that counts in whole percent moves at once
+
+
+def _make_method(config: "Config", readings: Readings) -> "CorridorMethod | PaperMethod":
+    """Only the configured one is loaded."""
+    if config["method"] == "corridor":
+        from .corridor.method import CorridorMethod
+
+        return CorridorMethod(config, readings)
+    from .paper import PaperMethod
+
+    return PaperMethod(config, readings)
 
 
 class Corrector:
     def __init__(self, config: "Config") -> None:
         self.readings = Readings(config)
         self.counter = CoulombCounter(config)
-        self.method: Any  # only the configured one is loaded
-        if config["method"] == "corridor":
-            from .corridor import CorridorMethod
-
-            self.method = CorridorMethod(config, self.readings)
-        else:
-            from .paper import PaperMethod
-
-            self.method = PaperMethod(config, self.readings)
+        self.method = _make_method(config, self.readings)
         self._baseline_ppm = -FULL_PPM
         self._shown_ppm = -FULL_PPM
 

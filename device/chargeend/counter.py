@@ -12,8 +12,6 @@ _PIECE_MS = const(120_000)
 class CoulombCounter:
     """Turns current and time into ppm of the capacity."""
 
-    SAVED = ("capacity_mah", "_rest_ma_ms", "_rest_ppm_mah")
-
     def __init__(self, config: "Config") -> None:
         self.capacity_mah: int = config["capacity_mah"]
         self._efficiency_pct: int = config["charge_efficiency_pct"]

@@ -1,69 +1,59 @@
-"""A coulomb counter plus a Corrector."""
+"""A coulomb counter, and the method that keeps it right."""
 
-from .corrector import Corrector
+from .counter import CoulombCounter
 from .ocv import OcvCurve
-from .units import FULL_PPM, clamp, const
+from .readings import Readings
+from .units import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
-
     from .config import Config
+    from .pack import Pack
+    from .paper.baseline import Baseline
     from .sample import Sample
+    from .state import Writer
+    from .tracking import Tracker
+
+_ANCHORED = const(1500)  # the widest range that vouches for the SOC
+
+
+def _make_method(config: "Config", readings: Readings, counter: CoulombCounter) -> "Tracker | Baseline":
+    """Only the configured one is loaded."""
+    if config["method"] == "corridor":
+        from .tracking import Tracker
+
+        return Tracker(config, readings, counter)
+    from .paper.baseline import Baseline
+
+    return Baseline(config, readings)
 
 
 class Gauge:
     """Every SOC here is in hundredths of a percent, 0..10000."""
 
-    SAVED = ("_counter", "_readings", "_started", "_baseline_ppm", "_method", "_learner")
-
     def __init__(self, config: "Config", soc: "int | None" = None, state: "bytes | None" = None) -> None:
         """Start at `soc`; without it, go on from `state`; without that, guess from the first voltage."""
         self._config = config
-        corrector = Corrector(config)
-        self._readings, self._counter, self._method = corrector.readings, corrector.counter, corrector.method
+        self._readings, self._counter = Readings(config), CoulombCounter(config)
+        self._method = _make_method(config, self._readings, self._counter)
         self._ocv = OcvCurve(config)
-        self._baseline_ppm = self._method.soc_ppm = FULL_PPM // 2
         self._started = False
-        self._learner: Any = None
-        self._jump_mv = config["full_mv"]  # the paper's baseline jumps to 100 % here
-        if config["method"] == "corridor":
-            from .learning import Learner
-
-            self._jump_mv = 0
-            self._learner = self._method.observer = Learner(config, corrector, self._ocv)
+        self._writer: Writer | None = None
         self.notice: str | None = None  # why part of `state` was dropped
         if state is not None:
-            from .state import restore
+            from .state.reader import restore
 
-            self.notice = restore(state, self, config)
+            self._started, self.notice = restore(state, config, self._method, self._counter)
         if soc is not None:
             self.set_soc(soc)
 
     def step(self, sample: "Sample") -> int:
         """Take one sample and return the SOC."""
-        readings, method = self._readings, self._method
+        readings = self._readings
         readings.take(sample)
         if not self._started:
             self._guess()
-        counted_ppm = self._counter.count(readings.current_ma, readings.dt_ms)
-        if self._jump_mv:
-            self._step_paper(counted_ppm)
-        else:
-            method.step(counted_ppm, counted_ppm, 0)
-            ppm = self._baseline_ppm + counted_ppm if method.active else method.soc_ppm
-            self._baseline_ppm = ppm if 0 <= ppm <= FULL_PPM else clamp(ppm, 0, FULL_PPM)
-        return (method.soc_ppm + 50) // 100
-
-    def _step_paper(self, counted_ppm: int) -> None:
-        method = self._method
-        self._baseline_ppm = clamp(self._baseline_ppm + counted_ppm, 0, FULL_PPM)
-        kept_ppm = clamp(method.soc_ppm + counted_ppm, 0, FULL_PPM)
-        if self._readings.v_max_mv >= self._jump_mv:
-            self._baseline_ppm = kept_ppm = FULL_PPM
-        method.step(counted_ppm, counted_ppm, self._baseline_ppm)
-        if not method.active:  # a correction that ends is written into the counter
-            self._baseline_ppm = method.soc_ppm = kept_ppm
+        return (self._method.step(self._counter.count(readings.current_ma, readings.dt_ms)) + 50) // 100
 
     def _guess(self) -> None:
         """A first SOC, from the weakest cell's voltage less the drop that the current causes."""
@@ -76,80 +66,91 @@ class Gauge:
     def set_soc(self, soc: int) -> None:
         if type(soc) is not int or not 0 <= soc <= 10000:
             raise ValueError("soc is %r; expected 0..10000, in hundredths of a percent" % (soc,))
-        self._method.soc_ppm = soc * 100
+        self._method.start(soc * 100, False)
         self._started = True
-        self.interrupt()
 
     def interrupt(self) -> None:
-        """Say that time passed unseen, as in a reset: what was corrected stays, and no count spans it."""
-        self._baseline_ppm = self._method.soc_ppm
-        self._method.stop()
-        if self._learner:
-            self._learner.interrupt()
+        """Say that time passed unseen, as in a reset: the SOC stays unless the voltage rules it out."""
+        self._method.start(self._method.mixer.soc_ppm, True)
 
     def forget(self) -> None:
         """Drop all that was learned."""
-        if self._learner:
-            self._learner.forget()
+        self._method.forget()
+        self._writer = None
 
     def state(self) -> bytes:
         """All that the gauge holds; Gauge(config, state=...) goes on from it exactly."""
-        from .state import save
+        if not self._writer:
+            from .state import Writer
 
-        return save(self, self._config)
+            self._writer = Writer(self._config, self._method, self._counter)
+        return self._writer.write(self._started)
 
     def time_to_full_s(self) -> "int | None":
-        """None unless the corridor method is charging and knows how far there is to go."""
-        return self._learner and self._learner.time_to_full.seconds()
+        """None unless the corridor method is charging."""
+        return self._method.time_to_full_s()
 
     def time_to_empty_s(self) -> "int | None":
-        current_ma = self._readings.current_ma
-        return self.capacity_mah // 100 * (self.soc // 10) // -current_ma * 360 if current_ma < 0 else None
-
-    warnings = ended_mv = ended_ma = 0
-
-    @property
-    def least_soc(self) -> int:
-        return max(0, self.soc - 500) if self.anchored else 0
-
-    @property
-    def most_soc(self) -> int:
-        return min(10000, self.soc + 500) if self.anchored else 10000
-
-    @property
-    def full_mv(self) -> int:
-        return self._config["full_mv"]
-
-    @property
-    def tail_ma(self) -> int:
-        return self._config["tail_ma"]
+        """At the recent mean load; None unless the corridor method is discharging."""
+        return self._method.time_to_empty_s()
 
     @property
     def soc(self) -> int:
-        return (self._method.soc_ppm + 50) // 100
+        return (self._method.mixer.soc_ppm + 50) // 100
+
+    @property
+    def least_soc(self) -> int:
+        return (self._method.least_soc_ppm() + 50) // 100
+
+    @property
+    def most_soc(self) -> int:
+        return (self._method.most_soc_ppm() + 50) // 100
+
+    @property
+    def anchored(self) -> bool:
+        """Whether the range is narrow enough to vouch for the SOC; else that is a guess."""
+        return self.most_soc - self.least_soc <= _ANCHORED
 
     @property
     def baseline(self) -> int:
         """The count alone, since the last correction ended."""
-        return (self._baseline_ppm + 50) // 100
+        return (self._method.mixer.baseline_ppm() + 50) // 100
 
     @property
     def correcting(self) -> bool:
-        return bool(self._method.active)
+        return bool(self._method.mixer.correcting())
 
     @property
     def full(self) -> bool:
-        return bool(self._method.detector.full if self._learner else self.baseline == 10000)
+        return bool(self._method.mixer.full)
 
     @property
     def imbalanced(self) -> bool:
-        """Whether the cells were more than imbalance_mv apart when the highest was last at full_mv."""
-        return bool(self._learner and self._method.detector.imbalanced)
+        """Whether the cells were more than imbalance_mv apart when the highest was last at the set point."""
+        return bool(self._method.imbalanced())
 
     @property
-    def anchored(self) -> bool:
-        """Whether a recent full charge or telling rest voltage vouches for the SOC; else it is a guess."""
-        return bool(self._learner and self._learner.anchored_s)
+    def warnings(self) -> int:
+        """The bits of chargeend.warnings."""
+        return self._method.warnings()
+
+    @property
+    def ended_mv(self) -> int:
+        """With ended_ma: how the last taper ended, or 0."""
+        return self._method.charger().ended_mv
+
+    @property
+    def ended_ma(self) -> int:
+        return self._method.charger().ended_ma
+
+    @property
+    def full_mv(self) -> int:
+        """With tail_ma: the charger that was last used, as learned."""
+        return self._method.charger().full_mv
+
+    @property
+    def tail_ma(self) -> int:
+        return self._method.charger().tail_ma
 
     @property
     def bad_readings(self) -> int:
@@ -161,7 +162,7 @@ class Gauge:
 
     @property
     def health_pct(self) -> int:
-        rated_mah = self._config["capacity_mah"]
+        rated_mah: int = self._config["capacity_mah"]
         return (self.capacity_mah * 100 + rated_mah // 2) // rated_mah
 
     @property
@@ -170,4 +171,9 @@ class Gauge:
 
     @property
     def charges_learned(self) -> int:
-        return self._learner.charges if self._learner else 0
+        return self._method.pack.charges if self._method.pack else 0
+
+    @property
+    def pack(self) -> "Pack | None":
+        """All that is known of the pack, to look at; None unless the method is corridor."""
+        return self._method.pack

@@ -1,4 +1,4 @@
-"""The open-circuit voltage curve."""
+"""The chemistry's open-circuit voltage curve."""
 
 from .units import FULL_PPM, const, interpolate
 
@@ -8,16 +8,19 @@ if TYPE_CHECKING:
 
 
 class OcvCurve:
-    """Rest voltage against SOC, scaled so that a pack charged to full_mv is at 100 %."""
+    """Rest voltage against SOC, scaled so that a pack charged to the set point is at 100 %."""
 
     def __init__(self, config: "Config") -> None:
-        self._mv: list[int] = config["ocv_mv"]
-        permille = [10 * pct for pct in config["ocv_pct"]]
-        full = max(400, interpolate(config["full_mv"] - config["tolerance_mv"], self._mv, permille))
-        self._ppm = [point * 100_000 // full * 10 for point in permille]
+        self._mv: tuple[int, ...] = tuple(config["ocv_mv"])
+        self._permille = tuple(10 * pct for pct in config["ocv_pct"])
+        self._ppm = list(self._permille)
+        self.end_at(config["full_mv"] - config["tolerance_mv"])
+
+    def end_at(self, voltage_mv: int) -> None:
+        full = max(400, interpolate(voltage_mv, self._mv, self._permille))
+        for point in range(len(self._mv)):
+            self._ppm[point] = self._permille[point] * 100_000 // full * 10
 
     def soc_ppm(self, voltage_mv: int) -> int:
-        return min(FULL_PPM, interpolate(voltage_mv, self._mv, self._ppm))
-
-    def voltage_mv(self, soc_ppm: int) -> int:
-        return interpolate(soc_ppm, self._ppm, self._mv)
+        ppm = interpolate(voltage_mv, self._mv, self._ppm)
+        return ppm if ppm < FULL_PPM else FULL_PPM

@@ -11,8 +11,6 @@ if TYPE_CHECKING:
 class Readings:
     """The latest sample, cleaned: a missing or impossible voltage or current is 0, a temperature is held."""
 
-    SAVED = ("offset_ma", "t_min_dc", "t_max_dc", "bad_readings")
-
     def __init__(self, config: "Config") -> None:
         self._low_mv = config["full_mv"] // 4
         self._high_mv = config["full_mv"] + 700
@@ -37,16 +35,15 @@ class Readings:
         self.v_max_mv = value if value and low_mv < value < high_mv else self._reject(value)
         value = sample.v_min_mv
         self.v_min_mv = value if value and low_mv < value < high_mv else self._reject(value)
-        value = sample.t_min_dc
+        if sample.t_min_dc != self.t_min_dc:
+            self.t_min_dc = self._temperature_dc(sample.t_min_dc, self.t_min_dc)
+        if sample.t_max_dc != self.t_max_dc:
+            self.t_max_dc = self._temperature_dc(sample.t_max_dc, self.t_max_dc)
+
+    def _temperature_dc(self, value: "int | None", held_dc: int) -> int:
         if value is not None and -400 < value <= 1000:  # -40 °C is what an open sensor reads
-            self.t_min_dc = value
-        else:
-            self._reject(value)
-        value = sample.t_max_dc
-        if value is not None and -400 < value <= 1000:
-            self.t_max_dc = value
-        else:
-            self._reject(value)
+            return value
+        return self._reject(value) or held_dc
 
     def _reject(self, value: "int | None") -> int:
         if value is not None and self.bad_readings < 1_000_000_000:

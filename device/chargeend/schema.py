@@ -19,6 +19,11 @@ class ConfigError(ValueError):
     """A config that cannot be used. The message says where, what, and what was expected."""
 
 
+def typed(config: "dict[str, Any]", key: str) -> bool:
+    """Whether the user gave `full_mv` or `tail_ma`. If not, the config holds a guess."""
+    return bool(config["guessed"].get(key) != config[key])
+
+
 def check(value: "Any", rule: "Any", source: str, key: str = "") -> None:
     """Raise ConfigError unless `value`, found at `key` in the file `source`, follows `rule`."""
     kind = type(rule)
@@ -33,7 +38,7 @@ def check(value: "Any", rule: "Any", source: str, key: str = "") -> None:
         for name in value if good else ():
             inner = key + "." + name if key else name
             if name not in rule:
-                from .messages import unknown_key
+                from .config.messages import unknown_key
 
                 raise ConfigError(unknown_key(source, inner, rule))
             check(value[name], rule[name], source, inner)
@@ -45,6 +50,6 @@ def check(value: "Any", rule: "Any", source: str, key: str = "") -> None:
 
 def refuse(value: "Any", rule: "Any", source: str, key: str) -> "NoReturn":
     """Raise the ConfigError for a value that breaks `rule`, which may also be a phrase."""
-    from .messages import bad_value  # wording costs heap, so only a bad config loads it
+    from .config.messages import bad_value  # wording costs heap, so only a bad config loads it
 
     raise ConfigError(bad_value(source, key, value, rule))

@@ -11,6 +11,19 @@ def const(value: int) -> int:
     return value
 
 
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Protocol
+
+    class Bounds(Protocol):
+        """The charge below full, as a witness or the range has it."""
+
+        least_ppm: int
+        likely_ppm: int
+        most_ppm: int
+
+
 def clamp(value: int, low: int, high: int) -> int:
     return low if value < low else high if value > high else value
 
@@ -26,11 +39,16 @@ def ratio_ppm(part: int, whole: int) -> int:
     return part * 100 // whole * 10000 + rest // whole * 100 + rest % whole * 100 // whole
 
 
-def interpolate(x: int, xs: "list[int]", ys: "list[int]") -> int:
+def follow(value: int, target: int, dt_s: int, lag_s: int) -> int:
+    """One step of a low-pass filter. The two values are at most 4e6 apart."""
+    return target + ((value - target) * (lag_s * 256 // (lag_s + dt_s)) + 128 >> 8)
+
+
+def interpolate(x: int, xs: "Sequence[int]", ys: "Sequence[int]") -> int:
     """The line through (xs, ys) at x, flat outside. xs never falls; neighbours differ by under 4e6."""
     if x > xs[-1]:
         return ys[-1]
-    above = 0
+    above = len(xs) // 2 if xs[len(xs) // 2] < x else 0
     while xs[above] < x:
         above += 1
     if not above:

@@ -66,6 +66,7 @@ def pack(driver, cells=4, extras=False, front_end=(), board=(), **keys):
 PACKS = {driver: pack(driver) for driver in DRIVERS} | {
     "bq769x0 with all": pack("bq769x0", extras=True, front_end=LIMITS, method="paper"),
     "bq769x2 with limits": pack("bq769x2", front_end=LIMITS, board={"history": False}, method="counter"),
+    "LFP": pack("ina219", 1) | {"chemistry": "lfp", "full_mv": 3600},
     "ADC pins": pack("analog", 1, front_end=ON_ADC_PINS),
     "ADS1115 alone": pack(
         "analog", front_end={"thermistors": [{"address": 0x49, "input": 0}]}, chemistry="lfp"

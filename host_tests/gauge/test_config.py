@@ -6,7 +6,7 @@ import re
 import pytest
 
 from chargeend import ConfigError, load_config, make_config
-from chargeend.config import config_rules
+from chargeend.config import config_rules, typed
 from chargeend.presets import CHEMISTRIES, preset
 from harness import ROOT, run_micropython
 
@@ -28,7 +28,9 @@ except ConfigError as error:
         ({"full_mv": 4.5}, "full_mv is 4.5; expected a whole number, 1800..4600"),
         ({"capacity_mah": "3000"}, 'capacity_mah is "3000"; expected a whole number, 50..2000000'),
         ({"capacity_mah": True}, "capacity_mah is true; expected a whole number"),
-        ({"tail_ma": None}, "tail_ma is missing; expected"),
+        ({"capacity_mah": None}, "capacity_mah is missing; expected"),
+        ({"empty_mv": 3900}, "empty_mv is 3900; expected 1000..3780, in millivolts"),
+        ({"cells\x1b[2J": 4}, "unknown key cells\\u001b[2J; did you mean cells?"),
         ({"tail_ma": 3001}, "tail_ma is 3001; expected 1..3000, in milliamperes"),
         ({"chemistry": "lipo"}, 'chemistry is "lipo"; expected one of'),
         ({"learning": 1}, "learning is 1; expected true or false"),
@@ -74,6 +76,23 @@ def test_the_users_keys_beat_the_preset_and_are_left_as_they_were():
         4000,
     )
     assert json.dumps(settings) == before
+
+
+def test_capitals_and_whole_floats_are_accepted(tmp_path):
+    loose = {"chemistry": "NMC", "capacity_mah": 3000.0, "method": "Paper", "taper_s": [5e2, 3e3]}
+    strict = {"chemistry": "nmc", "capacity_mah": 3000, "method": "paper", "taper_s": [500, 3000]}
+    assert json.dumps(make_config(loose)) == json.dumps(make_config(strict))
+    (tmp_path / "pack.json").write_text(json.dumps(loose))
+    assert run_micropython(LOAD, tmp_path / "pack.json") == ""
+
+
+def test_a_charger_that_is_not_typed_is_guessed_and_stays_a_guess_in_a_completed_config():
+    config = make_config(make_config({"chemistry": "lfp", "capacity_mah": 100_000}))
+    assert (config["full_mv"], config["tail_ma"]) == (3600, 5000)
+    assert not typed(config, "full_mv") and not typed(config, "tail_ma")
+    assert typed(make_config(config | {"tail_ma": 2000}), "tail_ma") and typed(
+        make_config(FOUR_KEYS), "full_mv"
+    )
 
 
 def documented():

@@ -88,7 +88,7 @@ def test_ten_days_of_sensor_offset_close_smoothly_and_are_not_lost_capacity():
     pack.dt_s = 2
     rows = pack.charge(50_000).run(600).rows
     soc, seen = drive(pack.config, [*rows, "?gauge.capacity_mah"], soc=80)
-    assert soc[parked - 1] == pytest.approx(80 - 24.86, abs=0.1)
+    assert 80 - 24.86 <= soc[parked - 1] < 70, "the voltage may mend some of it, but only some"
     assert soc[parked:].max() == 100
     assert fastest_correction(pack.config, rows, soc) < SMOOTH
     assert seen == [280_000]

@@ -42,14 +42,16 @@ def test_the_corridor_follows_a_resistance_that_grows_with_age():
 
 def test_ac_and_dc_are_learned_apart():
     dc_lesson = [row._replace(mode=DC) if getattr(row, "mode", 0) == AC else row for row in lesson()]
-    assert exam(dc_lesson) == (exam([])[0], 1)
+    error, taught = exam(dc_lesson)
+    assert taught == 1 and error > 8 > 2 > exam(lesson())[0]
 
 
 def test_an_unfinished_short_or_interrupted_charge_teaches_nothing():
     unfinished = pack_n(soc=20, dt_s=10).charge(2500, until_ma=800).run(600).rows
     whole = lesson()
     for rows in (unfinished, lesson(soc=90), [*whole[:-160], "gauge.interrupt()", *whole[-160:]]):
-        assert exam(rows) == exam([])
+        error, taught = exam(rows)
+        assert taught == 0 and error > 8
 
 
 def test_one_odd_charge_cannot_spoil_what_is_known_but_a_lasting_change_is_followed():

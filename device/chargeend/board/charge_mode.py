@@ -1,7 +1,7 @@
 """Whether a charger is connected, and of which kind: from one pin, from two, or from the current."""
 
-from ..config import typed
 from ..sample import AC, DC, IDLE
+from ..schema import typed
 from ..units import const
 
 TYPE_CHECKING = const(False)

@@ -1,74 +1,73 @@
 """Where the charge stands: flowing, at the charger's set point, or full."""
 
-from ..units import const, scale
+from ..units import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ..config import Config
     from ..readings import Readings
+    from ..window import Window
+    from .charger import Charger
 
-_FILTER_S = const(6)
-_SPIKE_MV = const(60)
-_STILL_FULL_PPM = const(5000)
+_SPIKE_MV = const(60)  # a sharper rise is believed only if the next window agrees
 
 
 class Detector:
-    SAVED = ("current_ma", "taper_ma", "tapered", "full", "imbalanced", "_last_mv", "_drawn_ppm")
-
-    def __init__(self, config: "Config", readings: "Readings") -> None:
-        self._readings = readings
-        self._set_point_mv: int = config["full_mv"] - config["tolerance_mv"]
+    def __init__(self, config: "Config", readings: "Readings", window: "Window") -> None:
+        self._readings, self._window = readings, window
+        self._tolerance_mv: int = config["tolerance_mv"]
         self._imbalance_mv: int = config["imbalance_mv"]
-        self.tail_ma: int = config["tail_ma"]
-        self.full = False  # declared full, and next to nothing drawn since
-        self.filled = False  # declared full in the last window
         self.imbalanced = False
-        self._drawn_ppm = 0
-        self.reset()
+        self.stop()
 
-    def reset(self) -> None:
+    def stop(self) -> None:
         self.voltage_mv = self.current_ma = 0  # the window's means; 0 unless a charge is flowing
-        self._last_mv = self._before_ma = 0
-        self.taper_ma = 0  # the filtered current; 0 unless the charger holds its set point
-        self.tapered = False  # the set point was reached in this charge
+        self.held_mv = self.held_ma = 0  # the same, while a charger holds the voltage
+        self.taper_ma = 0  # held_ma, if that voltage is the set point's
+        self.ended_ma = 0  # for one window: the current at which the charger let go of held_mv
+        self.trickling = False  # under the tail but not at the set point, as beneath a cloud
+        self._last_mv = self._before_ma = self._still_mv = self._still_ma = 0
 
-    def review(self, voltage_mv: int, current_ma: int, dt_ms: int) -> None:
-        """Take a window's means."""
-        readings = self._readings
+    def review(self, charger: "Charger") -> None:
+        window, was_held_ma = self._window, self.held_ma
+        voltage_mv, current_ma = window.v_max_mv, window.current_ma
         self._before_ma = self.taper_ma
-        if current_ma * 8 <= self.tail_ma:  # a rest, or a cut by the protection: that is no taper
-            voltage_mv = current_ma = self.taper_ma = 0
-        elif readings.mode and readings.current_ma * 8 <= self.tail_ma:  # the cut may be inside this window
-            voltage_mv = 0
+        if not window.mode or min(current_ma, self._readings.current_ma) * 8 <= charger.tail_ma:
+            # A rest, or a cut by the protection: that is no taper.
+            voltage_mv = current_ma = self.held_ma = self.taper_ma = 0
+            if not window.mode:
+                self._still_mv = self._last_mv = 0
+        elif voltage_mv > self._last_mv + _SPIKE_MV:
+            self._last_mv, voltage_mv = voltage_mv, 0
         elif voltage_mv:
-            rise_mv, self._last_mv = voltage_mv - self._last_mv, voltage_mv
-            if rise_mv > _SPIKE_MV:  # believed only if the next window agrees
-                voltage_mv = 0
-            elif voltage_mv >= self._set_point_mv:
-                self._hold_set_point(current_ma, dt_ms)
-            else:
-                self.taper_ma = 0
+            self._last_mv = voltage_mv
+            self._find_hold(voltage_mv, current_ma, charger.full_mv)
         self.voltage_mv, self.current_ma = voltage_mv, current_ma
+        self.trickling = 0 < current_ma <= charger.tail_ma and not self.taper_ma
+        self.ended_ma = 0
+        if was_held_ma and not self.held_ma:  # the last sample is more recent than the mean, but noisier
+            self.ended_ma = max(min(window.last_ma, was_held_ma), was_held_ma * 3 // 4, current_ma)
 
-    def judge_full(self, counted_ppm: int) -> None:
-        tail_ma = self.tail_ma
-        if self.taper_ma and self._readings.mode:
-            # Two windows must agree. The tenth allows for the filter's lag behind a charger that stops.
-            self.filled = 0 < self._before_ma <= 2 * tail_ma and self.taper_ma * 10 <= tail_ma * 11
-        else:
-            # The charger has left its set point. Close to the tail, as on a timer, that is full too.
-            last_ma = self.taper_ma or self._before_ma
-            self.filled = last_ma > 0 and max(last_ma, self.current_ma) * 2 <= tail_ma * 3
-        if self.filled:
-            self.full, self._drawn_ppm = True, 0
-        elif self.full:
-            self._drawn_ppm = max(0, self._drawn_ppm - counted_ppm)
-            self.full = self._drawn_ppm < _STILL_FULL_PPM
+    def finds_full(self, charger: "Charger") -> bool:
+        tail_ma = charger.tail_ma
+        if self.taper_ma:  # two windows must agree; the tenth allows for a charger that stops at the tail
+            return 0 < self._before_ma <= 2 * tail_ma and self.taper_ma * 10 <= tail_ma * 11
+        # To leave the set point close to the tail, as on a timer, is full too.
+        return 0 < self.ended_ma * 2 <= tail_ma * 3 and same_set_point(self.held_mv, charger.full_mv)
 
-    def _hold_set_point(self, current_ma: int, dt_ms: int) -> None:
-        lag_ma = scale((self.taper_ma or current_ma) - current_ma, _FILTER_S, _FILTER_S + dt_ms // 1000)
-        self.taper_ma = current_ma + lag_ma
-        self.tapered = True
-        readings = self._readings
-        if readings.v_max_mv >= self._set_point_mv and readings.v_min_mv:
-            self.imbalanced = readings.v_max_mv - readings.v_min_mv > self._imbalance_mv
+    def _find_hold(self, voltage_mv: int, current_ma: int, full_mv: int) -> None:
+        """A charger holds full_mv, or any voltage that stands still while the current falls by a fifth."""
+        slack_mv = self._tolerance_mv if self.held_ma else self._tolerance_mv // 2
+        if abs(voltage_mv - self._still_mv) > slack_mv or current_ma > self._still_ma:
+            self._still_mv, self._still_ma = voltage_mv, current_ma
+        self.held_ma = self.taper_ma = 0
+        if voltage_mv >= full_mv - self._tolerance_mv or current_ma * 5 <= self._still_ma * 4:
+            self.held_mv, self.held_ma = voltage_mv, current_ma
+            if same_set_point(voltage_mv, full_mv):
+                self.taper_ma = current_ma
+                self.imbalanced = voltage_mv - self._window.v_min_mv > self._imbalance_mv
+
+
+def same_set_point(held_mv: int, full_mv: int) -> bool:
+    """Chargers and sensors are good to 1.5 %. A voltage further down is a charge limit."""
+    return held_mv * 200 >= full_mv * 197

@@ -1,77 +1,72 @@
 """The least, the likely and the most charge that is still to go."""
 
-from ..units import FULL_PPM, clamp, const, interpolate
-from .table import TO_GO_PPM, Table
+from ..units import FULL_PPM, clamp, const, follow
 from .taper import Taper
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ..config import Config
-    from ..readings import Readings
+    from ..ocv import OcvCurve
+    from ..window import Window
+    from .charger import Charger
     from .detector import Detector
 
-_SETTLE_MS = const(120_000)
+_SETTLE_S = const(120)  # after a rest the voltage is low, and overstates what is to go
+_LANDING_PPM = const(25_000)  # the curve is sure of this much, so a count that is too high lands softly
 
 
 class Estimator:
-    SAVED = ("least_ppm", "likely_ppm", "most_ppm", "_flowing_ms", "taper")
+    def __init__(self, config: "Config", window: "Window", detector: "Detector", ocv: "OcvCurve") -> None:
+        self._window, self._detector, self._ocv = window, detector, ocv
+        self._sensor_mv: int = config["tolerance_mv"] * 2 // 3  # the rest of the tolerance is for noise
+        self._lead_mv: int = config["imbalance_mv"] // 2
+        self._hysteresis_mv: int = config["hysteresis_mv"]
+        self._margin_ppm: int = config["margin_pct"] * 10000
+        self.taper = Taper(config, window)
+        self.headroom_uv = self.drop_uv = self.tail_uv = self._flowing_s = 0
+        self.least_ppm, self.likely_ppm, self.most_ppm = 0, 0, FULL_PPM
 
-    def __init__(self, config: "Config", readings: "Readings", detector: "Detector") -> None:
-        self._readings, self._detector = readings, detector
-        self._sensor_uv: int = config["tolerance_mv"] * 667  # the rest of the tolerance is for noise
-        self.taper = Taper(config)
-        self.tables = [Table(config, "ac"), Table(config, "dc")]
-        self.headroom_uv = self.drop_uv = 0  # of the last window with a voltage
-        self.reset()
-
-    def reset(self) -> None:
-        self.least_ppm = self.likely_ppm = self._flowing_ms = 0
-        self.most_ppm = FULL_PPM  # nothing is known
-        self.taper.reset()
-
-    def review(self, mode: int, dt_ms: int, counted_ppm: int) -> None:
-        detector, table = self._detector, self.tables[mode - 1]
-        if detector.voltage_mv:
-            self._read(table)
+    def review(self, charger: "Charger") -> None:
+        window, detector = self._window, self._detector
+        self.taper.measure(detector.taper_ma)
+        # One cell that runs ahead says little of the others.
+        ahead = detector.taper_ma > 2 * charger.tail_ma and window.v_max_mv - window.v_min_mv > self._lead_mv
+        if detector.voltage_mv and not ahead:
+            self._read(charger, detector)
+        elif detector.current_ma and not ahead and self.most_ppm < FULL_PPM:
+            # Between readings the count moves the corridor, and widens it.
+            self.least_ppm = max(0, self.least_ppm - window.counted_ppm * 9 // 8)
+            self.likely_ppm = max(0, self.likely_ppm - window.counted_ppm)
+            self.most_ppm = max(0, self.most_ppm - window.counted_ppm * 7 // 8)
         else:
-            self._carry(counted_ppm)
-        if not table.fitted:
-            self.taper.follow(detector.taper_ma, counted_ppm, self)
-        if not detector.current_ma:
-            self._flowing_ms = 0
-        elif self._flowing_ms < _SETTLE_MS:
-            self._flowing_ms += dt_ms
-        if self._flowing_ms < _SETTLE_MS:  # after a rest the voltage is low, and overstates what is to go
+            self.least_ppm, self.likely_ppm, self.most_ppm = 0, 0, FULL_PPM
+        self._flowing_s = min(self._flowing_s + window.dt_s, _SETTLE_S) if detector.current_ma else 0
+        if self._flowing_s < _SETTLE_S:
             self.least_ppm = 0
 
-    def _read(self, table: Table) -> None:
-        gap_uv = table.gap_uv(self._detector.voltage_mv)
-        self.drop_uv = table.drop_uv(self._detector.current_ma, self._readings.t_min_dc)
-        self.headroom_uv = max(0, gap_uv + self.drop_uv)
-        if gap_uv or table.fitted:
-            # Each unfamiliar degree doubts 2 % of the drop, and 1 mV of the voltage.
-            strange_dc = table.unfamiliar_dc(self._readings.t_min_dc)
-            doubt_uv = self._sensor_uv + 100 * strange_dc if gap_uv else 0
-            doubt_uv += abs(self.drop_uv) // 500 * strange_dc
-            self._look_up(table, doubt_uv)
-
-    def _carry(self, counted_ppm: int) -> None:
-        """Between readings the count moves the corridor, and widens it by an eighth."""
-        if self.most_ppm == FULL_PPM:
-            self.least_ppm = self.likely_ppm = 0
+    def _read(self, charger: "Charger", detector: "Detector") -> None:
+        self.tail_uv = -charger.drop_uv(0, self._window.t_min_dc)
+        drop_uv = charger.drop_uv(detector.current_ma, self._window.t_min_dc)
+        if drop_uv < self.drop_uv and self._flowing_s and not detector.taper_ma:  # the voltage lags a step
+            drop_uv = follow(self.drop_uv, drop_uv, self._window.dt_s, _SETTLE_S // 3)
+        self.drop_uv = drop_uv
+        self.headroom_uv = max(0, drop_uv + (0 if detector.taper_ma else charger.gap_uv(detector.voltage_mv)))
+        if charger.look_up(self, self._window.t_min_dc):
             return
-        doubt_ppm = abs(counted_ppm) // 8
-        self.least_ppm = clamp(self.least_ppm - counted_ppm - doubt_ppm, 0, FULL_PPM)
-        self.likely_ppm = clamp(self.likely_ppm - counted_ppm, 0, FULL_PPM)
-        self.most_ppm = clamp(self.most_ppm - counted_ppm + doubt_ppm, 0, FULL_PPM)
+        if detector.taper_ma:
+            self.taper.bound(self, detector.taper_ma - charger.tail_ma)
+        else:
+            self._read_curve(detector.voltage_mv, (drop_uv + self.tail_uv) // 1000)
 
-    def _look_up(self, table: Table, doubt_uv: int) -> None:
-        """Read each edge at a headroom moved outward by all that could make this reading wrong."""
-        miss_uv = table.drop_doubt_uv(self.headroom_uv, self.drop_uv)
-        edge_uv = self.headroom_uv - doubt_uv - (miss_uv // 2 if miss_uv > 0 else -miss_uv)
-        self.least_ppm = interpolate(edge_uv, table.headroom_uv, table.least_ppm)
-        edge_uv = self.headroom_uv + doubt_uv + (miss_uv if miss_uv > 0 else -miss_uv // 2)
-        self.most_ppm = interpolate(edge_uv, table.headroom_uv, table.most_ppm)
-        self.likely_ppm = interpolate(self.headroom_uv, table.headroom_uv, TO_GO_PPM)
-        if self.likely_ppm == FULL_PPM:  # beyond the table
-            self.likely_ppm = self.least_ppm
+    def _read_curve(self, voltage_mv: int, drop_mv: int) -> None:
+        """By the chemistry's curve. The drop may be half or twice the usual; hysteresis may be absent."""
+        voltage_mv -= drop_mv + self._hysteresis_mv
+        self.likely_ppm = self._to_go_ppm(voltage_mv)
+        self.most_ppm = self._to_go_ppm(voltage_mv - self._sensor_mv - drop_mv) * 9 // 8 + self._margin_ppm
+        self.most_ppm = min(self.most_ppm, FULL_PPM)
+        voltage_mv += self._sensor_mv + drop_mv // 2
+        least_ppm = self._to_go_ppm(voltage_mv + 2 * self._hysteresis_mv) * 7 // 8 - self._margin_ppm
+        self.least_ppm = clamp(self._to_go_ppm(voltage_mv), least_ppm, max(least_ppm, _LANDING_PPM))
+
+    def _to_go_ppm(self, voltage_mv: int) -> int:
+        return FULL_PPM - self._ocv.soc_ppm(voltage_mv)

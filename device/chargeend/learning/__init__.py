@@ -1,101 +1,116 @@
-"""What the gauge learns of its own pack. A bare Corrector never loads this package."""
+"""What the gauge learns of its own pack. It writes the Pack, and nothing else."""
 
-from ..corridor.table import Table
-from ..units import FULL_PPM, clamp, const
+from ..units import FULL_PPM, clamp, const, scale
+from ..warnings import CAPACITY_OFF_LABEL, CHARGES_END_SHORT, REVERSED_CURRENT
 from .capacity import Capacity
-from .lesson import Lesson
-from .record import Record
-from .rest import Rest
-from .time_to_full import TimeToFull
+from .charger import ChargerLesson
+from .corridor import CorridorLesson
+from .curve import CurveLesson
+from .offset import Offset
+from .response import Response
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ..config import Config
-    from ..corrector import Corrector
-    from ..ocv import OcvCurve
+    from ..corridor.detector import Detector
+    from ..corridor.estimator import Estimator
+    from ..corridor.table import Table
+    from ..load import Load
+    from ..pack import Pack
+    from ..units import Bounds
+    from ..window import Window
 
-_ANCHOR_S = const(5 * 86400)
-_PULL_PPM_PER_S = const(10)
-_AGREED_PPM = const(10_000)
+_PAUSED_S = const(120)  # a discharge that has paused for this long may be over
+_OFF_LABEL_PCT = const(30)  # more than a pack loses before it is worn out
+_OUTDATED_PERMILLE = const(50)  # curves are in shares of the capacity, so a larger change in that spoils them
 
 
 class Learner:
-    """Reviews each window of the corridor method. With learning off, only the anchor and the time to full."""
+    """With learning off, it only looks out for what to warn of."""
 
-    SAVED = ("charges", "anchored_s", "_tables", "_record", "_lesson", "_capacity", "_rest", "time_to_full")
+    def __init__(
+        self,
+        config: "Config",
+        pack: "Pack",
+        window: "Window",
+        load: "Load",
+        detector: "Detector",
+        corridor: "Estimator",
+    ) -> None:
+        self._pack, self._window, self._load, self._detector = pack, window, load, detector
+        self._learning: bool = config["learning"]
+        self._label_mah: int = config["capacity_mah"]
+        self._capacity = Capacity(config, pack)
+        self._offset = Offset(config, pack, window)
+        self._response = Response(config, pack, window, load)
+        self._curve = CurveLesson(pack, window, load)
+        self._endings = ChargerLesson(config, pack, window, detector)
+        self.corridors = CorridorLesson(config, pack, window, detector, corridor)
 
-    def __init__(self, config: "Config", corrector: "Corrector", ocv: "OcvCurve") -> None:
-        self._config, self._corrector = config, corrector
-        self._method = corrector.method
-        self._tables = self._method.estimator.tables
-        self._record = Record()
-        self._lesson = Lesson(self._record, self._tables)
-        self._capacity = Capacity(config, corrector)
-        self._rest = Rest(config, corrector, ocv)
-        self.time_to_full = TimeToFull(config, corrector)
-        self.charges = 0  # how many have taught the corridor
-        self.anchored_s = 0  # for how much longer the SOC counts as anchored
+    def watch_charger(self, charger: "Table") -> None:
+        self._endings.review(charger)
+        if self._detector.ended_ma:
+            self.corridors.check_ending(charger)
+
+    def count(self, doubt_ppm: int, soc_ppm: int) -> None:
+        """Every window. Near empty, a step in the current moves more than the resistance's drop."""
+        self._response.review(self._learning and soc_ppm > FULL_PPM // 10)
+        if self._learning:
+            self._offset.count(self._load.quiet_s > 0)
+            self._curve.count(doubt_ppm)
+            self._capacity.count(self._window.counted_ppm, doubt_ppm)
+            if not self._capacity.concluded and (self._detector.current_ma or self._load.quiet_s > _PAUSED_S):
+                self._measure(None, 0)
+
+    def witness(self, point: "Bounds", filled: bool) -> None:
+        """What an end, or the chemistry's curve, says. Neither rests on anything that was learned from it."""
+        if filled:
+            self._pack.short_endings = 0
+        if not self._learning or self._response.is_reversed():
+            return
+        if filled:
+            if not self._detector.taper_ma:  # a charger may go on long after the tail
+                self._offset.reach_full()
+            self._curve.restart(not self._detector.imbalanced)
+        else:
+            self._curve.review(-self._offset.since_full_ppm, point)
+        self._measure(point, point.likely_ppm)
+
+    def resume(self, known: "Bounds", shown_ppm: int) -> None:
+        """A saved SOC that the voltage has borne out is a point to measure from."""
+        if self._learning:
+            self._measure(known, clamp(shown_ppm, known.least_ppm, known.most_ppm))
+
+    def _measure(self, point: "Bounds | None", likely_ppm: int) -> None:
+        before_mah = self._pack.capacity_mah
+        if point:
+            self._capacity.witness(point, likely_ppm)
+        else:
+            self._capacity.conclude()
+        if self._pack.capacity_mah != before_mah:
+            self._restate(self._pack, scale(before_mah * 10, 100, self._pack.capacity_mah))
+
+    def _restate(self, pack: "Pack", permille: int) -> None:
+        """The capacity has changed, and the old one is this share of the new."""
+        self._offset.since_full_ppm = scale(self._offset.since_full_ppm, permille, 1000)
+        if abs(permille - 1000) > _OUTDATED_PERMILLE:
+            pack.curve_knots = 0
+            self.corridors.outdate()
+            if not pack.drop_measured:  # a smaller pack has more resistance
+                pack.drop_mv_at_1c = min(5000, pack.drop_mv_at_1c * permille // 1000)
 
     def interrupt(self) -> None:
-        self.anchored_s = 0
-        while self._lesson.mode:
-            self._lesson.teach_row()
-        self._record.clear()
-        self._capacity.interrupt()
-        self._rest.restart()
+        """Finish what can be finished: no count spans time that passed unseen."""
+        self.corridors.interrupt()
+        self._measure(None, 0)
+        self._curve.restart(False)
+        self._capacity.restart()
+        self._offset.restart()
+        self._response.restart()
+        self._endings.restart()
 
-    def forget(self) -> None:
-        self.interrupt()
-        config = self._config
-        self._tables[:] = [Table(config, "ac"), Table(config, "dc")]
-        self._capacity.forget()
-        self.charges = 0
-
-    def review(self) -> None:
-        method = self._method
-        detector, dt_s = method.detector, (method.window_ms + 500) // 1000
-        self.anchored_s = _ANCHOR_S if detector.filled else max(0, self.anchored_s - dt_s)
-        self.time_to_full.review(dt_s)
-        if not self._config["learning"]:
-            return
-        self._capacity.count(method.window_ppm, dt_s, method.mode)
-        lopsided = detector.imbalanced and detector.taper_ma  # one cell ends this charge, not the pack
-        if detector.filled and not lopsided:
-            self._capacity.reach_full()
-        if self._lesson.mode:
-            self._lesson.teach_row()
-            self._lesson.teach_row()  # the number of rows is even
-        elif lopsided or not self._learn_corridor():
-            self._record.clear()
-        if method.mode:
-            self._rest.restart()
-        elif self._rest.review(method.window_ppm, dt_s):
-            self._trust_voltage(_PULL_PPM_PER_S * dt_s)
-
-    def _learn_corridor(self) -> bool:
-        """Add to the record, or begin its lesson. Returns whether the record is still of use."""
-        method, readings = self._method, self._corrector.readings
-        detector = method.detector
-        if detector.full and not (readings.mode and detector.taper_ma):
-            taught = method.mode > 0 and self._lesson.begin(method.mode, readings.t_min_dc)
-            self.charges = min(self.charges + taught, 65535)
-            return taught
-        if not readings.mode or method.window_ppm <= -100:
-            return False
-        self._record.add(method.window_ppm, method.estimator if detector.voltage_mv else None)
-        return True
-
-    def _trust_voltage(self, pull_ppm: int) -> None:
-        """Ease the SOC into the range that the voltage allows."""
-        method, rest = self._method, self._rest
-        self._capacity.reach_low(rest.soc_ppm, rest.most_ppm - rest.least_ppm)
-        if self._capacity.full_age_s < 86400 and rest.most_ppm > FULL_PPM // 5:
-            return  # a count that began at full today knows better than the curve, except near empty
-        excess_ppm = method.soc_ppm - clamp(method.soc_ppm, rest.least_ppm, rest.most_ppm)
-        method.soc_ppm -= clamp(excess_ppm, -pull_ppm, pull_ppm)
-        if abs(excess_ppm) > _AGREED_PPM:
-            self.anchored_s = 0
-        elif rest.most_ppm - rest.least_ppm < FULL_PPM // 10:
-            self.anchored_s = _ANCHOR_S
-        if method.soc_ppm < FULL_PPM - _AGREED_PPM:
-            method.detector.full = False
+    def warnings(self) -> int:
+        off_label = abs(self._pack.capacity_mah - self._label_mah) > self._label_mah * _OFF_LABEL_PCT // 100
+        bits = REVERSED_CURRENT if self._response.is_reversed() else 0
+        bits |= CHARGES_END_SHORT if self._pack.short_endings > 1 else 0
+        return bits | (CAPACITY_OFF_LABEL if off_label else 0)

@@ -12,8 +12,6 @@ if TYPE_CHECKING:
 
 
 class PaperMethod:
-    SAVED = ("soc_ppm", "active", "_before_mv", "detector", "_mixer")
-
     def __init__(self, config: "Config", readings: "Readings") -> None:
         self._config = config
         self._readings = readings

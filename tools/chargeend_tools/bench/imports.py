@@ -32,9 +32,11 @@ def _reads_current_by_adc(config: Config) -> bool:
 
 
 CHOICES: dict[tuple[str, str], Callable[[Config], bool]] = {
-    ("corrector", "corridor"): lambda config: config["method"] == "corridor",
+    ("corrector", "corridor.method"): lambda config: config["method"] == "corridor",
     ("corrector", "paper"): lambda config: config["method"] != "corridor",
-    ("gauge", "learning"): lambda config: config["method"] == "corridor",
+    ("gauge", "tracking"): lambda config: config["method"] == "corridor",
+    ("gauge", "paper.baseline"): lambda config: config["method"] != "corridor",
+    ("tracking.witnesses", "tracking.plateau"): lambda config: config["chemistry"] == "lfp",
     ("board.firmware", "board.charge_allow"): lambda config: "charge_allow" in config["board"],
     ("board.firmware", "board.vedirect"): lambda config: "vedirect" in config["board"],
     ("board.keeper", "board.history"): lambda config: config["board"].get("history", True),

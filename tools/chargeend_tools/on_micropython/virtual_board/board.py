@@ -22,7 +22,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, BinaryIO
 
-FREE_HEAP_BYTES = 224 * 1024  # a Pico's. Objects are larger on a 64-bit host, so what fits here fits there
+FREE_HEAP_BYTES = 320 * 1024  # a Pico's 224 kB, for objects that are 1.45 times as large on a 64-bit host
 
 
 def make_microcontroller(orders: "dict[str, Any]") -> Microcontroller:

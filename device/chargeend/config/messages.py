@@ -2,7 +2,7 @@
 
 import json
 
-from .units import const
+from ..units import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ def bad_value(source: str, key: str, value: "Any", rule: "Any") -> str:
 
 def unknown_key(source: str, key: str, known: "Any") -> str:
     name = key.split(".")[-1].lower()
+    key = json.dumps(key)[1:-1]  # a control character must not reach a terminal
     nearest = max(sorted(known), key=lambda other: _likeness(name, other))
     return "%s: unknown key %s; did you mean %s?" % (source, key, nearest)
 

@@ -1,0 +1,72 @@
+"""A charger's set point and tail, from how its charges end."""
+
+from ..corridor.detector import same_set_point
+from ..schema import typed
+from ..units import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..config import Config
+    from ..corridor.detector import Detector
+    from ..corridor.table import Table
+    from ..pack import Pack
+    from ..window import Window
+
+_SHORTEST_PPM = const(30_000)  # a top-up is no charge
+_UNTYPED_PCT = const(97)  # with nothing typed, a set point may be this low against the usual: 4.1 V is one
+
+
+class ChargerLesson:
+    def __init__(self, config: "Config", pack: "Pack", window: "Window", detector: "Detector") -> None:
+        self._pack, self._window, self._detector = pack, window, detector
+        self._learning: bool = config["learning"]
+        self._tolerance_mv: int = config["tolerance_mv"]
+        self._typed_mv: int = config["full_mv"] if typed(config, "full_mv") else 0
+        self._lowest_mv: int = min(config["full_mv"] * _UNTYPED_PCT // 100, config["brim_mv"][1])
+        # A typed tail that is reached is full. One that is not typed may go down to C/100.
+        self._least_ma: int = config["tail_ma"] if typed(config, "tail_ma") else config["tail_ma"] // 5 or 1
+        self.restart()
+
+    def restart(self) -> None:
+        self._charged_ppm = self._peak_ma = 0
+
+    def review(self, charger: "Table") -> None:
+        """An ending is where a charger lets go of a voltage that it held while its current came down."""
+        detector = self._detector
+        if detector.current_ma:
+            if self._charged_ppm < _SHORTEST_PPM:
+                self._charged_ppm += self._window.counted_ppm
+            if detector.current_ma > self._peak_ma:
+                self._peak_ma = detector.current_ma
+        elif 0 < detector.ended_ma * 3 <= self._peak_ma * 2 and self._charged_ppm >= _SHORTEST_PPM:
+            self.restart()
+            if not detector.imbalanced:
+                self._take_ending(charger)
+        elif not self._window.mode:
+            self.restart()
+
+    def _take_ending(self, charger: "Table") -> None:
+        """One ending may be an unplugging, or odd. Two in a row that agree are the charger's way."""
+        self._pack.short_endings = min(self._pack.short_endings + 1, 100)  # until the pack is found full
+        tail_ma = max(self._detector.ended_ma, charger.ended_ma)
+        agreed = abs(self._detector.ended_ma - charger.ended_ma) <= tail_ma // 7 + 2
+        agreed = agreed and abs(self._detector.held_mv - charger.ended_mv) <= self._tolerance_mv
+        charger.ended_mv, charger.ended_ma = self._detector.held_mv, self._detector.ended_ma
+        if agreed and self._learning and self._may_be_full(charger, tail_ma):
+            self._adopt(charger, max(tail_ma, self._least_ma))
+
+    def _may_be_full(self, charger: "Table", tail_ma: int) -> bool:
+        """Not a charge limit, nor a stop at over C/4."""
+        if tail_ma > max(self._pack.capacity_mah // 4, charger.tail_ma):
+            return False
+        if self._typed_mv or charger.learned:
+            return same_set_point(charger.ended_mv, self._typed_mv or charger.full_mv)
+        return charger.ended_mv >= self._lowest_mv
+
+    def _adopt(self, charger: "Table", tail_ma: int) -> None:
+        """A change outdates a learned corridor, so small differences are left alone."""
+        charger.learned = True
+        if abs(charger.ended_mv - charger.full_mv) > self._tolerance_mv // 2:
+            charger.full_mv, charger.fitted = charger.ended_mv, charger.calibrated
+        if abs(tail_ma - charger.tail_ma) > charger.tail_ma // 7 + self._pack.capacity_mah // 200:
+            charger.tail_ma, charger.fitted = tail_ma, charger.calibrated

@@ -1,0 +1,154 @@
+"""Moving a charger's corridor toward the record of a charge that ended full."""
+
+from ..corridor.detector import same_set_point
+from ..corridor.table import TO_GO_PPM
+from ..units import FULL_PPM, clamp, const
+from .record import Record
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..config import Config
+    from ..corridor.detector import Detector
+    from ..corridor.estimator import Estimator
+    from ..corridor.table import Table
+    from ..pack import Pack
+    from ..window import Window
+
+_ROWS = const(16)
+_MIDWAY = const(11)  # the row at 31 % to go, which most charges pass before their taper
+_SHORTEST_PPM = const(150_000)
+# How much higher R may be than the table's, if that came from the preset, from steps, or from two currents.
+_PRESET_DOUBT_PCT = const(160)
+_STEPS_DOUBT_PCT = const(80)
+_FITTED_DOUBT_PCT = const(30)
+
+
+class CorridorLesson:
+    """It is taught a row a window, so that no single step is slow."""
+
+    def __init__(
+        self, config: "Config", pack: "Pack", window: "Window", detector: "Detector", corridor: "Estimator"
+    ) -> None:
+        self._pack, self._window, self._detector, self._corridor = pack, window, detector, corridor
+        self._learning: bool = config["learning"]
+        self._gassing: bool = config["charge_loss_pct"] > 0  # then a discharge's R says nothing of a charge
+        self._record = Record()
+        self._rows_left = self._taught_index = self._temperature_dc = 0
+        self._odd = False  # the charge before disagreed with the table
+
+    def review(self, table: "Table", full: bool) -> None:
+        detector = self._detector
+        if self._rows_left:
+            self._teach_row(self._pack.chargers[self._taught_index])
+        elif not self._learning or (detector.imbalanced and detector.taper_ma):  # one cell ends this charge
+            self._record.clear()
+        elif not full or (detector.taper_ma and self._record.charged_ppm):
+            self._note(table, self._record)
+        elif self._record.span_ppm() >= _SHORTEST_PPM and self._begin(table):
+            self._rows_left, self._taught_index = _ROWS, self._pack.chargers.index(table)
+            self._pack.charges = min(self._pack.charges + 1, 65535)
+        else:
+            self._record.clear()
+
+    def check_ending(self, table: "Table") -> None:
+        """A charge may end full at a set point that no second one has borne out. That teaches nothing."""
+        held_mv = self._detector.held_mv
+        if table.gap_uv(held_mv) and same_set_point(held_mv, table.full_mv) and not self._rows_left:
+            self._record.clear()
+
+    def interrupt(self) -> None:
+        while self._rows_left:
+            self._teach_row(self._pack.chargers[self._taught_index])
+        self._record.clear()
+
+    def outdate(self) -> None:
+        self._rows_left = 0
+        self._record.clear()
+        for table in self._pack.chargers:
+            table.fitted = table.calibrated
+
+    def _note(self, table: "Table", record: Record) -> None:
+        if not (record.charged_ppm or table.fitted or self._gassing):
+            table.drop_mv_at_1c = self._pack.drop_mv_at_1c
+            table.drop_doubt_pct = _STEPS_DOUBT_PCT if self._pack.drop_measured else _PRESET_DOUBT_PCT
+        record.count(self._window.counted_ppm)
+        if self._detector.voltage_mv:
+            record.note(self._corridor, self._detector.voltage_mv)
+
+    def _begin(self, table: "Table") -> bool:
+        """Returns whether the record is fit to learn from."""
+        self._temperature_dc = self._window.t_min_dc
+        if table.fitted and self._refit(table, self._record.drop_uv):
+            return True
+        # One odd charge is ignored; a second in a row means that the pack has changed.
+        self._odd = table.fitted and not self._odd and (self._differs(table, 5) or self._differs(table, 8))
+        if not self._odd:
+            _approach(table.drop_range_uv, max(0, self._record.drop_uv), table.fitted)
+            _approach(table.range_dc, self._temperature_dc, table.fitted)
+        return not self._odd
+
+    def _refit(self, table: "Table", drop_uv: int) -> bool:
+        """Charges at two currents tell R: under the right one, their headrooms agree."""
+        known_uv = table.drop_range_uv[1]
+        if table.calibrated or table.drop_doubt_pct == _FITTED_DOUBT_PCT:
+            return False
+        if table.most_ppm[_MIDWAY] == FULL_PPM or self._record.span_ppm() < TO_GO_PPM[_MIDWAY]:
+            return False
+        if abs(drop_uv - known_uv) < max(drop_uv, known_uv, 80_000) // 4:
+            return False
+        pct = (self._seen_uv(table, _MIDWAY) - table.headroom_uv[_MIDWAY]) * 100 // (drop_uv - known_uv)
+        self._record.scale_pct = pct = clamp(100 - pct, 25, 400)
+        table.drop_mv_at_1c = min(5000, table.drop_mv_at_1c * pct // 100)
+        table.drop_range_uv[0] = clamp(min(drop_uv, known_uv) * pct // 100, 0, 2_000_000)
+        table.drop_range_uv[1] = clamp(max(drop_uv, known_uv) * pct // 100, 0, 2_000_000)
+        table.drop_doubt_pct, table.fitted = _FITTED_DOUBT_PCT, False
+        return True
+
+    def _differs(self, table: "Table", row: int) -> bool:
+        """Whether the headroom was under half or over twice the table's. Rows 5 and 8 are 4 % and 12.5 %."""
+        known_uv = table.headroom_uv[row]
+        return not known_uv // 2 <= self._seen_uv(table, row) <= known_uv * 2
+
+    def _seen_uv(self, table: "Table", row: int) -> int:
+        """The paper's backward count: the headroom that far before the end, on the charger as now known."""
+        drop_uv = self._record.drop_at_uv(TO_GO_PPM[row]) + table.drop_uv(0, self._temperature_dc)
+        return clamp(table.gap_uv(self._record.voltage_at_mv(TO_GO_PPM[row])) + drop_uv, 0, 4_000_000)
+
+    def _teach_row(self, table: "Table") -> None:
+        row = _ROWS - self._rows_left
+        known = table.fitted and table.most_ppm[row] < FULL_PPM
+        if TO_GO_PPM[row] > self._record.span_ppm():
+            if not known:  # never seen: nothing is known
+                table.headroom_uv[row], table.most_ppm[row] = 0, FULL_PPM
+                table.least_ppm[row] = table.least_ppm[row - 1]
+        elif known:
+            _move(table, row, self._seen_uv(table, row))
+        else:
+            table.headroom_uv[row] = self._seen_uv(table, row)
+            _set_width(table, row, TO_GO_PPM[row] // 5)
+        if row:
+            table.headroom_uv[row] = max(table.headroom_uv[row], table.headroom_uv[row - 1])
+        self._rows_left -= 1
+        if not self._rows_left:
+            table.fitted = True
+            self._record.clear()
+
+
+def _move(table: "Table", row: int, seen_uv: int) -> None:
+    """Go half way to what was seen, and make the corridor as wide as recent charges have differed."""
+    known_uv = table.headroom_uv[row]
+    miss_uv = clamp(seen_uv - known_uv, -known_uv // 2 - 1000, known_uv // 2 + 1000)
+    table.headroom_uv[row] = max(0, known_uv + miss_uv // 2)
+    width_ppm = (abs(miss_uv) * 64 // (known_uv + 1000) + 4) * TO_GO_PPM[row] // 64  # the miss and 1/16
+    width_ppm += table.most_ppm[row] - TO_GO_PPM[row]
+    _set_width(table, row, width_ppm // 2)
+
+
+def _set_width(table: "Table", row: int, width_ppm: int) -> None:
+    table.least_ppm[row] = max(0, TO_GO_PPM[row] - width_ppm)
+    table.most_ppm[row] = min(FULL_PPM - 1, TO_GO_PPM[row] + width_ppm + 2000)
+
+
+def _approach(ends: "list[int]", value: int, half_way: bool) -> None:
+    for end in (0, 1):
+        ends[end] = (ends[end] + value) // 2 if half_way else value

@@ -1,0 +1,74 @@
+"""How the voltage answers the current: the pack's resistance, and whether the current's sign is right."""
+
+from ..units import clamp, const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..config import Config
+    from ..load import Load
+    from ..pack import Pack
+    from ..window import Window
+
+_STEP_PERMILLE = const(50)  # of 1 C
+_LONGEST_S = const(120)  # over a longer window the charge itself moves the voltage
+_TELLING_MV = const(4)
+_STRETCH_PPM = const(80_000)
+_REMEMBERED = const(12)
+_SURE_VOTES = const(3)
+
+
+class Response:
+    def __init__(self, config: "Config", pack: "Pack", window: "Window", load: "Load") -> None:
+        self._pack, self._window, self._load = pack, window, load
+        self._brim_mv: int = config["brim_mv"][0]
+        self._gassing: bool = config["charge_loss_pct"] > 0
+        self._votes = 0  # for a reversed sign
+        self.restart()
+
+    def restart(self) -> None:
+        self._voltage_mv = self._rate_permille = self._drop_uv = self._start_mv = self._stretch_ppm = 0
+        self._votes = clamp(self._votes, 1 - _SURE_VOTES, 1)  # the sensor may have been rewired
+
+    def is_reversed(self) -> bool:
+        return self._votes >= _SURE_VOTES
+
+    def review(self, may_measure: bool) -> None:
+        """The voltage must go the way of a step in the current, and of the charge between steps."""
+        voltage_mv, rate_permille = self._window.v_min_mv, self._load.rate_permille
+        self._stretch_ppm += self._window.counted_ppm
+        if abs(rate_permille - self._rate_permille) >= _STEP_PERMILLE:
+            if voltage_mv and self._voltage_mv and self._window.dt_s <= _LONGEST_S:
+                self._vote(voltage_mv - self._voltage_mv, rate_permille - self._rate_permille)
+                if may_measure and self._is_plain(voltage_mv, rate_permille):
+                    self._measure(voltage_mv - self._voltage_mv, self._load.drop_uv - self._drop_uv)
+            self._start_mv, self._stretch_ppm = voltage_mv, 0
+        elif abs(self._stretch_ppm) >= _STRETCH_PPM or not self._start_mv:
+            if voltage_mv and self._start_mv:
+                self._vote(voltage_mv - self._start_mv, self._stretch_ppm)
+            self._start_mv, self._stretch_ppm = voltage_mv, 0
+        self._voltage_mv, self._rate_permille, self._drop_uv = voltage_mv, rate_permille, self._load.drop_uv
+
+    def _is_plain(self, voltage_mv: int, rate_permille: int) -> bool:
+        """Whether only the resistance answers this step, and not gassing or the steep top of the curve."""
+        if self._gassing and max(rate_permille, self._rate_permille) > 0:
+            return False
+        calmer_mv = voltage_mv if abs(rate_permille) < abs(self._rate_permille) else self._voltage_mv
+        return calmer_mv < self._brim_mv
+
+    def _vote(self, rise_mv: int, cause: int) -> None:
+        if abs(rise_mv) >= _TELLING_MV:
+            self._votes += 1 if (rise_mv > 0) != (cause > 0) else -1
+            self._votes = clamp(self._votes, -2 * _SURE_VOTES, 2 * _SURE_VOTES)
+
+    def _measure(self, rise_mv: int, foretold_uv: int) -> None:
+        """The first step is taken whole. Later ones move the value ever less, toward their median."""
+        pack = self._pack
+        pct = rise_mv * 100_000 // foretold_uv if foretold_uv else 0
+        if not 10 < pct < 2000 or abs(rise_mv) < _TELLING_MV:
+            return
+        if pack.drop_measured:
+            pct = 100 + (clamp(pct - 100, -24, 24) + pack.drop_measured // 2) // pack.drop_measured
+        else:
+            pack.curve_knots = 0  # the curve was made with another drop
+        pack.drop_measured = min(pack.drop_measured + 1, _REMEMBERED)
+        pack.drop_mv_at_1c = clamp((pack.drop_mv_at_1c * pct + 50) // 100, 10, 5000)

@@ -1,0 +1,68 @@
+"""Methods `paper` and `counter` as a Gauge runs them: over a count that jumps to 100 % at full_mv."""
+
+from ..units import FULL_PPM, clamp, const
+from . import PaperMethod
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..config import Config
+    from ..readings import Readings
+
+
+class Baseline:
+    """It stands in for a Tracker, its mixer and its charger, but keeps no range and learns nothing."""
+
+    pack = None
+    ended_mv = ended_ma = 0
+
+    def __init__(self, config: "Config", readings: "Readings") -> None:
+        self._readings = readings
+        self.mixer = self
+        self.method = PaperMethod(config, readings)
+        self.full_mv: int = config["full_mv"]
+        self.tail_ma: int = config["tail_ma"]
+        self.start(FULL_PPM // 2, False)
+
+    def start(self, soc_ppm: int, saved: bool) -> None:
+        self.counted_ppm = self.method.soc_ppm = soc_ppm
+        self.method.stop()
+
+    def step(self, counted_ppm: int) -> int:
+        method = self.method
+        self.counted_ppm = clamp(self.counted_ppm + counted_ppm, 0, FULL_PPM)
+        kept_ppm = clamp(method.soc_ppm + counted_ppm, 0, FULL_PPM)
+        if self._readings.v_max_mv >= self.full_mv:
+            self.counted_ppm = kept_ppm = FULL_PPM
+        method.step(counted_ppm, counted_ppm, self.counted_ppm)
+        if not method.active:  # a correction that ends is written into the counter
+            self.counted_ppm = method.soc_ppm = kept_ppm
+        return method.soc_ppm
+
+    @property
+    def soc_ppm(self) -> int:
+        return self.method.soc_ppm
+
+    @property
+    def full(self) -> bool:
+        return self.counted_ppm >= FULL_PPM - 50
+
+    def baseline_ppm(self) -> int:
+        return self.counted_ppm
+
+    def correcting(self) -> bool:
+        return self.method.active
+
+    def charger(self) -> "Baseline":
+        return self
+
+    def most_soc_ppm(self) -> int:
+        return FULL_PPM
+
+    def least_soc_ppm(self) -> int:
+        return 0
+
+    def forget(self) -> None:
+        pass
+
+    warnings = imbalanced = least_soc_ppm
+    time_to_full_s = time_to_empty_s = forget

@@ -1,0 +1,96 @@
+"""Format 1, which was a checked list of the first release's variables. docs/state.md gives their places."""
+
+import struct
+
+from ..units import FULL_PPM, const
+from .reader import ANOTHER_PACK, NEW_CORRIDOR, reopen_range
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..config import Config
+    from ..corridor.table import Table
+    from ..counter import CoulombCounter
+    from ..paper.baseline import Baseline
+    from ..tracking import Tracker
+
+_HEADER = "<BHHHi"  # version; checks of the pack, of its tuning and of what follows; SOC in ppm, or -1
+_CHECKED_AT = const(7)
+_BODY_AT = const(11)
+_PACK_KEYS = "chemistry capacity_mah full_mv cells"
+_TUNING_KEYS = "method learning tail_ma tolerance_mv drop_mv_at_1c hysteresis_mv margin_pct ocv_mv ocv_pct"
+_PAPER_VALUES = const(14)
+_CORRIDOR_VALUES = const(251)
+_ANCHORED_PPM = const(50_000)  # "anchored" meant within 10 points
+
+
+def restore_version_1(
+    state: bytes, config: "Config", method: "Tracker | Baseline", counter: "CoulombCounter"
+) -> "tuple[bool, str | None]":
+    count = (len(state) - _BODY_AT) // 4
+    if count not in (_PAPER_VALUES, _CORRIDOR_VALUES):
+        raise ValueError("state is not a gauge state of version 1 or 2")
+    _, pack_check, tuning_check, check, soc_ppm = struct.unpack_from(_HEADER, state)
+    if check != _checksum(state[_CHECKED_AT:]):
+        raise ValueError("state is damaged")
+    if pack_check != _checksum(repr([config[key] for key in _PACK_KEYS.split()]).encode()):
+        return False, ANOTHER_PACK
+    tuning = [config[key] for key in _TUNING_KEYS.split()]
+    tuning += [sorted(config[mode].get("corridor", {}).items()) for mode in ("ac", "dc")]
+    same = tuning_check == _checksum(repr(tuning).encode())
+    values = struct.unpack_from("<%di" % count, state, _BODY_AT)
+    if soc_ppm >= 0:
+        method.start(soc_ppm, False)
+    readings = method._readings
+    counter._rest_ma_ms, counter._rest_ppm_mah = values[1:3]
+    readings.t_min_dc, readings.t_max_dc, readings.bad_readings = values[4:7]
+    if method.pack and count == _CORRIDOR_VALUES:
+        _restore_corridor(method, values, same, config["learning"])
+    elif same:
+        _restore_paper(method, values)  # type: ignore[arg-type]
+    return soc_ppm >= 0, None if same else NEW_CORRIDOR
+
+
+def _restore_paper(baseline: "Baseline", values: "tuple[int, ...]") -> None:
+    paper = baseline.method
+    baseline.counted_ppm, paper.soc_ppm, paper.active = values[8], values[9], values[10] > 0
+    paper._before_mv, paper.detector.debouncer.held_ms, paper._mixer._rest_ppb = values[11:14]
+
+
+def _restore_corridor(tracker: "Tracker", values: "tuple[int, ...]", same: bool, learning: bool) -> None:
+    pack, soc_ppm = tracker.pack, values[9]
+    if learning:
+        pack.capacity_mah, pack.offset_ma, pack.capacity_measured = values[0], values[3], values[232] > 0
+        tracker.apply_pack()
+    if not same:
+        return
+    mixer = tracker.mixer
+    mixer._baseline_ppm, mixer.full, mixer.owed_ppm = values[8], values[21] > 0, values[34]
+    tracker._window.mode, tracker._detector.imbalanced = values[11], values[22] > 0
+    if values[40]:
+        reopen_range(tracker, soc_ppm - _ANCHORED_PPM, min(FULL_PPM, soc_ppm + _ANCHORED_PPM))
+    pack.charges = values[39]
+    for index, table in enumerate(pack.chargers):
+        if values[41 + 53 * index] or values[229] == index + 1:
+            _restore_table(table, values[41 + 53 * index : 94 + 53 * index])
+    if values[229]:  # in mid-lesson: the next windows teach the rest
+        lesson = tracker._learner.corridors
+        record = lesson._record
+        record.charged_ppm, record.drop_uv = values[147:149]
+        table = pack.chargers[values[229] - 1]
+        record._at_ppm[:], record._voltage_mv[:] = list(values[149:189]), [table.full_mv] * 40
+        record._drop_uv[:] = [headroom_uv - table.drop_uv(0, 0) for headroom_uv in values[189:229]]
+        lesson._taught_index, lesson._rows_left = values[229] - 1, 16 - values[230]
+
+
+def _restore_table(table: "Table", values: "tuple[int, ...]") -> None:
+    table.fitted, at = values[0] > 0, 1
+    for row in (table.range_dc, table.drop_range_uv, table.headroom_uv, table.least_ppm, table.most_ppm):
+        row[:] = list(values[at : at + len(row)])
+        at += len(row)
+
+
+def _checksum(data: bytes) -> int:
+    total = 1
+    for byte in data:
+        total = (total * 257 + byte) % 65521
+    return total

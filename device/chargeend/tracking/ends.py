@@ -1,0 +1,72 @@
+"""The witnesses of the two ends that need no taper: a pack that stays at its brim, and one that is empty."""
+
+from ..load import QUIET_PERMILLE
+from ..units import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..config import Config
+    from ..corridor.charger import Charger
+    from ..load import Load
+    from ..window import Window
+
+_BRIM_S = const(60)  # by then a cell that was cut off short of full has fallen back
+_FLOAT_S = const(3 * 3600)  # and by then one that was not on a float
+_FLOATING_PPM = const(980_000)
+_FLOAT_PERMILLE = const(5)  # more than a sensor's offset, and less than a weak sun
+_DISTRUST_S = const(3600)  # after one cell ran ahead
+
+
+class Ends:
+    def __init__(self, config: "Config", window: "Window", load: "Load") -> None:
+        self._window, self._load = window, load
+        self._tolerance_mv: int = config["tolerance_mv"]
+        self._imbalance_mv: int = config["imbalance_mv"]
+        self._empty_mv: int = config["empty_mv"]
+        self._float_mv, self._knee_mv = config["brim_mv"]
+        self.restart()
+
+    def restart(self) -> None:
+        self._brim_s = self._float_s = 0
+
+    def finds_full(self, charger: "Charger", soc_ppm: int, was_full: bool) -> bool:
+        """With no current, only a full pack holds the set point, a voltage past LFP's knee, or a float."""
+        if not self._window.v_max_mv:
+            return False
+        floating = self._floats(charger.full_mv - self._tolerance_mv, soc_ppm)
+        return self._brims(charger, was_full) or floating
+
+    def _brims(self, charger: "Charger", was_full: bool) -> bool:
+        """A load may follow a cut at once. Then the pack was full, but does not stay so."""
+        level_mv = (
+            min(charger.full_mv - self._tolerance_mv, self._knee_mv) + min(0, self._load.drop_uv) // 2000
+        )
+        newly = self._brim_s < _BRIM_S and not was_full
+        resting = self._load.rate_permille < QUIET_PERMILLE and self._window.current_ma <= charger.tail_ma
+        self._brim_s = self._held_s(self._brim_s, level_mv, resting)
+        return self._brim_s >= _BRIM_S and (newly or self._load.rate_permille > -_FLOAT_PERMILLE)
+
+    def _floats(self, set_point_mv: int, soc_ppm: int) -> bool:
+        """With no charger pin, a float is known by the full charge before it."""
+        if abs(self._load.rate_permille) <= _FLOAT_PERMILLE and (
+            self._window.mode or soc_ppm > _FLOATING_PPM
+        ):
+            self._float_s = self._held_s(self._float_s, min(set_point_mv, self._float_mv), True)
+        else:
+            self._float_s = 0
+        return self._float_s >= _FLOAT_S
+
+    def finds_empty(self) -> bool:
+        """At the cut-off, under a load that has lasted: a surge's slow drop has not had time to build."""
+        at_cut_off = 0 < self._window.v_min_mv <= self._empty_mv + self._tolerance_mv
+        return at_cut_off and self._load.slow_uv <= self._load.drop_uv * 3 // 4 + 1000
+
+    def _held_s(self, held_s: int, level_mv: int, resting: bool) -> int:
+        window = self._window
+        if window.v_max_mv < level_mv:
+            return 0
+        if window.v_max_mv - window.v_min_mv > self._imbalance_mv:
+            return -_DISTRUST_S
+        if resting and window.v_min_mv >= level_mv - self._imbalance_mv // 3:
+            return min(held_s + window.dt_s, _FLOAT_S)
+        return min(held_s, 0)

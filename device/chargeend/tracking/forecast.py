@@ -1,0 +1,85 @@
+"""The times to full and to empty. A rate is a current in ten-thousandths of 1 C."""
+
+from ..corridor.table import TO_GO_PPM
+from ..units import FULL_PPM, clamp, const, follow, interpolate, ratio_ppm, scale
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..corridor.detector import Detector
+    from ..corridor.table import Table
+    from ..corridor.taper import Taper
+    from ..load import Load
+    from ..window import Window
+
+_TELLING_S = const(600)  # a briefer stretch of a taper says little of its pace
+_MEAN_S = const(600)  # the load is averaged over this long, or since it began
+_PAUSE_S = const(90)  # a longer pause ends it
+_LEAST_RATE = const(20)  # under C/500 an outflow may be the sensor's
+
+
+class Forecast:
+    """The table gives a taper its shape. The time that its latest stretch took gives the pace."""
+
+    def __init__(self, window: "Window", load: "Load", detector: "Detector", taper: "Taper") -> None:
+        self._window, self._load, self._detector, self._taper = window, load, detector, taper
+        self._older_ma = self._older_s = self._newer_ma = self._newer_s = 0  # two marks, and their ages
+        self._mean_ma = self._busy_s = 0
+
+    def review(self) -> None:
+        dt_s = self._window.dt_s
+        self._mark_taper(self._detector.taper_ma, dt_s)
+        if self._mean_ma >= 0 or self._load.quiet_s - dt_s < _PAUSE_S <= self._load.quiet_s:
+            self._busy_s = 0
+        self._mean_ma = follow(self._mean_ma, self._window.current_ma, dt_s or 1, self._busy_s)
+        self._busy_s += dt_s if self._busy_s < _MEAN_S else 0
+
+    def _mark_taper(self, taper_ma: int, dt_s: int) -> None:
+        """Set a mark each time that the taper's current has fallen by a sixth."""
+        if self._newer_s < 86400:
+            self._older_s += dt_s
+            self._newer_s += dt_s
+        top_ma = self._older_ma or self._newer_ma - self._newer_ma // 32
+        if not self._detector.current_ma or taper_ma >= top_ma:  # the current has not begun to fall
+            self._newer_ma = taper_ma and max(taper_ma, self._newer_ma)
+            self._older_ma = self._older_s = self._newer_s = 0
+        elif 0 < taper_ma * 6 < self._newer_ma * 5:
+            self._older_ma = self._newer_ma if self._older_ma else top_ma
+            self._older_s = self._newer_s
+            self._newer_ma, self._newer_s = taper_ma, 0
+
+    def to_empty_s(self, soc_ppm: int) -> "int | None":
+        rate = self._rate(-self._mean_ma)
+        return soc_ppm * 36 // rate if rate > _LEAST_RATE and not self._detector.current_ma else None
+
+    def to_full_s(self, table: "Table", to_go_ppm: int) -> "int | None":
+        current_ma = self._detector.taper_ma
+        if not current_ma:
+            current_ma = self._detector.current_ma
+            return self._walk_s(table, to_go_ppm, current_ma, table.tail_ma) if current_ma else None
+        pace_pct = 100
+        if self._older_ma:  # time taken against time foretold
+            pace_pct = self._older_s * 100 // (self._walk_s(table, 0, self._older_ma, current_ma) or 1)
+            pace_pct = 100 + (clamp(pace_pct, 50, 200) - 100) * min(self._older_s, _TELLING_S) // _TELLING_S
+        return scale(self._walk_s(table, 0, current_ma, table.tail_ma), pace_pct, 100)
+
+    def _walk_s(self, table: "Table", to_go_ppm: int, current_ma: int, end_ma: int) -> int:
+        """The time at this current until the taper, and then down the taper, a quarter at a time."""
+        seconds, lower_ma = 0, current_ma
+        to_go_ppm = to_go_ppm or self._to_go_ppm(table, current_ma)
+        while True:
+            piece_ppm = max(0, to_go_ppm - self._to_go_ppm(table, lower_ma))
+            seconds += piece_ppm * 72 // self._rate(current_ma + lower_ma)
+            if lower_ma <= end_ma:
+                return seconds
+            to_go_ppm -= piece_ppm
+            current_ma, lower_ma = lower_ma, max(end_ma, lower_ma * 3 // 4)
+
+    def _to_go_ppm(self, table: "Table", current_ma: int) -> int:
+        """What is to go when the set point is held at this current. With no table: an exponential decay."""
+        if not table.fitted:
+            return min(FULL_PPM, scale(self._rate(current_ma - table.tail_ma), self._taper.likely_s, 36))
+        drop_uv = max(0, table.drop_uv(current_ma, self._window.t_min_dc))
+        return interpolate(drop_uv + 1, table.headroom_uv, TO_GO_PPM)  # 1: what follows the tail is left out
+
+    def _rate(self, current_ma: int) -> int:
+        return clamp(ratio_ppm(current_ma, self._taper.capacity_mah) // 100, 1, 500_000)

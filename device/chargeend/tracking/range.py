@@ -1,0 +1,81 @@
+"""The range: the least and the most charge below full. The count widens it, and witnesses narrow it."""
+
+from ..units import FULL_PPM, clamp, const, follow, ratio_ppm
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ..config import Config
+    from ..units import Bounds
+    from ..window import Window
+
+_GAIN_DOUBT = const(64)  # a count may be off by this share of itself
+_DRIFT_PPM_PER_10_S = const(7)  # and by an offset of C/400
+_FAR_PPM = const(100_000)
+_DISPUTE_S = const(100)  # longer than a surge or a loose tap's glitch
+_HEED_S = const(15)
+_SLOWEST_S = const(600)
+_NARROWEST_PPM = const(60_000)
+
+
+class Range:
+    def __init__(self, config: "Config", window: "Window") -> None:
+        self._window = window
+        self._loss_pct: int = config["charge_loss_pct"]
+        self._dead_band_ma: int = config["dead_band_ma"]
+        self._unseen_ppm_per_10_s = min(
+            ratio_ppm(self._dead_band_ma, config["capacity_mah"] * 4) // 90, 50_000
+        )
+        self.doubt_ppm = 0  # by how much the last window's count may be off
+        self.open(FULL_PPM // 2)
+
+    def open(self, likely_ppm: int) -> None:
+        self.least_ppm, self.likely_ppm, self.most_ppm = 0, likely_ppm, FULL_PPM
+        self._disputed_s = 0
+
+    def count(self) -> None:
+        window = self._window
+        counted_ppm, drift = window.counted_ppm, _DRIFT_PPM_PER_10_S
+        if abs(window.current_ma) < self._dead_band_ma:
+            drift += self._unseen_ppm_per_10_s
+        doubt_ppm = abs(counted_ppm) // _GAIN_DOUBT + drift * window.dt_s // 10
+        self.least_ppm = clamp(self.least_ppm - counted_ppm - doubt_ppm, 0, FULL_PPM)
+        self.doubt_ppm = doubt_ppm + max(0, counted_ppm) * self._loss_pct // 100
+        self.most_ppm = clamp(self.most_ppm - counted_ppm + self.doubt_ppm, 0, FULL_PPM)
+        self.likely_ppm = clamp(self.likely_ppm - counted_ppm, self.least_ppm, self.most_ppm)
+
+    def believes(self, witness: "Bounds", suspect: bool) -> bool:
+        """A witness that is suspect, or far from the range, must keep to its story for a while."""
+        far = witness.most_ppm < self.least_ppm - _FAR_PPM or witness.least_ppm > self.most_ppm + _FAR_PPM
+        if not (far or suspect):
+            self._disputed_s = 0
+        elif self._disputed_s < _DISPUTE_S:
+            self._disputed_s += self._window.dt_s
+            return False
+        return True
+
+    def close(self, ppm: int) -> None:
+        self.least_ppm = self.likely_ppm = self.most_ppm = ppm
+
+    def narrow(self, witness: "Bounds") -> None:
+        """Ease each edge in to the witness's.
+
+        The same evidence, heard again and again, must not squeeze the truth out. So an edge that is pressed
+        close to the other pushes that one ahead of it, and the range grows as it is moved.
+        """
+        room_ppm, lag_s = min(witness.most_ppm - witness.least_ppm, _NARROWEST_PPM), self._lag_s(witness)
+        self.likely_ppm = follow(self.likely_ppm, witness.likely_ppm, self._window.dt_s, lag_s)
+        if cut_ppm := self._cut_ppm(witness.least_ppm - self.least_ppm, lag_s):
+            self.least_ppm += cut_ppm
+            self.most_ppm = clamp(self.least_ppm + room_ppm, self.most_ppm, self.most_ppm + 2 * cut_ppm)
+        if cut_ppm := self._cut_ppm(self.most_ppm - witness.most_ppm, lag_s):
+            self.most_ppm -= cut_ppm
+            self.least_ppm = clamp(self.most_ppm - room_ppm, self.least_ppm - 2 * cut_ppm, self.least_ppm)
+        self.likely_ppm = clamp(self.likely_ppm, self.least_ppm, self.most_ppm)
+
+    def _lag_s(self, witness: "Bounds") -> int:
+        """The vaguer a witness is than the range, the more slowly it is heeded."""
+        vagueness = (witness.most_ppm - witness.least_ppm) * 4 // (self.most_ppm - self.least_ppm + 5000)
+        return min(_HEED_S * (1 + vagueness * vagueness // 16), 3600)
+
+    def _cut_ppm(self, excess_ppm: int, lag_s: int) -> int:
+        return follow(0, excess_ppm, self._window.dt_s, min(lag_s, _SLOWEST_S)) if excess_ppm > 0 else 0
