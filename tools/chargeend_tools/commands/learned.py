@@ -1,0 +1,45 @@
+"""`chargeend learned`: what a gauge knows of its pack and its chargers."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from chargeend_tools.calibration.inputs import ConfigPath
+from chargeend_tools.config_file import read_config
+from chargeend_tools.errors import InputError
+from chargeend_tools.logs.options import ReadOptions, with_read_options
+from chargeend_tools.output import Force, check_outputs
+from chargeend_tools.plot_file import plot_output, save_plot
+
+
+@with_read_options
+def learned(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="From monitor --backup or --record, or any other log.")
+    ],
+    config: ConfigPath,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw its curves and corridors: .png, .svg or .pdf.", metavar="OUT")
+    ] = None,
+    force: Force = False,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Show what a gauge has learned: its capacity, voltage curves, chargers and corridors."""
+    from chargeend_tools.learned.source import gauge_in
+    from chargeend_tools.learned.words import describe
+
+    check_outputs([plot_output(plot, "learned")], [file, config], force)
+    settings = read_config(config).config
+    gauge = gauge_in(file, settings, reading)
+    if not (pack := gauge.pack):
+        raise InputError(f"{config}: method {settings['method']} learns nothing; only corridor does")
+    if gauge.notice:
+        print(f"warning: the gauge ran with another config than {config}: {gauge.notice}", file=sys.stderr)
+    if plot:
+        from chargeend_tools.learned.plot import draw
+
+        save_plot(draw(pack, settings), plot, "learned", dpi=100)
+    print(describe(gauge, pack, settings))

@@ -1,0 +1,1 @@
+"""What `chargeend learned` shows of a gauge's knowledge of its pack."""
