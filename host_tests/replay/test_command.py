@@ -7,7 +7,7 @@ import pytest
 
 from chargeend_tools import interpreter
 from harness import DATA, chargeend, needs_data
-from logs.sample_logs import CHARGE, SETTINGS, native, table
+from logs.sample_logs import CHARGE, SETTINGS, cycles, native, table
 
 
 def rows_of(name):
@@ -38,8 +38,12 @@ def test_the_papers_correction_begins_at_the_threshold_and_closes_the_gap(replay
 
 
 def test_the_default_method_tells_what_it_learned(replay):
-    assert re.search(r"Learned +the corridor, from 1 full charge\n +capacity \d+ mAh", replay()[1])
-    assert re.search(r"a charger that ends at 4\d{3} mV a cell.* and \d+ mA", replay()[1])
+    Path("log.csv").write_text(native(cycles(3)))
+    learned = replay()[1].partition("Learned")[2]
+    assert re.match(
+        r" +the corridor, from [23] full charges\n +the discharge curve, down to \d+ %\n", learned
+    )
+    assert re.search(r"capacity \d+ mAh.*\n +a charger that ends at 4\d{3} mV a cell.* and \d+ mA", learned)
     Path("config.json").write_text(json.dumps({**SETTINGS, "learning": False}))
     assert "Learned" not in replay()[1]
 

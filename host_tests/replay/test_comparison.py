@@ -40,6 +40,18 @@ def test_a_discharge_to_the_cut_off_gives_the_reference_its_capacity(tmp_path):
     assert reference.soc_pct.min() == 0
 
 
+def test_each_cycle_that_reaches_the_cut_off_has_its_own_capacity(tmp_path):
+    first = cycles(2, lowest_mv=3000)
+    faded = [(first[-1][0] + s - 5700, ma * 0.8, mv, dc) for s, ma, mv, dc in first[len(CHARGE) :]]
+    reference = find_reference(read(tmp_path, native(first + faded)), CONFIG)
+    assert [part.min() for part in np.split(reference.soc_pct, reference.full_rows)[1:3]] == [0, 0]
+
+
+def test_the_summary_says_how_much_of_a_broken_log_the_reference_covers(replay):
+    Path("log.csv").write_text(native([(s + 9000 * (s >= 1200), *rest) for s, *rest in CHARGE]))
+    assert "it covers 80 % of the logged time" in replay()[1]
+
+
 def test_no_reference_reaches_across_a_gap(tmp_path):
     rows = [(s + 9000 * (s >= 1200), *rest) for s, *rest in CHARGE]
     assert (
@@ -113,8 +125,11 @@ def test_warnings_are_worded_with_when_they_held_and_what_was_seen(counted):
     job, run = counted
     bits = np.zeros(60, np.int32)
     bits[10:20] |= 4
-    bits[15:] |= 8
+    bits[15:30] |= 8
+    bits[40:] |= 8
     summary = summarise(job, replace(run, warnings=bits, ended_mv=4105, ended_ma=320))
     assert re.search(r"Warning +from 0:10:00 to 0:20:00: the SOC was restarted", summary)
-    assert re.search(r"from 0:15:00: charges keep ending short.*4105 mV a cell and 320 mA", summary)
+    assert re.search(
+        r"from 0:15:00, on and off: charges keep ending short.*4105 mV a cell and 320 mA", summary
+    )
     assert "Warning" not in summarise(job, run)

@@ -15,8 +15,7 @@ _WORDS = {
         "the pack was charged, drained or swapped while the gauge was off"
     ),
     CHARGES_END_SHORT: (
-        "charges keep ending short of full{seen}. Check the charger; if that is its full, "
-        "give those figures as full_mv and tail_ma"
+        "charges keep ending short of full{seen}. Check the charger's settings against full_mv and tail_ma"
     ),
 }
 

@@ -62,6 +62,9 @@ class Comparison:
         beyond = np.maximum(self.least_pct - truth_pct, truth_pct - self.most_pct)
         return self._mean(np.heaviside(RANGE_SLACK_PCT - beyond, 1))
 
+    def share_known(self, truth_pct: Percents) -> float:
+        return self._mean(np.isfinite(truth_pct).astype(np.float64)) or 0
+
     def _mean(self, values: Percents) -> float | None:
         known = np.isfinite(values) & (self.log.dt_ms > 0)
         return float(np.average(values[known], weights=self.log.dt_ms[known])) if known.any() else None

@@ -24,7 +24,7 @@ EMPTY_WITHIN_PCT = 3  # of the deepest discharge; a dip with more still to come 
 class Reference:
     soc_pct: NDArray[np.float64]  # NaN where a gap parts the row from every full charge
     full_rows: list[int]  # where each full charge ended
-    capacity_mah: float
+    capacity_mah: float  # for the cycles that show none of their own
     is_capacity_measured: bool  # else it is the label's
 
 
@@ -34,7 +34,7 @@ def reference_pct(log: Log, config: dict[str, Any]) -> NDArray[np.float64] | Non
 
 
 def find_reference(log: Log, config: dict[str, Any]) -> Reference | None:
-    """None for a log with no full charge. The capacity is the deepest discharge, if that reached empty."""
+    """None for a log with no full charge. A cycle that reaches the cut-off has its 0 % there."""
     charges = find_charges(log, config, find_chargers([log], config))
     ends_s = [each.log.time_s[-1] for each in charges if each.shortfall is None]
     if not ends_s:
@@ -47,17 +47,26 @@ def find_reference(log: Log, config: dict[str, Any]) -> Reference | None:
             part = slice(start, stop)
             depth_mah[part] = _depth_mah(log.time_s[part], counted_mah[part], own, config["capacity_mah"])
 
-    deepest_mah = float(np.nanmax(depth_mah))
+    cycles = [slice(*each) for each in pairwise([0, *full_rows, len(log)])]
+    measured = [_measured_mah(log, cycle, depth_mah[cycle], config) for cycle in cycles]
+    known = [capacity_mah for capacity_mah in measured if capacity_mah]
+    usual_mah = float(np.median(known)) if known else config["capacity_mah"]
+    for cycle, capacity_mah in zip(cycles, measured, strict=True):
+        depth_mah[cycle] /= capacity_mah or usual_mah
+    return Reference((100 - 100 * depth_mah).clip(0, 100), full_rows, usual_mah, bool(known))
+
+
+def _measured_mah(
+    log: Log, cycle: slice, depth_mah: NDArray[np.float64], config: dict[str, Any]
+) -> float | None:
+    """The cycle's deepest discharge, if that reached the cut-off or passed the label."""
+    deepest_mah = float(np.fmax.reduce(depth_mah, initial=0))
+    if deepest_mah < config["capacity_mah"] * EMPTY_AFTER_PCT / 100:
+        return None
     at_bottom = depth_mah >= deepest_mah * (1 - EMPTY_WITHIN_PCT / 100)
-    lowest_mv = np.fmin(log.v_min_mv[at_bottom], log.v_max_mv[at_bottom])
-    is_measured = deepest_mah > config["capacity_mah"] or bool(
-        deepest_mah >= config["capacity_mah"] * EMPTY_AFTER_PCT / 100
-        and (lowest_mv <= config["empty_mv"] + EMPTY_WITHIN_MV).any()
-    )
-    capacity_mah = deepest_mah if is_measured else config["capacity_mah"]
-    return Reference(
-        (100 - 100 * depth_mah / capacity_mah).clip(0, 100), full_rows, capacity_mah, is_measured
-    )
+    lowest_mv = np.fmin(log.v_min_mv[cycle], log.v_max_mv[cycle])[at_bottom]
+    is_empty = (lowest_mv <= config["empty_mv"] + EMPTY_WITHIN_MV).any()
+    return deepest_mah if is_empty or deepest_mah > config["capacity_mah"] else None
 
 
 def _depth_mah(

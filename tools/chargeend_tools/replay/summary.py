@@ -6,6 +6,7 @@ import numpy as np
 
 from chargeend import Gauge
 from chargeend.config import typed
+from chargeend.pack import KNOT_PPM
 from chargeend_tools.engine import Job, Run
 from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.log import Log
@@ -48,9 +49,11 @@ def summarise(
         "Correction": _corrections(log, run),
         "Largest step": _largest_step(log, run, first, config["method"]),
         "Final SOC": [f"{run.soc[-1] / 100:.2f} %{_standing(gauge, config['method'])}"],
-        "Reference": _reference(comparison.reference, run.learned.capacity_mah) if comparison else [],
+        "Reference": _reference(comparison, run.learned.capacity_mah) if comparison else [],
         "Error": _errors(comparison, config["method"]) if comparison else [],
-        "Learned": _learned(run, config) if config["method"] == "corridor" and config["learning"] else [],
+        "Learned": _learned(run, gauge, config)
+        if config["method"] == "corridor" and config["learning"]
+        else [],
         "Imbalance": ["the cells were far apart when the highest was last full"] * gauge.imbalanced,
         "Bad readings": [f"{run.bad_readings:,} set aside by the gauge"] * bool(run.bad_readings),
         "Warning": _warnings(log, run),
@@ -111,14 +114,16 @@ def _standing(gauge: Gauge, method: str) -> str:
     return f", {standing}: between {gauge.least_soc / 100:.1f} and {gauge.most_soc / 100:.1f} %"
 
 
-def _reference(reference: Reference | None, learned_mah: int) -> list[str]:
-    if not reference:
+def _reference(comparison: Comparison, learned_mah: int) -> list[str]:
+    if not (reference := comparison.reference):
         return ["none: the log holds no full charge to count from"]
-    origin = "the deepest discharge" if reference.is_capacity_measured else "the label"
+    origin = "measured to empty" if reference.is_capacity_measured else "the label"
     lines = [
         f"the SOC counted from {_counted(len(reference.full_rows), 'full charge')}, "
         f"out of {reference.capacity_mah:.0f} mAh ({origin})"
     ]
+    if (share := comparison.share_known(reference.soc_pct)) < 0.95:
+        lines.append(f"it covers {100 * share:.0f} % of the logged time, since no count crosses a gap")
     if not reference.is_capacity_measured and abs(learned_mah / reference.capacity_mah - 1) > OFF_LABEL:
         lines.append(
             "the gauge doubts that label; if it is wrong, so is the reference, in the counter's favour"
@@ -140,8 +145,9 @@ def _errors(comparison: Comparison, method: str) -> list[str]:
     return [line.replace("%", " %") for line in lines]
 
 
-def _learned(run: Run, config: dict[str, Any]) -> list[str]:
-    learned = run.learned
+def _learned(run: Run, gauge: Gauge, config: dict[str, Any]) -> list[str]:
+    learned, pack = run.learned, gauge.pack
+    known_pct = pack.curve_knots * KNOT_PPM // 10_000 if pack else 0
 
     def charger(key: str, value: int, unit: str) -> str:
         origin = "" if value != config[key] else " (as typed)" if typed(config, key) else " (a first guess)"
@@ -151,6 +157,7 @@ def _learned(run: Run, config: dict[str, Any]) -> list[str]:
         f"the corridor, from {_counted(learned.charges_learned, 'full charge')}"
         if learned.charges_learned
         else "no corridor: no charge was fit to teach one",
+        *[f"the discharge curve, down to {max(0, 100 - known_pct)} %"] * bool(known_pct),
         f"capacity {learned.capacity_mah} mAh ({learned.health_pct} % of rated), "
         f"current offset {learned.offset_ma} mA",
         f"a charger that ends at {charger('full_mv', learned.full_mv, 'mV a cell')} "
@@ -164,6 +171,7 @@ def _warnings(log: Log, run: Run) -> list[str]:
     for bit in (1 << place for place in range(ever.bit_length()) if ever >> place & 1):
         rows = np.flatnonzero(run.warnings & bit)
         until = "" if rows[-1] == len(log) - 1 else f" to {_clock(log, rows[-1] + 1)}"
+        until += ", on and off" * bool((np.diff(rows) > 1).any())
         lines += [
             f"from {_clock(log, rows[0])}{until}: {words}"
             for words in word_warnings(bit, run.ended_mv, run.ended_ma)
