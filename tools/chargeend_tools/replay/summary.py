@@ -13,7 +13,6 @@ from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.readings import CELL_MV
 from chargeend_tools.replay.comparison import Comparison
 from chargeend_tools.replay.corrections import find_corrections
-from chargeend_tools.replay.reference import Reference
 from chargeend_tools.terminal import printable
 from chargeend_tools.warnings import word_warnings
 
