@@ -13,6 +13,10 @@ USUAL_PERMILLE_PER_C = 30
 JUDGED_PCT = 40  # to go; further back, a worn cell's curve parts from a new one's whatever R is
 LEAST_DOUBT_PCT = 20  # a cell is never quite a resistor
 
+# Whole charges show the settled drop. A step within one meets only its quicker part, and a faster charge
+# than any seen meets less resistance, so the gauge errs less with a little too little than too much.
+QUICK_SHARE = 0.85
+
 
 def search_resistance(curves: Sequence[Curve], config: dict[str, Any]) -> dict[str, Any]:
     """The R(T) under which the charges agree best. Where they cannot tell, the usual one stands."""
@@ -26,7 +30,7 @@ def search_resistance(curves: Sequence[Curve], config: dict[str, Any]) -> dict[s
             oddness = abs(np.log2(factor)) + abs(permille - USUAL_PERMILLE_PER_C) / USUAL_PERMILLE_PER_C
             candidates.append((missed_pct + oddness * (0.02 + 0.2 / len(curves)), factor, permille))
     _, factor, permille = min(candidates)
-    return {"drop_mv_at_1c": min(5000, round(factor * usual_mv)), "drop_permille_per_c": permille}
+    return {"drop_mv_at_1c": min(5000, round(QUICK_SHARE * factor * usual_mv)), "drop_permille_per_c": permille}
 
 
 def doubt_pct(currents_ma: Floats, drops_uv: Floats, config: dict[str, Any]) -> int:

@@ -11,7 +11,7 @@ from chargeend_tools.calibration.corridor_plot import known_rows
 from chargeend_tools.calibration.curves import ROWS_PCT, Floats
 from chargeend_tools.calibration.landmark import ROOM_DC
 
-TOP_UV = 5_400_000
+TOP_UV = 5_400_000  # a pack's sag_uv is measured down from this
 
 
 def chargers(pack: Pack) -> dict[str, Table]:
