@@ -30,7 +30,10 @@ def search_resistance(curves: Sequence[Curve], config: dict[str, Any]) -> dict[s
             oddness = abs(np.log2(factor)) + abs(permille - USUAL_PERMILLE_PER_C) / USUAL_PERMILLE_PER_C
             candidates.append((missed_pct + oddness * (0.02 + 0.2 / len(curves)), factor, permille))
     _, factor, permille = min(candidates)
-    return {"drop_mv_at_1c": min(5000, round(QUICK_SHARE * factor * usual_mv)), "drop_permille_per_c": permille}
+    return {
+        "drop_mv_at_1c": min(5000, round(QUICK_SHARE * factor * usual_mv)),
+        "drop_permille_per_c": permille,
+    }
 
 
 def doubt_pct(currents_ma: Floats, drops_uv: Floats, config: dict[str, Any]) -> int:
