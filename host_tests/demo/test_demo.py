@@ -1,8 +1,10 @@
 import csv
 import re
 
+import numpy as np
 import pytest
 
+from chargeend_tools.demo.story import first_cycle, last_cycle
 from harness import TRACES, chargeend
 
 
@@ -33,3 +35,19 @@ def test_an_output_that_cannot_be_written_is_refused_before_any_is(tmp_path, nam
     done = chargeend("demo", "--csv", name, cwd=tmp_path)
     assert done.returncode == 2 and words in done.stderr
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_the_cycle_goes_as_its_picture_says():
+    cycle = first_cycle()
+    soc_pct, least_pct, most_pct = cycle.shown_pct
+    assert soc_pct[cycle.empty_row] < 3 and soc_pct[cycle.full_row] > 99.5 > soc_pct[cycle.full_row - 30]
+    assert np.mean((least_pct - 1 <= cycle.truth_pct) & (cycle.truth_pct <= most_pct + 1)) > 0.95
+
+
+def test_the_range_opens_and_closes_as_its_picture_says():
+    cycle = last_cycle()
+    _, least_pct, most_pct = cycle.shown_pct
+    width_pct, [reset] = most_pct - least_pct, cycle.job.log.gaps
+    assert width_pct[0] < 1 < width_pct[reset - 1] < 10
+    assert width_pct[reset] > 50 and width_pct[reset + 40] < 25
+    assert width_pct[cycle.empty_row] < 4 and width_pct[cycle.full_row] < 1

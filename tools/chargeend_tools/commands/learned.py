@@ -12,6 +12,7 @@ from chargeend_tools.errors import InputError
 from chargeend_tools.logs.options import ReadOptions, with_read_options
 from chargeend_tools.output import Force, check_outputs
 from chargeend_tools.plot_file import plot_output, save_plot
+from chargeend_tools.terminal import printable
 
 
 @with_read_options
@@ -37,7 +38,8 @@ def learned(
     if not (pack := gauge.pack):
         raise InputError(f"{config}: method {settings['method']} learns nothing; only corridor does")
     if gauge.notice:
-        print(f"warning: the gauge ran with another config than {config}: {gauge.notice}", file=sys.stderr)
+        advice = "To see all that it knew, give the config that it ran with"
+        print(printable(f"warning: in reading {file}, {gauge.notice}. {advice}"), file=sys.stderr)
     if plot:
         from chargeend_tools.learned.plot import draw
 
