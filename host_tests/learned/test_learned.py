@@ -10,7 +10,7 @@ from chargeend_tools.engine import Job, run_gauge
 from chargeend_tools.learned.plot import draw
 from chargeend_tools.learned.words import describe
 from chargeend_tools.logs.read import read_log
-from harness import TRACES
+from harness import ROOT, TRACES
 
 LOG, CONFIG_PATH = TRACES / "life" / "nmc.csv", TRACES / "life" / "nmc.json"
 CONFIG = load_config(CONFIG_PATH)
@@ -29,6 +29,13 @@ def test_a_backup_tells_the_same_as_the_log_that_led_to_it(state, tmp_path):
     assert int(re.search(r"Capacity +(\d+) mAh", from_log.stdout)[1]) == pytest.approx(4815, rel=0.03)
     assert re.search(r"AC charger +4200 mV a cell \(learned\).*\n +a corridor", from_log.stdout)
     assert "AC corridor" in (tmp_path / "seen.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["gauge-b.bin", "recording.csv"])
+def test_a_released_boards_files_show_the_corridor_that_it_was_just_learning(name):
+    folder = ROOT / "host_tests" / "released" / "boards" / "learned"
+    done = chargeend("learned", name, "--config", "config.json", cwd=folder)
+    assert "a corridor for the last" in done.stdout
 
 
 def test_the_curves_lie_between_the_voltages_logged_on_discharge_and_on_charge(state):

@@ -29,13 +29,13 @@ def learned(
     reading: ReadOptions,
 ) -> None:
     """Show what a gauge has learned: its capacity, voltage curves, chargers and corridors."""
-    from chargeend_tools.learned.source import gauge_in
+    from chargeend_tools.learned.source import gauge_in, settled_pack
     from chargeend_tools.learned.words import describe
 
     check_outputs([plot_output(plot, "learned")], [file, config], force)
     settings = read_config(config).config
     gauge = gauge_in(file, settings, reading)
-    if not (pack := gauge.pack):
+    if not (pack := settled_pack(gauge, settings)):
         raise InputError(f"{config}: method {settings['method']} learns nothing; only corridor does")
     if gauge.notice:
         advice = "To see all that it knew, give the config that it ran with"

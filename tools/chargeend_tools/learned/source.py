@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from chargeend import Gauge
+from chargeend.pack import Pack
 from chargeend_tools.bench.backup import is_backup, read_backup
 from chargeend_tools.engine import Job, run_gauge
 from chargeend_tools.errors import InputError
@@ -26,3 +27,10 @@ def gauge_in(path: Path, config: dict[str, Any], reading: ReadOptions) -> Gauge:
         return Gauge(config, state=state)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def settled_pack(gauge: Gauge, config: dict[str, Any]) -> Pack | None:
+    """What it knows once it has finished a lesson under way, as it does on a reset."""
+    copy = Gauge(config, state=gauge.state())
+    copy.interrupt()
+    return copy.pack

@@ -18,7 +18,7 @@ def describe(gauge: Gauge, pack: Pack, config: dict[str, Any]) -> str:
         "SOC": [
             f"{gauge.soc / 100:.1f} %, between {gauge.least_soc / 100:.1f} and {gauge.most_soc / 100:.1f}"
         ],
-        "Capacity": [_capacity(gauge, pack)],
+        "Capacity": [_capacity(pack, config["capacity_mah"])],
         "Resistance": [f"{pack.drop_mv_at_1c} mV a cell at 1 C and 25 °C, {measured}"],
         "Offset": [f"the current sensor reads {pack.offset_ma} mA when nothing flows"],
         "Discharge": [_discharge(pack)],
@@ -35,11 +35,11 @@ def describe(gauge: Gauge, pack: Pack, config: dict[str, Any]) -> str:
     )
 
 
-def _capacity(gauge: Gauge, pack: Pack) -> str:
+def _capacity(pack: Pack, label_mah: int) -> str:
     if not pack.capacity_measured:
         return f"{pack.capacity_mah} mAh, the label's; not yet measured"
-    doubt_pct = pack.capacity_doubt_permille / 10
-    return f"{pack.capacity_mah} mAh to within {doubt_pct:g} %; {gauge.health_pct} % of the label"
+    doubt_pct, health_pct = pack.capacity_doubt_permille / 10, 100 * pack.capacity_mah / label_mah
+    return f"{pack.capacity_mah} mAh to within {doubt_pct:g} %; {health_pct:.0f} % of the label"
 
 
 def _discharge(pack: Pack) -> str:
