@@ -126,7 +126,7 @@ def read_rows(path):
 def assert_replays_exactly(record, config):
     replayed = record.with_name("replayed.csv")
     done = chargeend("replay", record, "--config", config, "--csv", replayed)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0 and "board state" not in done.stderr, done.stderr
 
     def shown(path):
         return [(float(row["baseline_pct"]), float(row["soc_pct"])) for row in read_rows(path)]

@@ -9,8 +9,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 _QUEUE_BYTES = const(1536)  # a few plain readings, until `widen` adds room for the gauge's state
-_WRITE_BYTES = const(64)  # one USB packet, which a port waits for at most once
-_WRITES_PER_PASS = const(8)  # 44 ms of a 115200 baud UART
+_WRITE_BYTES = const(256)  # a Pico's USB buffer. An STM32 waits for each byte, but its poll vouches for 512
+_WRITES_PER_PASS = const(2)  # 44 ms of a 115200 baud UART
 _STALL_MS = const(250)  # a USB port that nobody reads gives a write up after 500 ms
 _REST_MS = const(30_000)  # after that, unless the host speaks: a host that only listens must get lines too
 _COMMAND_BYTES = const(128)
@@ -67,12 +67,13 @@ class Console:
     def drain(self, time: "Any", elapsed_ms: int) -> None:
         """Send what the port will take now.
 
-        Poll vouches for one byte of room, and on an ESP32-S2 or S3 for none. So a write may stall once,
+        A Pico's poll vouches for one byte of room, and an ESP32-S3's for none. So a write may stall once,
         when a host stops reading; the port is then left alone.
         """
-        self._rest_ms = max(self._rest_ms - elapsed_ms, 0)
+        if self._rest_ms > 0:
+            self._rest_ms -= elapsed_ms
         for _ in range(_WRITES_PER_PASS):
-            if self._rest_ms or not _ready(self._writable):
+            if self._rest_ms > 0 or not _ready(self._writable):
                 return
             self._had_room = True
             if not self._write(time):

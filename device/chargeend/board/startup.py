@@ -74,7 +74,7 @@ def _assemble(on_reading: "OnReading | None") -> "tuple[Firmware, bool]":
     try:
         reserve.append(bytearray(_RESERVE_BYTES))
         config, settings = _read_config()
-        unload("config", "presets", "board.settings")  # the rest then loads into their place
+        unload("config", "load_config", "make_config", "board.settings")  # the rest loads into their place
 
         from .console import Console
         from .firmware import STATE_READERS, Firmware

@@ -66,14 +66,15 @@ class Telemetry:
         _print_cells(sensing.front_end.cells_mv, line.file)
         if with_state:
             self._add_state(gauge)
+        ended_mv = gauge.ended_mv
         print(
             "",
             gauge.least_soc,
             gauge.most_soc,
             _field(gauge.time_to_empty_s()),
             gauge.warnings,
-            gauge.ended_mv or "",
-            gauge.ended_ma if gauge.ended_mv else "",
+            ended_mv or "",
+            gauge.ended_ma if ended_mv else "",
             gauge.full_mv,
             gauge.tail_ma,
             sensing.front_end.zero_ua,

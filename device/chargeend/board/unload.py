@@ -4,11 +4,11 @@ import sys
 
 
 def unload(*names: str) -> None:
-    """These modules of the package, and those below them. One that is still referred to stays alive."""
+    """These names of the package, and any modules below them. What is still referred to stays alive."""
     for name in names:
         name = "chargeend." + name
-        for loaded in [each for each in sys.modules if each.startswith(name + ".")]:
+        for loaded in [each for each in sys.modules if (each + ".").startswith(name + ".")]:
             del sys.modules[loaded]
-        if sys.modules.pop(name, None):
-            parent, _, child = name.rpartition(".")
+        parent, _, child = name.rpartition(".")
+        if parent in sys.modules and child in sys.modules[parent].__dict__:
             delattr(sys.modules[parent], child)

@@ -21,7 +21,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-RUNS = 15
+RUNS = 10
+STRETCH = 20
 ticks_us: "Any" = getattr(time, "ticks_us")  # noqa: B009
 
 
@@ -38,20 +39,28 @@ def read_samples(path: str) -> "list[Sample]":
 
 
 def run_us(config: "dict[str, Any]", samples: "list[Sample]", port: "Any") -> "Any":
-    """Steps through the charge, and with a port sends each reading too."""
+    """The time of each stretch of steps through the charge; with a port, each reading is sent too."""
     gauge, history = Gauge(config), History(config)
     front_end = make_front_end(config, Hardware())
     front_end.cells_mv = [samples[0].v_max_mv] * config["cells"]
     history.update(samples[len(samples) // 2], 16_000, gauge)
     console = Console(sys.stdin, port or sys.stdout)
     telemetry, sensing = Telemetry(console), Sensing(front_end, print)
-    start_us = ticks_us()
-    for sample in samples:
-        gauge.step(sample)
-        if port:
-            telemetry.reading(sample, gauge, sensing, 0, history)
-            console.drain(time, 0)
-    return ticks_us() - start_us
+    times_us = []
+    for start in range(0, len(samples), STRETCH):
+        stretch, start_us = samples[start : start + STRETCH], ticks_us()
+        for sample in stretch:
+            gauge.step(sample)
+            if port:
+                telemetry.reading(sample, gauge, sensing, 0, history)
+                console.drain(time, 0)
+        times_us.append(ticks_us() - start_us)
+    return times_us
+
+
+def best_us(config: "dict[str, Any]", samples: "list[Sample]", port: "Any") -> "Any":
+    """Each stretch at its best, which leaves out what else the computer did."""
+    return sum(map(min, zip(*[run_us(config, samples, port) for _ in range(RUNS)])))
 
 
 def main(config_path: str, rows_path: str) -> None:
@@ -59,8 +68,7 @@ def main(config_path: str, rows_path: str) -> None:
         config = make_config(json.load(file))
     samples = read_samples(rows_path)
     with open("/dev/null", "wb") as port:
-        runs = [(run_us(config, samples, None), run_us(config, samples, port)) for _ in range(RUNS)]
-    steps_us, both_us = min(run[0] for run in runs), min(run[1] for run in runs)
+        steps_us, both_us = best_us(config, samples, None), best_us(config, samples, port)
     print((both_us - steps_us) / steps_us)
 
 

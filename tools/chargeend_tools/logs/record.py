@@ -71,20 +71,25 @@ def read_record(table: Table, columns: Columns, config: dict[str, Any], findings
 def _usable_states(
     texts: dict[int, str], lines: NDArray[np.int32], config: dict[str, Any], findings: Findings
 ) -> dict[int, bytes]:
-    states, damaged, foreign = {}, [], []
+    states, damaged, foreign, adapted = {}, [], [], []
     for row, text in texts.items():
         try:
             state = b64decode(text.removeprefix(STATE_PREFIX), validate=True)
-            fits = Gauge(config, state=state).notice is None
+            gauge = Gauge(config, state=state)
         except ValueError:
             damaged.append(row)
             continue
-        if fits:
-            states[row] = state
-        else:
+        if gauge.notice:
             foreign.append(row)
+            continue
+        states[row], resumed = state, gauge.state()
+        if resumed != state and resumed[0] == state[0]:  # an earlier format never goes on exactly
+            adapted.append(row)
     findings.count(lines[damaged], "board state", "ignored: damaged, or of a later version")
     findings.count(
         lines[foreign], "board state", "ignored: the board ran another config, so its SOC may differ"
+    )
+    findings.count(
+        lines[adapted], "board state", "adapted: the board ran other settings, so its SOC may differ"
     )
     return states
