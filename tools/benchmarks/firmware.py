@@ -31,7 +31,7 @@ from chargeend_tools.logs.read import read_log
 from chargeend_tools.wiring import default_front_end
 
 TARGET_KB = 96
-HEAPS_KB = range(72, 225, 2)
+HEAPS_KB = range(72, 289, 2)
 PERIOD_MS = 5000
 LIMIT_S_PER_DAY = 120
 TOOLS_DIR = Path(chargeend_tools.__file__).parent
@@ -124,9 +124,9 @@ def soak(flash: Path, days: int, heap_kb: int) -> Soak:
         for line in output:
             if line.startswith(b"$CE1,R") and line.endswith(b"\r\n"):
                 readings, last = readings + 1, line
-            elif not line.startswith(b"$"):
+            elif not line.startswith(b"$") or b"could not be saved" in line:
                 printed += line
-    if b"MemoryError" in printed or b"not enough memory" in printed:
+    if any(sign in printed for sign in (b"MemoryError", b"not enough memory", b"is the heap full")):
         return Soak([], 0)
     held_bytes = json.loads(printed) if printed.lstrip().startswith(b"[") else []
     if len(held_bytes) < days or not isinstance(reading := parse(last), Reading):
