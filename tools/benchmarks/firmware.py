@@ -94,7 +94,8 @@ def flash_folder(driver: str, in_rom: bool, day_s: int = 86400) -> Iterator[Path
     """What `deploy` copies and what soak.py needs. A day too short for its cycle has one hour of rest."""
     config_file = _config_file(driver)
     log = read_log(TOOLS_DIR / "traces" / "nmc_cccv_warm.csv", config_file.config)
-    files = {**make_bundle(config_file), "charge": playback_rows(log), "day": _day(log, day_s)}
+    bundle = make_bundle(config_file, whole=True)  # the simulators use modules that this firmware may not
+    files = {**bundle, "charge": playback_rows(log), "day": _day(log, day_s)}
     rom = compile_package(TOOLS_DIR / "on_micropython", "lib/chargeend_tools/on_micropython")
     if in_rom:
         rom |= {path: files.pop(path) for path in list(files) if path.startswith(PACKAGE)}
