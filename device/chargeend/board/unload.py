@@ -10,5 +10,7 @@ def unload(*names: str) -> None:
         for loaded in [each for each in sys.modules if (each + ".").startswith(name + ".")]:
             del sys.modules[loaded]
         parent, _, child = name.rpartition(".")
-        if parent in sys.modules and child in sys.modules[parent].__dict__:
+        try:  # hasattr could load it again
             delattr(sys.modules[parent], child)
+        except (KeyError, AttributeError):
+            pass
