@@ -67,3 +67,14 @@ def test_a_charge_through_each_driver_gives_what_it_does_on_the_newest(tmp_path)
     for charge in charges:
         assert charge[20][:2] == pytest.approx([2500, 4100], abs=10)
         assert charge[-1][2] > charge[5][2] + 1000
+
+
+def test_the_loop_sends_readings_and_obeys_a_command(tmp_path):
+    paths = [str(ROOT / folder) for folder in ("device", "tools", "host_tests")]
+    (tmp_path / "loop.py").write_text(
+        f"import sys; sys.path[:0] = {paths!r}\n"
+        "from board.rig import Rig\n"
+        "rig = Rig(); rig.run(3); print(rig.command(b'#soc 61.5'), rig.last('soc'))\n"
+    )
+    done = subprocess.run([OLDEST, tmp_path / "loop.py"], capture_output=True, text=True, timeout=300)
+    assert done.stdout == "ok,the SOC is set to 61.50 % 6150\n", done.stderr
