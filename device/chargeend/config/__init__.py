@@ -58,7 +58,8 @@ def make_config(settings: "Config", source: str = "config") -> "Config":
         if key not in settings:
             refuse(..., rules[key], source, key)
     config: Config = preset(settings["chemistry"])
-    guesses = {"full_mv": config.pop("typical_full_mv"), "tail_ma": settings["capacity_mah"] // 20}
+    tail_ma = settings["capacity_mah"] // config.pop("typical_tail_h")
+    guesses = {"full_mv": config.pop("typical_full_mv"), "tail_ma": tail_ma}
     config["guessed"] = {key: guesses[key] for key in guesses if key not in settings}
     config.update(guesses)
     config.update(settings)

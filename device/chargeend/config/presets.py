@@ -7,6 +7,7 @@ def preset(chemistry: str) -> "dict[str, object]":
     """The defaults, and over them the chemistry's own values:
 
     typical_full_mv, threshold_mv: the usual end of charge, and the voltage at about 80 % on the way there.
+    typical_tail_h: a charger usually stops at the capacity over this many hours.
     drop_mv_at_1c: the steady voltage drop of an energy cell at 25 °C. Real cells span half to twice that.
     ocv_mv, ocv_pct: rest voltage against charge. NMC runs past 100 % for cells that charge above 4.2 V.
     hysteresis_mv: how far above that curve the voltage stays during even the slowest charge.
@@ -20,6 +21,7 @@ def preset(chemistry: str) -> "dict[str, object]":
     values: dict[str, object] = {
         "version": 1,
         "cells": 1,
+        "typical_tail_h": 20,
         "dead_band_ma": 0,
         "method": "corridor",
         "learning": True,
@@ -79,6 +81,7 @@ def preset(chemistry: str) -> "dict[str, object]":
             "margin_pct": 25,
             "taper_s": [2400, 14400],
             "tolerance_mv": 25,
+            "typical_tail_h": 50,
             "charge_loss_pct": 20,
             "brim_mv": [2200, 4600],
         },

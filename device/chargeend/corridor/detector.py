@@ -42,11 +42,13 @@ class Detector:
         elif voltage_mv:
             self._last_mv = voltage_mv
             self._find_hold(voltage_mv, current_ma, charger.full_mv)
+        if current_ma and window.v_max_mv >= (self.held_mv if self.taper_ma else charger.full_mv):
+            self.imbalanced = window.v_max_mv - window.v_min_mv > self._imbalance_mv
         self.voltage_mv, self.current_ma = voltage_mv, current_ma
         self.trickling = 0 < current_ma <= charger.tail_ma and not self.taper_ma
         self.ended_ma = 0
         if was_held_ma and not self.held_ma:  # the last sample is more recent than the mean, but noisier
-            self.ended_ma = max(min(window.last_ma, was_held_ma), was_held_ma * 3 // 4, current_ma)
+            self.ended_ma = max(min(window.last_ma, was_held_ma), was_held_ma * 3 // 5, current_ma)
 
     def finds_full(self, charger: "Charger") -> bool:
         tail_ma = charger.tail_ma
@@ -63,9 +65,7 @@ class Detector:
         self.held_ma = self.taper_ma = 0
         if voltage_mv >= full_mv - self._tolerance_mv or current_ma * 5 <= self._still_ma * 4:
             self.held_mv, self.held_ma = voltage_mv, current_ma
-            if same_set_point(voltage_mv, full_mv):
-                self.taper_ma = current_ma
-                self.imbalanced = voltage_mv - self._window.v_min_mv > self._imbalance_mv
+            self.taper_ma = current_ma if same_set_point(voltage_mv, full_mv) else 0
 
 
 def same_set_point(held_mv: int, full_mv: int) -> bool:

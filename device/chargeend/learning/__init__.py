@@ -47,8 +47,8 @@ class Learner:
         self._endings = ChargerLesson(config, pack, window, detector)
         self.corridors = CorridorLesson(config, pack, window, detector, corridor)
 
-    def watch_charger(self, charger: "Table") -> None:
-        self._endings.review(charger)
+    def watch_charger(self, charger: "Table", full: bool) -> None:
+        self._endings.review(charger, full)
         if self._detector.ended_ma:
             self.corridors.check_ending(charger)
 

@@ -22,32 +22,43 @@ class ChargerLesson:
         self._learning: bool = config["learning"]
         self._tolerance_mv: int = config["tolerance_mv"]
         self._typed_mv: int = config["full_mv"] if typed(config, "full_mv") else 0
-        self._lowest_mv: int = min(config["full_mv"] * _UNTYPED_PCT // 100, config["brim_mv"][1])
-        # A typed tail that is reached is full. One that is not typed may go down to C/100.
+        float_mv, self._knee_mv = config["brim_mv"]
+        self._lowest_mv: int = min(config["full_mv"] * _UNTYPED_PCT // 100, self._knee_mv)
+        # Under this, a voltage that stands still may be LFP's plateau at sunset.
+        self._high_mv: int = float_mv if float_mv < config["full_mv"] else 0
+        # A typed tail that is reached is full. One that is not typed may go down to a fifth.
         self._least_ma: int = config["tail_ma"] if typed(config, "tail_ma") else config["tail_ma"] // 5 or 1
         self.restart()
 
     def restart(self) -> None:
         self._charged_ppm = self._peak_ma = 0
 
-    def review(self, charger: "Table") -> None:
-        """An ending is where a charger lets go of a voltage that it held while its current came down."""
+    def review(self, charger: "Table", full: bool) -> None:
         detector = self._detector
-        if detector.current_ma:
-            if self._charged_ppm < _SHORTEST_PPM:
-                self._charged_ppm += self._window.counted_ppm
-            if detector.current_ma > self._peak_ma:
-                self._peak_ma = detector.current_ma
-        elif 0 < detector.ended_ma * 3 <= self._peak_ma * 2 and self._charged_ppm >= _SHORTEST_PPM:
+        if detector.ended_ma and self._has_ended(detector):
             self.restart()
-            if not detector.imbalanced:
+            if not detector.imbalanced and (not full or same_set_point(detector.held_mv, charger.full_mv)):
                 self._take_ending(charger)
         elif not self._window.mode:
             self.restart()
+        if detector.current_ma > self._peak_ma:
+            self._peak_ma = detector.current_ma
+        if detector.current_ma and self._charged_ppm < _SHORTEST_PPM:
+            self._charged_ppm += self._window.counted_ppm
+
+    def _has_ended(self, detector: "Detector") -> bool:
+        """A charger stops, or drops to its float, after it held a high voltage while its current fell."""
+        if (
+            detector.voltage_mv > detector.held_mv - 4 * self._tolerance_mv
+            or detector.held_mv < self._high_mv
+        ):
+            return False
+        return detector.ended_ma * 3 <= self._peak_ma * 2 and self._charged_ppm >= _SHORTEST_PPM
 
     def _take_ending(self, charger: "Table") -> None:
         """One ending may be an unplugging, or odd. Two in a row that agree are the charger's way."""
-        self._pack.short_endings = min(self._pack.short_endings + 1, 100)  # until the pack is found full
+        if self._detector.held_mv < self._knee_mv:  # it counts as short until the pack is found full
+            self._pack.short_endings = min(self._pack.short_endings + 1, 100)
         tail_ma = max(self._detector.ended_ma, charger.ended_ma)
         agreed = abs(self._detector.ended_ma - charger.ended_ma) <= tail_ma // 7 + 2
         agreed = agreed and abs(self._detector.held_mv - charger.ended_mv) <= self._tolerance_mv

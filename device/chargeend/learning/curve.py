@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _LAST_KNOT = const(25)
 _VAGUE_PPM = const(70_000)  # a count that may be off by this much teaches no more
-_FIRST_SCATTER_UV = const(5000)
+_FIRST_SCATTER_UV = const(8000)
 _REMEMBERED = const(4)  # discharges
 
 

@@ -14,7 +14,10 @@ _LONGEST_S = const(120)  # over a longer window the charge itself moves the volt
 _TELLING_MV = const(4)
 _STRETCH_PPM = const(80_000)
 _REMEMBERED = const(12)
-_SURE_VOTES = const(3)
+# Votes for a reversed sign. A step may mislead, where voltage and current are not read at the same moment.
+_STEP_VOTES = const(1)
+_STRETCH_VOTES = const(3)
+_SURE_VOTES = const(8)
 
 
 class Response:
@@ -27,7 +30,7 @@ class Response:
 
     def restart(self) -> None:
         self._voltage_mv = self._rate_permille = self._drop_uv = self._start_mv = self._stretch_ppm = 0
-        self._votes = clamp(self._votes, 1 - _SURE_VOTES, 1)  # the sensor may have been rewired
+        self._votes = clamp(self._votes, -_STRETCH_VOTES, _STRETCH_VOTES)  # the sensor may have been rewired
 
     def is_reversed(self) -> bool:
         return self._votes >= _SURE_VOTES
@@ -38,13 +41,13 @@ class Response:
         self._stretch_ppm += self._window.counted_ppm
         if abs(rate_permille - self._rate_permille) >= _STEP_PERMILLE:
             if voltage_mv and self._voltage_mv and self._window.dt_s <= _LONGEST_S:
-                self._vote(voltage_mv - self._voltage_mv, rate_permille - self._rate_permille)
+                self._vote(voltage_mv - self._voltage_mv, rate_permille - self._rate_permille, _STEP_VOTES)
                 if may_measure and self._is_plain(voltage_mv, rate_permille):
                     self._measure(voltage_mv - self._voltage_mv, self._load.drop_uv - self._drop_uv)
             self._start_mv, self._stretch_ppm = voltage_mv, 0
         elif abs(self._stretch_ppm) >= _STRETCH_PPM or not self._start_mv:
             if voltage_mv and self._start_mv:
-                self._vote(voltage_mv - self._start_mv, self._stretch_ppm)
+                self._vote(voltage_mv - self._start_mv, self._stretch_ppm, _STRETCH_VOTES)
             self._start_mv, self._stretch_ppm = voltage_mv, 0
         self._voltage_mv, self._rate_permille, self._drop_uv = voltage_mv, rate_permille, self._load.drop_uv
 
@@ -55,9 +58,9 @@ class Response:
         calmer_mv = voltage_mv if abs(rate_permille) < abs(self._rate_permille) else self._voltage_mv
         return calmer_mv < self._brim_mv
 
-    def _vote(self, rise_mv: int, cause: int) -> None:
+    def _vote(self, rise_mv: int, cause: int, votes: int) -> None:
         if abs(rise_mv) >= _TELLING_MV:
-            self._votes += 1 if (rise_mv > 0) != (cause > 0) else -1
+            self._votes += votes if (rise_mv > 0) != (cause > 0) else -_STRETCH_VOTES
             self._votes = clamp(self._votes, -2 * _SURE_VOTES, 2 * _SURE_VOTES)
 
     def _measure(self, rise_mv: int, foretold_uv: int) -> None:

@@ -71,7 +71,7 @@ class Tracker:
         charger = self.charger()
         self._load.review()
         self._detector.review(charger)
-        self._learner.watch_charger(charger)
+        self._learner.watch_charger(charger, self.mixer.full)
 
     def _consult(self) -> None:
         self._witnesses.consult(self.charger())

@@ -31,23 +31,26 @@ class Plateau:
         self._flat_mv = self._flat_drop_mv = self._flattest_mv = 0
         self._past_ppm = 0  # counted since the step
 
-    def review(self, corridor: "Bounds") -> None:
+    def review(self, corridor: "Bounds", fitted: bool) -> None:
         """Once the step is past, cap what the corridor says is to go."""
         counted_ppm, voltage_mv = self._window.counted_ppm, self._detector.voltage_mv
         if not self._window.mode or counted_ppm < 0:
             self.restart()
         elif self._past_ppm:
             self._past_ppm = min(self._past_ppm + counted_ppm, FULL_PPM)
-            most_ppm = _MOST_PPM - self._past_ppm * 7 // 8
-            if most_ppm > max(corridor.least_ppm, _MOST_PPM - _LIKELY_PPM):
-                corridor.most_ppm = min(corridor.most_ppm, most_ppm)
-                corridor.likely_ppm = max(
-                    corridor.least_ppm, min(corridor.likely_ppm, _LIKELY_PPM - self._past_ppm)
-                )
+            self._cap(corridor, _MOST_PPM - self._past_ppm * 7 // 8, fitted)
         else:
             self._stretch_ppm = min(self._stretch_ppm + counted_ppm, FULL_PPM)
             if voltage_mv:
                 self._watch(voltage_mv, self._load.drop_uv // 1000)
+
+    def _cap(self, corridor: "Bounds", most_ppm: int, fitted: bool) -> None:
+        if most_ppm > max(corridor.least_ppm, _MOST_PPM - _LIKELY_PPM):
+            corridor.most_ppm = min(corridor.most_ppm, most_ppm)
+            likely_ppm = min(corridor.likely_ppm, _LIKELY_PPM - self._past_ppm)
+            if fitted:  # the pack's own table is as good a guess as the chemistry's step
+                likely_ppm = (likely_ppm + min(corridor.likely_ppm, most_ppm)) // 2
+            corridor.likely_ppm = max(corridor.least_ppm, likely_ppm)
 
     def _watch(self, voltage_mv: int, drop_mv: int) -> None:
         """A higher current rounds the curve off, so both limits grow with the drop."""

@@ -9,9 +9,9 @@ from .voltage import VoltageWitness
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ..config import Config
-    from ..corridor.charger import Charger
     from ..corridor.detector import Detector
     from ..corridor.estimator import Estimator
+    from ..corridor.table import Table
     from ..load import Load
     from ..ocv import OcvCurve
     from ..pack import Pack
@@ -45,13 +45,13 @@ class Witnesses:
         self.speaker = self.least_ppm = self.likely_ppm = self.most_ppm = 0
         self.suspect = False  # one cell stands at the set point far ahead of the rest, or its tap is loose
 
-    def restart(self, charger: "Charger") -> None:
+    def restart(self, charger: "Table") -> None:
         """After the detector has stopped."""
         self._descent.restart()
         self._ends.restart()
         self._consult_corridor(charger)
 
-    def consult(self, charger: "Charger") -> None:
+    def consult(self, charger: "Table") -> None:
         """Of a charge the corridor speaks; of all else, the lowest cell's voltage."""
         self._consult_corridor(charger)
         if self._detector.current_ma:
@@ -62,7 +62,7 @@ class Witnesses:
         else:
             self.speaker = SILENT
 
-    def conclude(self, charger: "Charger", soc_ppm: int, was_full: bool) -> None:
+    def conclude(self, charger: "Table", soc_ppm: int, was_full: bool) -> None:
         """An end outranks the others."""
         detector = self._detector
         self.suspect = detector.imbalanced and detector.taper_ma + detector.ended_ma > 0
@@ -80,10 +80,10 @@ class Witnesses:
         if self.speaker != VOLTAGE:
             self._descent.restart()
 
-    def _consult_corridor(self, charger: "Charger") -> None:
+    def _consult_corridor(self, charger: "Table") -> None:
         self._corridor.review(charger)
         if self._plateau:
-            self._plateau.review(self._corridor)
+            self._plateau.review(self._corridor, charger.fitted)
 
     def _say(self, bounds: "Bounds") -> None:
         self.least_ppm, self.likely_ppm, self.most_ppm = bounds.least_ppm, bounds.likely_ppm, bounds.most_ppm
