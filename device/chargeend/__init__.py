@@ -21,6 +21,6 @@ def __getattr__(name: str) -> "type[Gauge]":
         return Gauge
     if name not in __all__:
         raise AttributeError(name)
-    from . import config
+    from .config import load_config, make_config
 
-    return getattr(config, name)  # type: ignore[no-any-return]
+    return load_config if name == "load_config" else make_config  # type: ignore[return-value]

@@ -25,7 +25,7 @@ class Load:
         self.rate_permille = 0  # of 1 C
         self.drop_uv = self.slow_uv = 0  # now, and under the load that has lasted; negative in a discharge
         self.stress_uv = 0  # the size of recent drops: a cell has not settled until that has died away
-        self.peak_uv = 0  # the deepest recent drop
+        self.peak_uv = 0  # the deepest drop of the latest discharge's last minutes
         self.sag_uv = 0  # how low the lowest cell would be with no drop, smoothed; 0 if unknown
         self.restart()
 
@@ -46,7 +46,8 @@ class Load:
         if window.mode and self.rate_permille >= QUIET_PERMILLE:
             self.sag_uv = 0
         elif window.v_min_mv:
-            sag_uv = clamp(_TOP_UV - 1000 * window.v_min_mv + self.drop_uv, 1, 4_000_000)
+            sag_uv = _TOP_UV - 1000 * window.v_min_mv + self.drop_uv - self._pack.curve_shift_uv
+            sag_uv = clamp(sag_uv, 1, 4_000_000)
             self.sag_uv = follow(self.sag_uv or sag_uv, sag_uv, window.dt_s, _SMOOTH_S)
 
     def _follow_drop(self, steady_uv: int, dt_s: int) -> None:
@@ -54,4 +55,5 @@ class Load:
         self.slow_uv = follow(self.slow_uv, steady_uv, dt_s, _SLOW_S)
         self.drop_uv = (2 * steady_uv + self.slow_uv) // 3
         self.stress_uv = max(abs(self.slow_uv), follow(self.stress_uv, 0, dt_s, self._relax_s))
-        self.peak_uv = max(-self.drop_uv, follow(self.peak_uv, 0, dt_s, _PEAK_S))
+        if self.rate_permille <= -QUIET_PERMILLE:
+            self.peak_uv = max(-self.drop_uv, follow(self.peak_uv, 0, dt_s, _PEAK_S))

@@ -34,6 +34,7 @@ class Pack:
 
         # The discharge curve: how far under 5.4 V the lowest cell is at each knot, less the load's drop.
         self.sag_uv = [0] * len(KNOTS_PPM)
+        self.curve_shift_uv = 0  # to be added to all of them, since the resistance was revised
         self.curves = 0  # how many discharges have taught it
         self.curve_knots = 0  # the deepest that is known
         self.curve_scatter_uv = self.curve_drop_uv = self.curve_dc = 0  # its usual miss, drop and temperature

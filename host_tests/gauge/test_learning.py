@@ -136,5 +136,7 @@ def test_a_bare_corrector_loads_no_learning_and_only_its_own_method():
         "import sys\nfrom chargeend import Corrector, make_config\n"
         f"Corrector(make_config({pack_n().config}))\nprint(*sys.modules)"
     ).split()
-    assert "chargeend.corridor" in loaded
-    assert not {"chargeend.learning", "chargeend.paper", "chargeend.gauge", "chargeend.state"} & set(loaded)
+    assert "chargeend.corridor.mixer" in loaded
+    assert not {f"chargeend.{name}" for name in ("learning", "tracking", "paper", "gauge", "state")} & set(
+        loaded
+    )

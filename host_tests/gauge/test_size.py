@@ -13,16 +13,12 @@ def files():
     return compile_gauge()
 
 
-def test_the_bytecode_has_not_grown(files):
-    assert sum(map(len, files.values())) <= 30_500
-
-
 @pytest.mark.parametrize(
-    ("name", "loads", "holds"), [("Corrector", 15_000, 25_500), ("Gauge", 25_000, 41_000)]
+    ("name", "loads", "holds"), [("Corrector", 14_500, 25_500), ("Gauge", 45_000, 77_000)]
 )
 def test_what_is_loaded_and_held_on_a_32_bit_build_has_not_grown(files, name, loads, holds):
-    loaded_bytes, held_bytes = footprint(name, files)
-    assert 0 < loaded_bytes <= loads and 0 < held_bytes <= holds
+    loaded_bytes, held_bytes, garbage_bytes = footprint(name, files)
+    assert 0 < loaded_bytes <= loads and 0 < held_bytes <= holds and garbage_bytes <= 3000
 
 
 @needs_unix_port

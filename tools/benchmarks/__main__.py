@@ -13,33 +13,39 @@ Figures = Iterator[tuple[str, float, float | None]]  # what, the value, and the 
 
 
 def of_step() -> Figures:
-    against_counter, slowest = gauge.measure_steps()
+    against_counter, slowest, state = gauge.measure_steps()
     yield "a correcting step, against a bare counter's", against_counter, 10
-    yield "the slowest step, against the usual one", slowest, 20
+    yield "the slowest step, against the usual one", slowest, 10
+    yield "state(), against a correcting step", state, 20
 
 
 def of_size() -> Figures:
     files = gauge.compile_gauge()
-    yield "the gauge as .mpy, kB", sum(map(len, files.values())) / 1000, 16
-    for name, most_loaded_kb, most_held_kb in (("Corrector", 10, None), ("Gauge", None, 24)):
-        loaded_bytes, held_bytes = gauge.footprint(name, files)
-        yield f"  loaded by a {name}, kB", loaded_bytes / 1000, most_loaded_kb
-        yield f"  heap held by a {name} on 32 bits, kB", held_bytes / 1000, most_held_kb
+    for name, most_kb in (("Corrector", 12), ("Gauge", 30)):
+        loaded_bytes, held_bytes, garbage_bytes = gauge.footprint(name, files)
+        yield f".mpy that a {name} loads, kB", loaded_bytes / 1000, most_kb
+        yield "  heap that it holds on 32 bits, kB", held_bytes / 1000, None
+    yield "  garbage from state(), kB", garbage_bytes / 1000, 3
 
 
 def of_firmware() -> Figures:
     figures = firmware.measure()
-    yield "least heap for the firmware from .mpy files, kB", figures["files_heap_kb"], firmware.TARGET_KB
-    yield "heap that lasts a month from ROM, from 96 up, kB", figures["rom_heap_kb"], firmware.TARGET_KB
+    yield "a telemetry line, made and sent, against a step", figures["line_steps"], 10
+    yield "heap that the firmware holds on 32 bits, KiB", figures["held_kb"], None
+    yield "its least heap from .mpy files, KiB", figures["files_heap_kb"], firmware.TARGET_KB
+    yield "heap that lasts a month from ROM, from 96 up, KiB", figures["rom_heap_kb"], firmware.TARGET_KB
     yield "  growth over that month, bytes", figures["growth_bytes"], 0
 
 
 def of_replay() -> Figures:
     figures = replay.measure()
     yield "replay of a month, against the steps alone", figures["times_the_steps"], 4
-    yield "  against 3 days", figures["growth"], 10
     yield "  memory, MB", figures["peak_mb"], 500
     yield "  memory with --csv and --plot, MB", figures["with_csv_and_plot_mb"], 500
+    yield "replay of ten days against one: time", figures["growth"], 10
+    yield "  memory", figures["memory_growth"], 10
+    yield "  in long form: time", figures["long_growth"], 10
+    yield "  in long form: memory", figures["long_memory_growth"], 10
 
 
 def of_calibrate() -> Figures:

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
 _SHORTEST_PERMILLE = const(300)
 _SHARP_PERMILLE = const(55)  # so good a measurement is believed; a vaguer one can only disprove
 _BEST_PERMILLE = const(15)  # a capacity varies this much with load and temperature
-_WORST_PERMILLE = const(100)
-_TREND_PERMILLE = const(200)
+_WORST_PERMILLE = const(100)  # the most that is carried into the range
+_TREND_PERMILLE = const(250)  # a vaguer one does not even show a trend
 _ROUGHS = const(4)  # in the running mean of vague measurements
 _NO_MARK_PPM = const(2_000_000)
 _VAGUEST_PERMILLE = const(500)
@@ -42,14 +42,16 @@ class Capacity:
             self._measure((self._mark_ppm - likely_ppm) // 1000, doubt_ppm)
         if doubt_ppm <= self._mark_doubt_ppm + self._drift_ppm:
             self.conclude()
-            if _SHARP_PERMILLE < self._found_doubt_permille < _TREND_PERMILLE:
+            if not self._mark_doubt_ppm and _SHARP_PERMILLE < self._found_doubt_permille < _TREND_PERMILLE:
                 self._follow_trend(self._pack)
             self.restart()
             self._mark_ppm, self._mark_doubt_ppm = likely_ppm, doubt_ppm
 
     def _measure(self, span_permille: int, doubt_ppm: int) -> None:
         if abs(span_permille) >= _SHORTEST_PERMILLE and (ratio := self._counted_ppm // span_permille) > 50:
-            doubt_ppm += self._mark_doubt_ppm + self._drift_ppm * 1000 // ratio
+            # Two points are seldom both as far off as they may be, and in opposite ways.
+            doubt_ppm += self._mark_doubt_ppm - min(doubt_ppm, self._mark_doubt_ppm) // 2
+            doubt_ppm += self._drift_ppm * 1000 // ratio
             if doubt_ppm // abs(span_permille) < self._found_doubt_permille:
                 self._found_doubt_permille, self.concluded = doubt_ppm // abs(span_permille), False
                 self._found_mah = self._credible(scale(self._pack.capacity_mah, ratio, 1000))
@@ -64,12 +66,14 @@ class Capacity:
     def _believe(self, pack: "Pack", found_mah: int, doubt_permille: int) -> None:
         """A capacity that is proved wrong has lost its standing."""
         move_mah = found_mah - pack.capacity_mah
-        if doubt_permille > _SHARP_PERMILLE:
-            if abs(move_mah) <= scale(pack.capacity_mah, doubt_permille, 1000):
-                return
-        elif pack.capacity_measured and doubt_permille * 2 > pack.capacity_doubt_permille:
-            move_mah //= 2  # one odd cycle goes half way, and leaves the doubt with which the next goes all
+        if doubt_permille > _SHARP_PERMILLE and abs(move_mah) <= scale(
+            pack.capacity_mah, doubt_permille, 1000
+        ):
+            return
+        if pack.capacity_measured and doubt_permille * 2 > pack.capacity_doubt_permille:
+            # One odd cycle goes half way, and leaves the doubt with which the next goes all the way.
             doubt_permille = max(doubt_permille, abs(move_mah) * 100 // found_mah * 10)
+            move_mah //= 2
         if abs(move_mah) > found_mah // 20:
             pack.roughs = 0
         pack.capacity_mah += move_mah
@@ -77,7 +81,7 @@ class Capacity:
         pack.capacity_measured = True
 
     def _follow_trend(self, pack: "Pack") -> None:
-        """A vague measurement is off by what the chemistry's curve is off, but steadily so: fading shows."""
+        """From an end, a vague measurement is off as the chemistry's curve is, steadily: fading shows."""
         pack.roughs = min(pack.roughs + 1, _ROUGHS)
         move_mah = (self._found_mah - pack.rough_mah + pack.roughs // 2) // pack.roughs
         pack.rough_mah += move_mah

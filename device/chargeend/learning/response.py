@@ -1,6 +1,6 @@
 """How the voltage answers the current: the pack's resistance, and whether the current's sign is right."""
 
-from ..units import clamp, const
+from ..units import clamp, const, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -71,7 +71,14 @@ class Response:
             return
         if pack.drop_measured:
             pct = 100 + (clamp(pct - 100, -24, 24) + pack.drop_measured // 2) // pack.drop_measured
-        else:
-            pack.curve_knots = 0  # the curve was made with another drop
         pack.drop_measured = min(pack.drop_measured + 1, _REMEMBERED)
-        pack.drop_mv_at_1c = clamp((pack.drop_mv_at_1c * pct + 50) // 100, 10, 5000)
+        before_mv = pack.drop_mv_at_1c
+        pack.drop_mv_at_1c = clamp((before_mv * pct + 50) // 100, 10, 5000)
+        _keep_curve(pack, before_mv)
+
+
+def _keep_curve(pack: "Pack", before_mv: int) -> None:
+    """At the load that it was made at, the curve holds whatever the resistance is thought to be."""
+    change_uv = scale(pack.curve_drop_uv, pack.drop_mv_at_1c - before_mv, before_mv or 1)
+    pack.curve_drop_uv = clamp(pack.curve_drop_uv + change_uv, -2_000_000, 2_000_000)
+    pack.curve_shift_uv = clamp(pack.curve_shift_uv + change_uv, -1_000_000, 1_000_000)

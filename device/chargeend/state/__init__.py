@@ -4,26 +4,40 @@ What is known of the pack has tags of its own, and outlives releases. The workin
 other number that the gauge's parts hold; only a gauge with the same parts and config takes them.
 """
 
+from array import array
 from binascii import crc32
-from struct import pack_into
 
 from ..units import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from ..config import Config
     from ..counter import CoulombCounter
     from ..pack import Pack
     from ..paper.baseline import Baseline
     from ..tracking import Tracker
 
-    Fields = tuple[list[object], list[str]]  # objects, and the name of a number in each
+    Fields = tuple[list[object], Sequence[str]]  # objects, and the name of a number in each
     Record = tuple[int, list[int] | Fields]  # a tag, and its numbers or where they are
 
 VERSION = const(2)
+CHECK_MASK = const(0x3FFFFFFF)  # a CRC's low 30 bits are a small int
 CONFIG, SOC, SIGNATURE, WORKING = 1, 2, 254, 255
 CAPACITY, OFFSET, RESISTANCE, CHARGES, CURVE, SAG = 3, 4, 5, 6, 7, 8
 CHARGER, CORRIDOR, PER_MODE = 16, 17, 16
+_PACK_FIELDS = (
+    (CAPACITY, ("capacity_measured", "capacity_mah", "capacity_doubt_permille", "rough_mah", "roughs")),
+    (OFFSET, ("offset_ma", "offset_evidence_s")),
+    (RESISTANCE, ("drop_measured", "drop_mv_at_1c")),
+    (CHARGES, ("charges", "short_endings")),
+    (CURVE, ("curve_knots", "curves", "curve_scatter_uv", "curve_drop_uv", "curve_dc", "curve_shift_uv")),
+)
+_TABLE_FIELDS = (
+    ("learned", "full_mv", "tail_ma", "ended_mv", "ended_ma"),
+    ("fitted", "drop_mv_at_1c", "drop_permille_per_c", "drop_doubt_pct"),
+)
 _CHEMISTRIES = ("nmc", "lfp", "lto", "lead_acid")
 _RELEASE = const(1)  # raise it when a working value keeps its name but changes its meaning
 
@@ -37,24 +51,39 @@ class Writer:
         working, signature = working_records(config, method, counter)
         records: list[Record] = [(CONFIG, config_values(config)), (SOC, self._soc)]
         records += known_records(method.pack) if method.pack else []
-        self._plan, self._buffer = [], bytearray([VERSION])
+        self._sources, words = [], [VERSION]
         for tag, source in records + [(SIGNATURE, [signature])] + working:
             count = len(source if isinstance(source, list) else source[1])
-            self._plan.append(("<%di" % count, len(self._buffer) + 2, source))
-            self._buffer += bytes([tag, count]) + bytes(4 * count)
-        self._buffer += bytes(4)
+            self._sources.append(source)
+            words += [tag << 16 | count] + [0] * count
+        self._words = array("i", words + [0])
 
     def write(self, started: bool) -> bytes:
-        method, buffer = self._method, self._buffer
+        method, words, at = self._method, self._words, 1
         self._soc[:] = [
             method.mixer.soc_ppm if started else -1,
             method.least_soc_ppm(),
             method.most_soc_ppm(),
         ]
-        for layout, at, source in self._plan:
-            pack_into(layout, buffer, at, *(source if isinstance(source, list) else map(getattr, *source)))
-        pack_into("<I", buffer, len(buffer) - 4, crc32(memoryview(buffer)[:-4]))
-        return bytes(buffer)
+        for source in self._sources:
+            at = _copy(source, words, at + 1) if isinstance(source, list) else _fetch(source, words, at + 1)
+        words[-1] = crc32(memoryview(words)[:-1]) & CHECK_MASK
+        return bytes(words)
+
+
+def _copy(values: "list[int]", words: "array[int]", at: int) -> int:
+    for value in values:
+        words[at] = value
+        at += 1
+    return at
+
+
+def _fetch(fields: "Fields", words: "array[int]", at: int) -> int:
+    owners, index = fields[0], 0
+    for name in fields[1]:
+        words[at + index] = getattr(owners[index], name)
+        index += 1  # noqa: SIM113  # enumerate would allocate a tuple for each
+    return at + index
 
 
 def config_values(config: "Config") -> "list[int]":
@@ -69,20 +98,12 @@ def config_values(config: "Config") -> "list[int]":
 
 
 def known_records(pack: "Pack") -> "list[Record]":
-    records: list[Record] = [
-        (CAPACITY, _fields(pack, "capacity_measured capacity_mah capacity_doubt_permille rough_mah roughs")),
-        (OFFSET, _fields(pack, "offset_ma offset_evidence_s")),
-        (RESISTANCE, _fields(pack, "drop_measured drop_mv_at_1c")),
-        (CHARGES, _fields(pack, "charges short_endings")),
-        (CURVE, _fields(pack, "curve_knots curves curve_scatter_uv curve_drop_uv curve_dc")),
-        (SAG, pack.sag_uv),
-    ]
+    records: list[Record] = [(tag, ([pack] * len(names), names)) for tag, names in _PACK_FIELDS]
+    records.append((SAG, pack.sag_uv))
     for index, table in enumerate(pack.chargers):
-        tag = CHARGER + PER_MODE * index
-        records.append((tag, _fields(table, "learned full_mv tail_ma ended_mv ended_ma")))
-        records.append((tag + 1, _fields(table, "fitted drop_mv_at_1c drop_permille_per_c drop_doubt_pct")))
-        for row in (table.range_dc, table.drop_range_uv, table.headroom_uv, table.least_ppm, table.most_ppm):
-            records.append((records[-1][0] + 1, row))
+        sources: list[list[int] | Fields] = [([table] * len(names), names) for names in _TABLE_FIELDS]
+        sources += [table.range_dc, table.drop_range_uv, table.headroom_uv, table.least_ppm, table.most_ppm]
+        records += enumerate(sources, CHARGER + PER_MODE * index)
     return records
 
 
@@ -106,16 +127,12 @@ def working_records(
     return records, _digest([_RELEASE, names, {key: config[key] for key in config if key != "board"}])
 
 
-def _fields(owner: object, names: str) -> "Fields":
-    return [owner] * len(names.split()), names.split()
-
-
 def _digest(value: object, crc: int = 0) -> int:
     """The same under any Python, whatever the order of a dict."""
     if isinstance(value, dict):
         value = sorted(value.items())
     if not isinstance(value, (list, tuple)):
-        return crc32(str(value).encode(), crc) & 0x3FFFFFFF
+        return crc32(str(value).encode(), crc) & CHECK_MASK
     for item in value:
         crc = _digest(item, crc)
     return crc

@@ -7,6 +7,7 @@ from ..units import FULL_PPM, clamp, const
 from . import (
     CAPACITY,
     CHARGER,
+    CHECK_MASK,
     CONFIG,
     CORRIDOR,
     CURVE,
@@ -72,15 +73,17 @@ def reopen_range(tracker: "Tracker", least_soc_ppm: int, most_soc_ppm: int) -> N
 
 def _parse(state: bytes) -> "tuple[dict[int, Values], list[Values]]":
     """The records by their tags, and the working ones in their order."""
-    if len(state) < 5 or state[0] != VERSION:
+    if len(state) < 8 or state[0] != VERSION:
         raise ValueError("state is not a gauge state of version 1 or 2")
-    saved, working, at, end = {}, [], 1, len(state) - 4
-    intact = struct.unpack_from("<I", state, end)[0] == crc32(memoryview(state)[:end])
-    while intact and at + 2 + 4 * state[at + 1] <= end:
-        saved[state[at]] = values = struct.unpack_from("<%di" % state[at + 1], state, at + 2)
-        if state[at] == WORKING:
-            working.append(values)
-        at += 2 + 4 * len(values)
+    saved, working, at, end = {}, [], 4, len(state) - 4
+    intact = struct.unpack_from("<I", state, end)[0] == crc32(memoryview(state)[:end]) & CHECK_MASK
+    while intact and at < end:
+        count, tag = struct.unpack_from("<HH", state, at)
+        at += 4 + 4 * count
+        if at <= end:
+            saved[tag] = struct.unpack_from("<%di" % count, state, at - 4 * count)
+            if tag == WORKING:
+                working.append(saved[tag])
     if at != end or len(saved.get(CONFIG, ())) < 6 or len(saved.get(SOC, ())) < 3:
         raise ValueError("state is damaged")
     return saved, working

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ..window import Window
 
 _BEYOND_PPM = const(140_000)  # how far past its last knot the curve still bounds
+_TOE_PPM = const(850_000)  # from here on the resistance climbs, so a high voltage proves little
 _RESTED_PCT = const(40)  # of the way from a discharge's voltage to a charge's: a little under half
 _SENSOR_UV = const(3000)
 _COUNT_PPM = const(15_000)  # how well the counts that made the curve were known
@@ -25,22 +26,33 @@ class CurveWitness:
         self.least_ppm, self.likely_ppm, self.most_ppm = 0, 0, FULL_PPM
 
     def review(self, chemistry: "Bounds") -> "Bounds":
-        """It only narrows what the chemistry's curve allows, which holds alone beyond what was learned."""
+        """Beyond what was learned, the chemistry's curve holds."""
         if not self._load.sag_uv:
             return chemistry
         self._look_up(self._load.sag_uv, self._doubt_uv(), self._lift_uv())
         known_ppm = self._pack.curve_knots * KNOT_PPM
-        self.least_ppm = max(min(self.least_ppm, known_ppm) - _COUNT_PPM, chemistry.least_ppm)
+        self.least_ppm = min(self.least_ppm, known_ppm) - _COUNT_PPM
         self.most_ppm = max(self.most_ppm, KNOT_PPM) + _COUNT_PPM
         if self.likely_ppm > known_ppm + _BEYOND_PPM:
             self.likely_ppm = chemistry.likely_ppm
         elif self.likely_ppm > known_ppm:
             self.likely_ppm = (self.likely_ppm + known_ppm) // 2
-        if not self.least_ppm < self.most_ppm < min(known_ppm + _BEYOND_PPM, chemistry.most_ppm):
-            self.most_ppm = chemistry.most_ppm
-            self.least_ppm = min(self.least_ppm, max(chemistry.least_ppm, self.most_ppm - 2 * _COUNT_PPM))
-        self.likely_ppm = clamp(self.likely_ppm, self.least_ppm, self.most_ppm)
+        if self.most_ppm > min(known_ppm + _BEYOND_PPM, _TOE_PPM):
+            self.most_ppm = max(chemistry.most_ppm, min(self.most_ppm, known_ppm))
+        self._confine(chemistry)
         return self
+
+    def _confine(self, chemistry: "Bounds") -> None:
+        """A first curve may rest on a wrong capacity. A proven one yields only to a near cut-off."""
+        if self._pack.capacity_measured or self._pack.curves > 1:
+            self.least_ppm = max(
+                self.least_ppm, chemistry.least_ppm - (FULL_PPM - chemistry.least_ppm) // 2, 0
+            )
+        else:
+            self.least_ppm = clamp(self.least_ppm, chemistry.least_ppm, chemistry.most_ppm - 2 * _COUNT_PPM)
+            self.most_ppm = min(self.most_ppm, chemistry.most_ppm)
+        self.most_ppm = clamp(self.most_ppm, min(self.least_ppm + _COUNT_PPM, FULL_PPM), FULL_PPM)
+        self.likely_ppm = clamp(self.likely_ppm, self.least_ppm, self.most_ppm)
 
     def _look_up(self, sag_uv: int, doubt_uv: int, lift_uv: int) -> None:
         self.least_ppm = interpolate(sag_uv - doubt_uv, self._pack.sag_uv, KNOTS_PPM)

@@ -14,7 +14,7 @@ _FAR_PPM = const(100_000)
 _DISPUTE_S = const(100)  # longer than a surge or a loose tap's glitch
 _HEED_S = const(15)
 _SLOWEST_S = const(600)
-_NARROWEST_PPM = const(60_000)
+_NARROWEST_PPM = const(50_000)
 
 
 class Range:

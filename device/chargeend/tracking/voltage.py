@@ -26,6 +26,8 @@ class VoltageWitness:
         self._empty_mv: int = config["empty_mv"]
         self._hysteresis_mv: int = config["hysteresis_mv"]
         self._curve_mv: int = config["ocv_tolerance_mv"] + config["hysteresis_mv"]
+        # Cells lie further under the curve than over it: LFP in a discharge; NCA, and NMC with silicon.
+        self._under_mv: int = config["hysteresis_mv"] or config["ocv_tolerance_mv"]
         self._most_lift_mv = max(0, interpolate(50, config["ocv_pct"], config["ocv_mv"]) - self._empty_mv)
         self.least_ppm, self.likely_ppm, self.most_ppm = 0, 0, FULL_PPM
 
@@ -37,14 +39,14 @@ class VoltageWitness:
         drop_mv += drop_mv // (10 if self._pack.drop_measured else 4)  # the middle of what it may be
         self.most_ppm = self._drawn_ppm(side_mv - drop_mv - doubt_mv, self._load.peak_uv // 667)
         self.most_ppm = min(FULL_PPM, self.most_ppm + _TOE_PPM)
-        self._bound_least(self._hysteresis_mv - drop_mv + doubt_mv)
+        self._bound_least(self._under_mv - drop_mv + doubt_mv)
         self.likely_ppm = clamp(self.likely_ppm, self.least_ppm, self.most_ppm)
 
     def _bound_least(self, lift_mv: int) -> None:
         """Only a load that has lasted brings the cut-off nearer for sure."""
         lasting_mv = -min(0, max(self._load.drop_uv, self._load.slow_uv)) // 1000
         self.least_ppm = self._drawn_ppm(
-            lift_mv, min(lift_mv, self._hysteresis_mv + self._curve_mv + 2 * lasting_mv)
+            lift_mv, min(lift_mv, self._under_mv + self._curve_mv + 2 * lasting_mv)
         )
 
     def _doubt_mv(self) -> int:
@@ -54,7 +56,7 @@ class VoltageWitness:
         surge_mv = abs(load.drop_uv - load.slow_uv) // 1000
         if self._pack.drop_measured:
             return self._curve_mv + drop_mv * 2 // 5 + surge_mv // 4
-        return self._curve_mv + drop_mv * 3 // 4 + surge_mv * 2
+        return self._curve_mv + drop_mv * 3 // 4 + surge_mv * 4
 
     def _drawn_ppm(self, lift_mv: int, end_lift_mv: int) -> int:
         """Under any load, half of the pack is taken to be within reach."""

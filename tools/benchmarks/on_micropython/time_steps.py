@@ -1,4 +1,4 @@
-"""Runs under the unix port: prints what steps cost, as two ratios. The pack is simulated."""
+"""Runs under the unix port: prints what steps cost, as three ratios. The pack is simulated."""
 
 import gc
 import time
@@ -79,9 +79,22 @@ def slowest_against_usual(samples: "list[Sample]") -> "Any":
     return max(best_us) / sorted(best_us)[(len(best_us) - 1) // 2]
 
 
+def state_against_a_step(samples: "list[Sample]") -> "Any":
+    last_hour = [sample for sample in samples if sample.mode][-3600:]
+    step_us = state_us = 10**9
+    for _ in range(25):
+        gauge = Gauge(CONFIG, 2000)
+        step_us = min(step_us, run_us(gauge, last_hour) / len(last_hour))
+        gauge.state()  # the first lays the records out
+        start_us = ticks_us()
+        gauge.state()
+        state_us = min(state_us, ticks_us() - start_us)
+    return state_us / step_us
+
+
 def main() -> None:
     samples = list(cycle())
-    print(against_a_counter(samples), slowest_against_usual(samples))
+    print(against_a_counter(samples), slowest_against_usual(samples), state_against_a_step(samples))
 
 
 main()

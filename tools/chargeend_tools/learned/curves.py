@@ -21,7 +21,9 @@ def chargers(pack: Pack) -> dict[str, Table]:
 def discharge_curve(pack: Pack) -> tuple[Floats, Floats]:
     """The SOC in % and the lowest cell's mV without the load's drop, as deep as a discharge has taught it."""
     knots = slice(1, pack.curve_knots + 1)
-    return 100 - np.array(KNOTS_PPM[knots]) / 10_000, (TOP_UV - np.array(pack.sag_uv[knots])) / 1000
+    return 100 - np.array(KNOTS_PPM[knots]) / 10_000, (
+        TOP_UV - pack.curve_shift_uv - np.array(pack.sag_uv[knots])
+    ) / 1000
 
 
 def charge_curve(table: Table, config: dict[str, Any]) -> tuple[Floats, Floats]:
