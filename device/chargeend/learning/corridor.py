@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _ROWS = const(16)
 _MIDWAY = const(11)  # the row at 31 % to go, which most charges pass before their taper
 _SHORTEST_PPM = const(150_000)
+_ALIKE_DC = const(80)  # charges further apart in temperature differ by more than their currents
 # How much higher R may be than the table's, if that came from the preset, from steps, or from two currents.
 _PRESET_DOUBT_PCT = const(160)
 _STEPS_DOUBT_PCT = const(80)
@@ -88,9 +89,11 @@ class CorridorLesson:
         return not self._odd
 
     def _refit(self, table: "Table", drop_uv: int) -> bool:
-        """Charges at two currents tell R: under the right one, their headrooms agree."""
+        """Like charges at two currents tell R: under the right one, their headrooms agree."""
         known_uv = table.drop_range_uv[1]
         if table.calibrated or table.drop_doubt_pct == _FITTED_DOUBT_PCT:
+            return False
+        if abs(self._temperature_dc - table.range_dc[0]) > _ALIKE_DC:
             return False
         if table.most_ppm[_MIDWAY] == FULL_PPM or self._record.span_ppm() < TO_GO_PPM[_MIDWAY]:
             return False

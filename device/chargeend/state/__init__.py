@@ -82,7 +82,7 @@ def _fetch(fields: "Fields", words: "array[int]", at: int) -> int:
     owners, index = fields[0], 0
     for name in fields[1]:
         words[at + index] = getattr(owners[index], name)
-        index += 1  # noqa: SIM113  # enumerate would allocate a tuple for each
+        index += 1  # enumerate would allocate a tuple for each
     return at + index
 
 
