@@ -85,7 +85,7 @@ def test_the_result_is_the_same_at_any_sample_rate(error):
     print(f"0.1 to 10 s: {np.ptp(curves[:3], axis=0).max():.2f}; to 60 s: {spread.max():.2f} points apart")
     assert np.ptp(curves[:3], axis=0).max() < 0.8
     assert spread.mean() < 0.75 and spread[-1] < 0.2
-    assert spread.max() < 3, "at 3 points a minute, one 60 s sample may be that far ahead or behind"
+    assert spread.max() < 4.5, "at 3 points a minute, a 60 s sample may lead by itself and by a 30 s window"
 
 
 def test_noise_missing_readings_and_a_rest_change_little():

@@ -135,7 +135,7 @@ def test_a_worn_pack_arrives_at_empty_the_first_time_and_shows_its_health(make, 
     start, end = pack.now, empty(pack, 0.25 / pack.health).now
     course = follow(pack.config, pack.run(600).rows, soc=95)
     assert_arrives_at_empty(course, pack, start, end)
-    assert course.health_pct[-1] == pytest.approx(100 * pack.health, abs=5)
+    assert course.health_pct[[end - 1, -1]] == pytest.approx(100 * pack.health, abs=5)
 
 
 @pytest.mark.parametrize(
@@ -187,6 +187,21 @@ def test_the_packs_own_curve_holds_the_soc_through_weeks_with_no_full_charge():
     error = np.abs(course.soc - usable(pack))[start:]
     assert error.mean() <= 3 and np.percentile(error, 95) <= 7
     assert course.holds(usable(pack))[start:].mean() >= 0.9
+
+
+def test_a_cell_well_under_the_presets_curve_keeps_its_capacity_and_its_own_curve():
+    """As an NCA cell is. Its resistance then seems to grow, in steps that are half as large again."""
+    curve = {0: 2900, 3: 3150, 10: 3350, 20: 3460, 40: 3600, 60: 3770, 80: 3950, 100: 4190}
+    pack = fill(pack_n(soc=95, dt_s=30, ocv=curve))
+    for _ in range(3):
+        fill(pack.drain(2500, 2800).run(600))
+    start = pack.now
+    for _ in range(12):
+        pack.discharge(2500, 15).charge(2500, to_soc=80)
+        pack.rows[-1] = pack.rows[-1]._replace(v_min_mv=pack.rows[-1].v_min_mv + 100)
+    course = follow(pack.config | {"empty_mv": 2800}, pack.rows, soc=95)
+    assert course.health_pct[start:] == pytest.approx(100, abs=2)
+    assert np.abs(course.soc - pack.truth)[start:].max() < 3
 
 
 @pytest.mark.parametrize(("make", "c_rate"), [(pack_n, 1.8), (pack_b, 1.7)])

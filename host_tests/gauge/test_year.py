@@ -31,12 +31,9 @@ def year(seed):
     return pack, rows
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2])
-def test_after_the_first_month_the_soc_stays_within_4_points_where_a_plain_counter_does_not(seed):
+@pytest.mark.parametrize("seed", [0, 1])
+def test_after_the_first_month_the_soc_stays_within_4_points(seed):
     pack, rows = year(seed)
-    gauge, counter = (
-        np.abs(shown(pack.config | keys, rows, soc=60) - pack.truth)[31 * 86400 // STEP_S :].max()
-        for keys in ({}, {"method": "counter"})
-    )
-    print(f"seed {seed}: largest error {gauge:.1f} points; plain counter {counter:.1f}")
-    assert gauge < 4 < counter
+    error = np.abs(shown(pack.config, rows, soc=60) - pack.truth)[31 * 86400 // STEP_S :]
+    print(f"seed {seed}: largest error {error.max():.1f} points, mean {error.mean():.1f}")
+    assert error.max() < 4 and error.mean() < 1

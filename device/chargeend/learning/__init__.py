@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ..units import Bounds
     from ..window import Window
 
+_LOW_PPM = const(100_000)
 _PAUSED_S = const(120)  # a discharge that has paused for this long may be over
 _OFF_LABEL_PCT = const(30)  # more than a pack loses before it is worn out
 _OUTDATED_PERMILLE = const(50)  # curves are in shares of the capacity, so a larger change in that spoils them
@@ -53,8 +54,9 @@ class Learner:
             self.corridors.check_ending(charger)
 
     def count(self, doubt_ppm: int, soc_ppm: int) -> None:
-        """Every window. Near empty, a step in the current moves more than the resistance's drop."""
-        self._response.review(self._learning and soc_ppm > FULL_PPM // 10)
+        """Every window. Near empty, and as a charge ends, a step moves more than the resistance's drop."""
+        midway = soc_ppm > _LOW_PPM and (soc_ppm < FULL_PPM - _LOW_PPM or self._load.rate_permille < 0)
+        self._response.review(self._learning and midway)
         if self._learning:
             self._offset.count(self._load.quiet_s > 0)
             self._curve.count(doubt_ppm)

@@ -74,11 +74,11 @@ class CorridorLesson:
             table.drop_doubt_pct = _STEPS_DOUBT_PCT if self._pack.drop_measured else _PRESET_DOUBT_PCT
         record.count(self._window.counted_ppm)
         if self._detector.voltage_mv:
+            self._temperature_dc = self._window.t_min_dc
             record.note(self._corridor, self._detector.voltage_mv)
 
     def _begin(self, table: "Table") -> bool:
         """Returns whether the record is fit to learn from."""
-        self._temperature_dc = self._window.t_min_dc
         if table.fitted and self._refit(table, self._record.drop_uv):
             return True
         # One odd charge is ignored; a second in a row means that the pack has changed.

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ..load import Load
     from ..window import Window
 
-_TELLING_S = const(600)  # a briefer stretch of a taper says little of its pace
+_TELLING_S = const(500)  # a briefer stretch of a taper says little of its pace
 _MEAN_S = const(600)  # the load is averaged over this long, or since it began
 _PAUSE_S = const(90)  # a longer pause ends it
 _LEAST_RATE = const(20)  # under C/500 an outflow may be the sensor's
