@@ -241,6 +241,14 @@ def test_charges_that_keep_ending_short_are_reported_until_one_ends_full(endings
     assert not course.warnings[-1]
 
 
+def test_clouds_in_one_taper_are_not_charges_that_end_short():
+    pack = pack_n(soc=40, dt_s=20, milliohms=120)
+    for until_ma in (1500, 1100, 1000):
+        pack.charge(2500, until_ma=until_ma).run(300)
+    course = follow(pack.config, pack.charge(2500).run(300).rows, soc=40)
+    assert not course.warnings.any() and set(course.tail_ma) == {250} and course.full[-1]
+
+
 # Other kinds of full
 
 

@@ -14,7 +14,7 @@ from chargeend import IDLE, make_config
 from chargeend_tools.calibration.charges import find_charges
 from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.read import read_log
-from driving import drive, rows_of
+from driving import drive, follow, rows_of
 from harness import DATA, ROOT, chargeend, needs_data
 from packs import steady
 
@@ -81,6 +81,13 @@ def test_a_whole_life_is_on_target_under_every_hardship_with_an_honest_range(nam
     assert done.returncode == 0 and re.search(r"lives: ([45]) of \1 on target, \1 with", done.stdout), (
         done.stderr
     )
+
+
+@pytest.mark.parametrize("name", ["home_lfp_summer", "home_lfp_winter"])
+def test_a_healthy_solar_battery_raises_no_warning(name):
+    settings = json.loads((DATA / "lives" / name / "config.json").read_text())
+    rows = rows_of(read_log(DATA / "lives" / name / "life.csv", make_config(settings)))
+    assert not follow(settings, rows).warnings.any()
 
 
 def test_a_charger_that_is_not_as_typed_is_learned_on_every_set():

@@ -44,7 +44,7 @@ class Learner:
         self._capacity = Capacity(config, pack)
         self._offset = Offset(config, pack, window)
         self._response = Response(config, pack, window, load)
-        self._curve = CurveLesson(pack, window, load)
+        self._curve = CurveLesson(config, pack, window, load)
         self._endings = ChargerLesson(config, pack, window, detector)
         self.corridors = CorridorLesson(config, pack, window, detector, corridor)
 

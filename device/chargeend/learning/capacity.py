@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from ..pack import Pack
     from ..units import Bounds
 
-_SHORTEST_PERMILLE = const(300)
+_SHORTEST_PERMILLE = const(300)  # of the pack, between two points
 _SHARP_PERMILLE = const(55)  # so good a measurement is believed; a vaguer one can only disprove
 _BEST_PERMILLE = const(15)  # a capacity varies this much with load and temperature
 _WORST_PERMILLE = const(100)  # the most that is carried into the range
@@ -66,9 +66,8 @@ class Capacity:
     def _believe(self, pack: "Pack", found_mah: int, doubt_permille: int) -> None:
         """A capacity that is proved wrong has lost its standing."""
         move_mah = found_mah - pack.capacity_mah
-        if doubt_permille > _SHARP_PERMILLE and abs(move_mah) <= scale(
-            pack.capacity_mah, doubt_permille, 1000
-        ):
+        disproved = abs(move_mah) > scale(pack.capacity_mah, doubt_permille, 1000)
+        if doubt_permille > _SHARP_PERMILLE and not disproved:
             return
         if pack.capacity_measured and doubt_permille * 2 > pack.capacity_doubt_permille:
             # One odd cycle goes half way, and leaves the doubt with which the next goes all the way.

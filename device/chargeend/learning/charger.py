@@ -32,19 +32,27 @@ class ChargerLesson:
 
     def restart(self) -> None:
         self._charged_ppm = self._peak_ma = 0
+        self._drawn_ppm = _SHORTEST_PPM  # since the last ending
 
     def review(self, charger: "Table", full: bool) -> None:
-        detector = self._detector
-        if detector.ended_ma and self._has_ended(detector):
-            self.restart()
-            if not detector.imbalanced and (not full or same_set_point(detector.held_mv, charger.full_mv)):
-                self._take_ending(charger)
-        elif not self._window.mode:
-            self.restart()
+        detector, counted_ppm = self._detector, self._window.counted_ppm
+        ended = detector.ended_ma and self._has_ended(detector)
+        if (
+            ended
+            and not detector.imbalanced
+            and (not full or same_set_point(detector.held_mv, charger.full_mv))
+        ):
+            if self._drawn_ppm >= _SHORTEST_PPM:  # else the same charge went on, as after a cloud
+                self._weigh_ending(charger)
+            charger.ended_mv, charger.ended_ma, self._drawn_ppm = detector.held_mv, detector.ended_ma, 0
+        if ended or not self._window.mode:
+            self._charged_ppm = self._peak_ma = 0
         if detector.current_ma > self._peak_ma:
             self._peak_ma = detector.current_ma
-        if detector.current_ma and self._charged_ppm < _SHORTEST_PPM:
-            self._charged_ppm += self._window.counted_ppm
+        if counted_ppm < 0 and self._drawn_ppm < _SHORTEST_PPM:
+            self._drawn_ppm -= counted_ppm
+        elif detector.current_ma and self._charged_ppm < _SHORTEST_PPM:
+            self._charged_ppm += counted_ppm
 
     def _has_ended(self, detector: "Detector") -> bool:
         """A charger stops, or drops to its float, after it held a high voltage while its current fell."""
@@ -55,14 +63,13 @@ class ChargerLesson:
             return False
         return detector.ended_ma * 3 <= self._peak_ma * 2 and self._charged_ppm >= _SHORTEST_PPM
 
-    def _take_ending(self, charger: "Table") -> None:
+    def _weigh_ending(self, charger: "Table") -> None:
         """One ending may be an unplugging, or odd. Two in a row that agree are the charger's way."""
         if self._detector.held_mv < self._knee_mv:  # it counts as short until the pack is found full
             self._pack.short_endings = min(self._pack.short_endings + 1, 100)
         tail_ma = max(self._detector.ended_ma, charger.ended_ma)
         agreed = abs(self._detector.ended_ma - charger.ended_ma) <= tail_ma // 7 + 2
         agreed = agreed and abs(self._detector.held_mv - charger.ended_mv) <= self._tolerance_mv
-        charger.ended_mv, charger.ended_ma = self._detector.held_mv, self._detector.ended_ma
         if agreed and self._learning and self._may_be_full(charger, tail_ma):
             self._adopt(charger, max(tail_ma, self._least_ma))
 
@@ -71,13 +78,13 @@ class ChargerLesson:
         if tail_ma > max(self._pack.capacity_mah // 4, charger.tail_ma):
             return False
         if self._typed_mv or charger.learned:
-            return same_set_point(charger.ended_mv, self._typed_mv or charger.full_mv)
-        return charger.ended_mv >= self._lowest_mv
+            return same_set_point(self._detector.held_mv, self._typed_mv or charger.full_mv)
+        return self._detector.held_mv >= self._lowest_mv
 
     def _adopt(self, charger: "Table", tail_ma: int) -> None:
         """A change outdates a learned corridor, so small differences are left alone."""
         charger.learned = True
-        if abs(charger.ended_mv - charger.full_mv) > self._tolerance_mv // 2:
-            charger.full_mv, charger.fitted = charger.ended_mv, charger.calibrated
+        if abs(self._detector.held_mv - charger.full_mv) > self._tolerance_mv // 2:
+            charger.full_mv, charger.fitted = self._detector.held_mv, charger.calibrated
         if abs(tail_ma - charger.tail_ma) > charger.tail_ma // 7 + self._pack.capacity_mah // 200:
             charger.tail_ma, charger.fitted = tail_ma, charger.calibrated

@@ -5,6 +5,7 @@ from ..units import clamp, const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from ..config import Config
     from ..load import Load
     from ..pack import Pack
     from ..units import Bounds
@@ -19,8 +20,10 @@ _REMEMBERED = const(4)  # discharges
 class CurveLesson:
     """It goes by the count alone, and never by the range, which the curve itself has narrowed."""
 
-    def __init__(self, pack: "Pack", window: "Window", load: "Load") -> None:
+    def __init__(self, config: "Config", pack: "Pack", window: "Window", load: "Load") -> None:
         self._pack, self._window, self._load = pack, window, load
+        # One discharge does not show how the hysteresis varies.
+        self._first_scatter_uv: int = _FIRST_SCATTER_UV + config["hysteresis_mv"] * 400
         self._knot = self._sag_uv = 0  # the next to be passed; the sag a window ago
         self._doubt_ppm = _VAGUE_PPM  # of the count since full
 
@@ -46,7 +49,7 @@ class CurveLesson:
 
     def _teach(self, pack: "Pack", sag_uv: int) -> None:
         if not pack.curve_knots:
-            pack.curves, pack.curve_scatter_uv = 0, _FIRST_SCATTER_UV
+            pack.curves, pack.curve_scatter_uv = 0, self._first_scatter_uv
             pack.curve_drop_uv, pack.curve_dc = self._load.drop_uv, self._window.t_min_dc
         if self._knot == 1:
             pack.curves = min(pack.curves + 1, _REMEMBERED)

@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from ..pack import Pack
     from ..window import Window
 
-_SHORTEST_S = const(3 * 3600)
+_SHORTEST_S = const(3 * 3600)  # over less, the vagueness of "full" would pass for an offset
 _PRIOR_S = const(6 * 3600)  # "no offset" weighs as much as this long a count
-_MEMORY_S = const(2 * 86400)
+_MEMORY_S = const(2 * 86400)  # an offset drifts with the weather
 _LONGEST_S = const(60 * 86400)
 _REST_S = const(3 * 3600)  # longer than a weak sun gives next to nothing
 

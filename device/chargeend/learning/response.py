@@ -9,11 +9,11 @@ if TYPE_CHECKING:
     from ..pack import Pack
     from ..window import Window
 
-_STEP_PERMILLE = const(50)  # of 1 C
+_STEP_PERMILLE = const(50)  # of 1 C: the least that moves a cell by _TELLING_MV
 _LONGEST_S = const(120)  # over a longer window the charge itself moves the voltage
 _TELLING_MV = const(4)
-_STRETCH_PPM = const(80_000)
-_REMEMBERED = const(12)
+_STRETCH_PPM = const(80_000)  # even LFP's plateau mostly moves that much over this
+_REMEMBERED = const(12)  # steps
 # Votes for a reversed sign. A step may mislead, where voltage and current are not read at the same moment.
 _STEP_VOTES = const(1)
 _STRETCH_VOTES = const(3)

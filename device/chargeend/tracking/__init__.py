@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ..counter import CoulombCounter
     from ..readings import Readings
 
-_STAGES = const(6)
+_STAGES = const(6)  # of a window's review
 
 
 class Tracker:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _BEYOND_PPM = const(140_000)  # how far past its last knot the curve still bounds
 _TOE_PPM = const(850_000)  # from here on the resistance climbs, so a high voltage proves little
 _RESTED_PCT = const(40)  # of the way from a discharge's voltage to a charge's: a little under half
-_SENSOR_UV = const(3000)
+_SENSOR_UV = const(3000)  # a sensor repeats itself far better than it is calibrated
 _COUNT_PPM = const(15_000)  # how well the counts that made the curve were known
 
 

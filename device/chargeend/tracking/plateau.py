@@ -4,6 +4,7 @@ The voltage's level says little, since a drop that is not known shifts it by mor
 its rise at a steady current is free of that: once it was flat and has risen, the lower plateau is past.
 """
 
+from ..load import TURN_PPM
 from ..units import FULL_PPM, const
 
 TYPE_CHECKING = const(False)
@@ -32,8 +33,10 @@ class Plateau:
         self._past_ppm = 0  # counted since the step
 
     def review(self, corridor: "Bounds", fitted: bool) -> None:
-        """Once the step is past, cap what the corridor says is to go."""
+        """Allow for the hysteresis, and once the step is past, cap what the corridor says is to go."""
         counted_ppm, voltage_mv = self._window.counted_ppm, self._detector.voltage_mv
+        if self._load.charged_ppm < TURN_PPM:  # the voltage is still low from the discharge before
+            corridor.least_ppm = 0
         if not self._window.mode or counted_ppm < 0:
             self.restart()
         elif self._past_ppm:

@@ -10,11 +10,11 @@ if TYPE_CHECKING:
 
 _GAIN_DOUBT = const(64)  # a count may be off by this share of itself
 _DRIFT_PPM_PER_10_S = const(7)  # and by an offset of C/400
-_FAR_PPM = const(100_000)
+_FAR_PPM = const(100_000)  # further than two honest witnesses differ
 _DISPUTE_S = const(100)  # longer than a surge or a loose tap's glitch
-_HEED_S = const(15)
-_SLOWEST_S = const(600)
-_NARROWEST_PPM = const(50_000)
+_HEED_S = const(15)  # the time constant of a cut by a sharp witness: half a window
+_SLOWEST_S = const(600)  # and by the vaguest, which outlasts a transient
+_NARROWEST_PPM = const(50_000)  # what a voltage alone can vouch for
 
 
 class Range:
