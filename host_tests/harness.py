@@ -72,3 +72,13 @@ def chargeend(*arguments, cwd=None, env=None):
     """Run the command line as a user would; returns the finished process."""
     command = [sys.executable, "-m", "chargeend_tools", *map(str, arguments)]
     return subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, timeout=300)
+
+
+def referee(script, *arguments):
+    """Run one of the reference data's scoring scripts, on this MicroPython; returns the finished process."""
+    programs = (find_interpreter().command[0], sys.executable)
+    path = os.pathsep.join([*(str(Path(program).parent) for program in programs), os.environ["PATH"]])
+    command = [sys.executable, DATA / "referee" / script, *arguments]
+    done = subprocess.run(command, cwd=ROOT, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    print(done.stdout)
+    return done

@@ -1,17 +1,13 @@
 """`evaluate --score`, on simulated cycles and against the reference data's own scoring."""
 
-import os
 import re
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 from calibrate.in_process import chargeend
 from calibrate.made_up import write_log
-from harness import DATA, ROOT, TRACES, needs_data
+from harness import DATA, TRACES, needs_data, referee
 from packs import pack_n
 
 
@@ -61,12 +57,6 @@ def test_what_cannot_be_scored_is_refused_with_what_it_needs(flags, words, tmp_p
     assert done.returncode == 2 and words in done.stderr
 
 
-def referee(script, *arguments):
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    command = [sys.executable, DATA / "referee" / script, *arguments]
-    return subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True).stdout
-
-
 @needs_data
 def test_the_figures_of_real_charges_are_those_of_the_reference_scoring(tmp_path):
     folder = DATA / "traces" / "lg_m50"
@@ -74,11 +64,11 @@ def test_the_figures_of_real_charges_are_those_of_the_reference_scoring(tmp_path
     config, _ = (shutil.copy(folder / name, tmp_path) for name in ("config.json", "set.json"))
     ours = chargeend("evaluate", *logs, "--config", config, "--score", "all").stdout
     for tier in ("preset", "learned", "calibrated"):
-        theirs = referee("score.py", tier, tmp_path)
+        theirs = referee("score.py", tier, tmp_path).stdout
         assert numbers(ours, tier) == pytest.approx(numbers(theirs, "this gauge"), abs=0.06)
     for rule in ("counter", "tail sync", "taper blend"):  # theirs see tenths of a millivolt
         assert numbers(ours, rule) == pytest.approx(numbers(theirs, rule.replace(" ", "_")), abs=0.3)
-    theirs = referee("rough.py", tmp_path)
+    theirs = referee("rough.py", tmp_path).stdout
     misfits = ("typed right", "1 % lower", "1 % higher", "stops at C/8", "not typed")
     names = ("as_typed", "reads_low", "reads_high", "stops_early", "no_charger_keys")
     for misfit, name in zip(misfits, names, strict=True):
@@ -95,7 +85,7 @@ def test_the_figures_of_a_real_life_are_those_of_the_reference_scoring(tmp_path)
     ours = chargeend(
         "evaluate", "life.csv", "--config", "config.json", "--score", "life", cwd=tmp_path
     ).stdout
-    theirs = referee("lives.py", tmp_path)
+    theirs = referee("lives.py", tmp_path).stdout
     for hardship in ("as logged", "cheap sensor", "never full", "power cuts"):
         figures = numbers(ours, hardship)
         expected = numbers(theirs, hardship.replace("logged", "is").replace(" ", "_"))

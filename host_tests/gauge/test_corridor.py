@@ -11,7 +11,7 @@ from chargeend_tools.calibration.corridor_fit import fit_corridor
 from chargeend_tools.logs.read import read_log
 from driving import counted_pct, fastest_correction, rows_of, shown
 from harness import DATA, TRACES, needs_data
-from packs import pack_n, steady
+from packs import pack_b, pack_n, steady
 
 
 def simulated(kind, climate):
@@ -103,6 +103,13 @@ def test_one_sample_that_looks_full_is_not_believed(dt_s):
     rows = list(pack.rows)
     rows[len(rows) // 2] = rows[0]._replace(v_max_mv=4200, current_ma=200)
     assert shown(pack.config, rows, soc=50) == pytest.approx(50 + counted_pct(pack.config, rows), abs=0.1)
+
+
+def test_an_lfp_cell_of_three_times_the_usual_resistance_keeps_a_right_count():
+    pack = pack_b(soc=45, milliohms=3, dt_s=5).run(600, 80_000, AC)
+    start, soc = pack.now, pack.soc
+    rows = pack.charge(80_000, to_soc=85).rows[start:]
+    assert shown(pack.config, rows, soc=soc) == pytest.approx(pack.truth[start:], abs=1)
 
 
 def test_the_correction_rate_is_a_setting():

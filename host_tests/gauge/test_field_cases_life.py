@@ -105,6 +105,15 @@ def test_a_brief_reset_moves_nothing(make, c_rate):
     assert not reset.warnings.any()
 
 
+def test_a_small_step_in_a_drifting_voltage_is_not_taken_for_the_resistance():
+    pack = pack_b(soc=85, dt_s=10).run(600, -60_000)
+    start, soc = pack.now, pack.soc
+    pack.run(60, -60_000).run(60, -70_000)
+    pack.rows[-6:] = [row._replace(v_min_mv=row.v_min_mv + 8) for row in pack.rows[-6:]]  # as a cell warms
+    course = follow(pack.config, [RESET, *pack.run(300, -70_000).rows[start:]], soc=soc)
+    assert course.soc == pytest.approx(pack.truth[start:], abs=0.1) and not course.warnings.any()
+
+
 def test_a_swapped_pack_is_noticed_and_its_capacity_is_learned_anew():
     pack = cycle(fill(pack_n(soc=90, dt_s=30)), 2).discharge(1250, 80)
     with pack.board_off():

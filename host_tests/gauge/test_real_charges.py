@@ -1,21 +1,16 @@
 """Guards on the figures that docs/figures.md gives for real charges. Run with -rP to see them."""
 
 import json
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from chargeend import IDLE, make_config
 from chargeend_tools.calibration.charges import find_charges
-from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.read import read_log
 from driving import drive, follow, rows_of
-from harness import DATA, ROOT, chargeend, needs_data
+from harness import DATA, chargeend, needs_data, referee
 from packs import steady
 
 pytestmark = needs_data
@@ -59,20 +54,6 @@ TIME_REACHED = {
     "nasa_warm": (2.8, 4.9),
 }
 ASK = "?gauge.time_to_full_s()"
-
-
-def referee(script, *arguments):
-    command = [sys.executable, DATA / "referee" / script, *arguments]
-    path = os.pathsep.join(
-        [
-            str(Path(find_interpreter().command[0]).parent),
-            str(Path(sys.executable).parent),
-            os.environ["PATH"],
-        ]
-    )
-    done = subprocess.run(command, cwd=ROOT, env=os.environ | {"PATH": path}, capture_output=True, text=True)
-    print(done.stdout)
-    return done
 
 
 @pytest.mark.parametrize("name", ["calce_a123_25c", "home_lfp_summer", "home_lfp_winter", "lg_hg2_25c"])

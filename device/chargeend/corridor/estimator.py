@@ -62,11 +62,14 @@ class Estimator:
         """By the chemistry's curve. The drop may be half or twice the usual; hysteresis may be absent."""
         voltage_mv -= drop_mv + self._hysteresis_mv
         self.likely_ppm = self._to_go_ppm(voltage_mv)
-        self.most_ppm = self._to_go_ppm(voltage_mv - self._sensor_mv - drop_mv) * 9 // 8 + self._margin_ppm
-        self.most_ppm = min(self.most_ppm, FULL_PPM)
+        # LFP cells that charge fast may have three times the usual drop, and their plateau magnifies it.
+        more_mv = clamp(3 * (drop_mv - self._hysteresis_mv), drop_mv, 2 * drop_mv)
+        more_mv = more_mv if self._hysteresis_mv else drop_mv
+        self.most_ppm = self._to_go_ppm(voltage_mv - self._sensor_mv - more_mv)
+        self.most_ppm = min(self.most_ppm * 9 // 8 + self._margin_ppm, FULL_PPM)
         voltage_mv += self._sensor_mv + drop_mv // 2
-        least_ppm = self._to_go_ppm(voltage_mv + 2 * self._hysteresis_mv) * 7 // 8 - self._margin_ppm
-        self.least_ppm = clamp(self._to_go_ppm(voltage_mv), least_ppm, max(least_ppm, _LANDING_PPM))
+        self.least_ppm = self._to_go_ppm(voltage_mv + 2 * self._hysteresis_mv) * 7 // 8 - self._margin_ppm
+        self.least_ppm = max(self.least_ppm, min(self._to_go_ppm(voltage_mv), _LANDING_PPM))
 
     def _to_go_ppm(self, voltage_mv: int) -> int:
         return FULL_PPM - self._ocv.soc_ppm(voltage_mv)

@@ -13,6 +13,7 @@ _STEP_PERMILLE = const(50)  # of 1 C: the least that moves a cell by _TELLING_MV
 _LONGEST_S = const(120)  # over a longer window the charge itself moves the voltage
 _TELLING_MV = const(4)
 _STRETCH_PPM = const(80_000)  # even LFP's plateau mostly moves that much over this
+_FIRST_STEPS = const(4)
 _REMEMBERED = const(12)  # steps
 # Votes for a reversed sign. A step may mislead, where voltage and current are not read at the same moment.
 _STEP_VOTES = const(1)
@@ -55,8 +56,16 @@ class Response:
         """Whether only the resistance answers this step, and not gassing or the steep top of the curve."""
         if self._gassing and max(rate_permille, self._rate_permille) > 0:
             return False
+        if self._pack.drop_measured < _FIRST_STEPS and not self._is_bold(rate_permille):
+            return False
         calmer_mv = voltage_mv if abs(rate_permille) < abs(self._rate_permille) else self._voltage_mv
         return calmer_mv < self._brim_mv
+
+    def _is_bold(self, rate_permille: int) -> bool:
+        """A step of less than half the current drowns in the drift that the current causes."""
+        return abs(rate_permille - self._rate_permille) * 2 >= max(
+            abs(rate_permille), abs(self._rate_permille)
+        )
 
     def _vote(self, rise_mv: int, cause: int, votes: int) -> None:
         if abs(rise_mv) >= _TELLING_MV:
@@ -64,12 +73,14 @@ class Response:
             self._votes = clamp(self._votes, -2 * _SURE_VOTES, 2 * _SURE_VOTES)
 
     def _measure(self, rise_mv: int, foretold_uv: int) -> None:
-        """The first step is taken whole. Later ones move the value ever less, toward their median."""
+        """The first steps are averaged. Later ones move the value ever less, toward their median."""
         pack = self._pack
         pct = rise_mv * 100_000 // foretold_uv if foretold_uv else 0
         if not 10 < pct < 2000 or abs(rise_mv) < _TELLING_MV:
             return
-        if pack.drop_measured:
+        if 0 < pack.drop_measured < _FIRST_STEPS:
+            pct = 100 + (min(pct, 300) - 100) // (pack.drop_measured + 1)
+        elif pack.drop_measured:
             pct = 100 + (clamp(pct - 100, -24, 24) + pack.drop_measured // 2) // pack.drop_measured
         pack.drop_measured = min(pack.drop_measured + 1, _REMEMBERED)
         before_mv = pack.drop_mv_at_1c
