@@ -1,6 +1,7 @@
 """What the current has lately been, and so how far it has moved the voltage from the one at rest."""
 
 from .corridor.charger import colder
+from .pack import TOP_UV
 from .units import clamp, const, follow, ratio_ppm
 
 TYPE_CHECKING = const(False)
@@ -14,7 +15,6 @@ TURN_PPM = const(150_000)  # a discharge takes this much to undo a charge's hyst
 _SLOW_S = const(90)  # a third of the drop builds up this slowly
 _PEAK_S = const(600)  # a peak of the load is taken to come again within about this time
 _SMOOTH_S = const(40)  # a few windows
-_TOP_UV = const(5_400_000)  # over any reading that is believed
 
 
 class Load:
@@ -46,7 +46,7 @@ class Load:
         if window.mode and self.rate_permille >= QUIET_PERMILLE:
             self.sag_uv = 0
         elif window.v_min_mv:
-            sag_uv = _TOP_UV - 1000 * window.v_min_mv + self.drop_uv - self._pack.curve_shift_uv
+            sag_uv = TOP_UV - 1000 * window.v_min_mv + self.drop_uv - self._pack.curve_shift_uv
             sag_uv = clamp(sag_uv, 1, 4_000_000)
             self.sag_uv = follow(self.sag_uv or sag_uv, sag_uv, window.dt_s, _SMOOTH_S)
 

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 KNOT_PPM = const(40_000)
 KNOTS_PPM = [KNOT_PPM * knot for knot in range(26)]  # the charge below full at each point of the curve
+TOP_UV = const(5_400_000)  # the curve is measured down from this, which is over any reading that is believed
 LABEL_DOUBT_PERMILLE = const(50)
 
 
@@ -32,7 +33,7 @@ class Pack:
         self.short_endings = 0  # how many charges in a row have tapered, and yet not ended full
         self.charges = 0  # how many have taught a corridor
 
-        # The discharge curve: how far under 5.4 V the lowest cell is at each knot, less the load's drop.
+        # The discharge curve: how far under TOP_UV the lowest cell is at each knot, less the load's drop.
         self.sag_uv = [0] * len(KNOTS_PPM)
         self.curve_shift_uv = 0  # to be added to all of them, since the resistance was revised
         self.curves = 0  # how many discharges have taught it

@@ -75,7 +75,7 @@ def make_config(settings: "Config", source: str = "config") -> "Config":
     if tuned:
         from .tuning import cross_check
 
-        cross_check(config, source)
+        cross_check(config, rules, source)
     return config
 
 

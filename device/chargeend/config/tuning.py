@@ -59,12 +59,12 @@ def tuning_rules() -> "Settings":
     }
 
 
-def cross_check(config: "Settings", source: str) -> None:
+def cross_check(config: "Settings", rules: "Settings", source: str) -> None:
     """What no single value shows."""
     if len(config["ocv_pct"]) != len(config["ocv_mv"]):
         refuse(config["ocv_pct"], "one value for each of ocv_mv", source, "ocv_pct")
     for mode in ("ac", "dc"):
-        for key, rule in tuning_rules()[mode]["corridor"].items() if "corridor" in config[mode] else ():
+        for key, rule in rules[mode]["corridor"].items() if "corridor" in config[mode] else ():
             if key not in config[mode]["corridor"]:
                 refuse(..., rule, source, mode + ".corridor." + key)
     _check_order(config, source, "")

@@ -112,7 +112,7 @@ def _drop_outdated(saved: "dict[int, Values]", config: "Config") -> "str | None"
     then, now, notice = saved[CONFIG], config_values(config), None
     measured, capacity_mah = saved.get(CAPACITY, (0, then[2]))[:2]
     if config["method"] != "corridor" or not config["learning"]:
-        learned = measured or any(saved.get(tag, (0,))[0] for tag in range(CAPACITY, CURVE + 1))
+        learned = any(saved.get(tag, (0,))[0] for tag in range(CAPACITY, CURVE + 1))
         for tag in range(CAPACITY, SIGNATURE):
             saved.pop(tag, None)
         return NOT_LEARNING if learned else None

@@ -5,13 +5,11 @@ from typing import Any
 import numpy as np
 
 from chargeend.corridor.table import Table
-from chargeend.pack import KNOTS_PPM, Pack
+from chargeend.pack import KNOTS_PPM, TOP_UV, Pack
 from chargeend_tools.calibration.charges import MODE_KEYS
 from chargeend_tools.calibration.corridor_plot import known_rows
 from chargeend_tools.calibration.curves import ROWS_PCT, Floats
 from chargeend_tools.calibration.landmark import ROOM_DC
-
-TOP_UV = 5_400_000  # a pack's sag_uv is measured down from this
 
 
 def chargers(pack: Pack) -> dict[str, Table]:
