@@ -1,11 +1,10 @@
 """The charge-end correction, on top of any estimator's SOC."""
 
-from .counter import CoulombCounter
 from .readings import Readings
 from .units import FULL_PPM, clamp, const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from .config import Config
     from .corridor.method import CorridorMethod
     from .paper import PaperMethod
@@ -14,24 +13,21 @@ if TYPE_CHECKING:
 _JUMP_PPM = const(15_000)  # more than a baseline that counts in whole percent moves at once
 
 
-def _make_method(config: "Config", readings: Readings) -> "CorridorMethod | PaperMethod":
-    """Only the configured one is loaded."""
-    if config["method"] == "corridor":
-        from .corridor.method import CorridorMethod
-
-        return CorridorMethod(config, readings)
-    from .paper import PaperMethod
-
-    return PaperMethod(config, readings)
-
-
 class Corrector:
+    method: "CorridorMethod | PaperMethod"  # only the configured one is loaded
+
     def __init__(self, config: "Config") -> None:
         self.readings = Readings(config)
-        self.counter = CoulombCounter(config)
-        self.method = _make_method(config, self.readings)
-        self._baseline_ppm = -FULL_PPM
-        self._shown_ppm = -FULL_PPM
+        self.counter = self.readings.counter
+        if config["method"] == "corridor":
+            from .corridor.method import CorridorMethod
+
+            self.method = CorridorMethod(config, self.readings)
+        else:
+            from .paper import PaperMethod
+
+            self.method = PaperMethod(config, self.readings)
+        self._baseline_ppm = self._shown_ppm = -FULL_PPM
 
     @property
     def correcting(self) -> bool:
@@ -39,8 +35,7 @@ class Corrector:
 
     def step(self, sample: "Sample", baseline: int) -> int:
         """The corrected SOC for a baseline SOC; both are in hundredths of a percent."""
-        self.readings.take(sample)
-        counted_ppm = self.counter.count(self.readings.current_ma, self.readings.dt_ms)
+        counted_ppm = self.readings.take(sample)
         baseline_ppm = clamp(baseline, 0, 10000) * 100
         moved_ppm = self._follow(baseline_ppm, counted_ppm)
         self.method.step(counted_ppm, moved_ppm, baseline_ppm)

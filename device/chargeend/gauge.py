@@ -1,12 +1,10 @@
 """A coulomb counter, and the method that keeps it right."""
 
-from .counter import CoulombCounter
-from .ocv import OcvCurve
 from .readings import Readings
-from .units import const
+from .units import FULL_PPM, const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from .config import Config
     from .pack import Pack
     from .paper.baseline import Baseline
@@ -17,43 +15,42 @@ if TYPE_CHECKING:
 _ANCHORED = const(1500)  # the widest range that vouches for the SOC
 
 
-def _make_method(config: "Config", readings: Readings, counter: CoulombCounter) -> "Tracker | Baseline":
-    """Only the configured one is loaded."""
-    if config["method"] == "corridor":
-        from .tracking import Tracker
-
-        return Tracker(config, readings, counter)
-    from .paper.baseline import Baseline
-
-    return Baseline(config, readings)
-
-
 class Gauge:
     """Every SOC here is in hundredths of a percent, 0..10000."""
+
+    _method: "Tracker | Baseline"  # only the configured one is loaded
 
     def __init__(self, config: "Config", soc: "int | None" = None, state: "bytes | None" = None) -> None:
         """Start at `soc`; without it, go on from `state`; without that, guess from the first voltage."""
         self._config = config
-        self._readings, self._counter = Readings(config), CoulombCounter(config)
-        self._method = _make_method(config, self._readings, self._counter)
-        self._ocv = OcvCurve(config)
+        self._readings = Readings(config)
+        if config["method"] == "corridor":
+            from .tracking import Tracker
+
+            self._method = Tracker(config, self._readings)
+        else:
+            from .paper.baseline import Baseline
+
+            self._method = Baseline(config, self._readings)
         self._started = False
         self._writer: Writer | None = None
         self.notice: str | None = None  # why part of `state` was dropped
         if state is not None:
             from .state.reader import restore
 
-            self._started, self.notice = restore(state, config, self._method, self._counter)
+            self._started, self.notice = restore(state, config, self._method)
         if soc is not None:
             self.set_soc(soc)
 
     def step(self, sample: "Sample") -> int:
         """Take one sample and return the SOC."""
-        readings = self._readings
-        readings.take(sample)
+        readings, method = self._readings, self._method
+        counted_ppm = readings.take(sample)
         if not self._started:
             self._guess()
-        return (self._method.step(self._counter.count(readings.current_ma, readings.dt_ms)) + 50) // 100
+        if readings.is_due or method.stages_left:
+            method.review(counted_ppm)
+        return (method.mixer.step(counted_ppm, counted_ppm) + 50) // 100
 
     def _guess(self) -> None:
         """A first SOC, from the weakest cell's voltage less the drop that the current causes."""
@@ -61,7 +58,7 @@ class Gauge:
         voltage_mv = readings.v_min_mv or readings.v_max_mv
         if voltage_mv:
             voltage_mv -= readings.current_ma * 100 // config["capacity_mah"] * config["drop_mv_at_1c"] // 100
-            self.set_soc(self._ocv.soc_ppm(voltage_mv) // 100)
+            self.set_soc((FULL_PPM - self._method.ocv.to_go_ppm(voltage_mv)) // 100)
 
     def set_soc(self, soc: int) -> None:
         if type(soc) is not int or not 0 <= soc <= 10000:
@@ -83,7 +80,7 @@ class Gauge:
         if not self._writer:
             from .state import Writer
 
-            self._writer = Writer(self._config, self._method, self._counter)
+            self._writer = Writer(self._config, self._method)
         return self._writer.write(self._started)
 
     def time_to_full_s(self) -> "int | None":
@@ -127,7 +124,7 @@ class Gauge:
     @property
     def imbalanced(self) -> bool:
         """Whether the cells were more than imbalance_mv apart when the highest was last at the set point."""
-        return bool(self._method.imbalanced())
+        return bool(self._method.pack and self._method.pack.imbalanced)
 
     @property
     def warnings(self) -> int:
@@ -137,20 +134,20 @@ class Gauge:
     @property
     def ended_mv(self) -> int:
         """With ended_ma: how the last taper ended, or 0."""
-        return self._method.charger().ended_mv
+        return self._method.charger.ended_mv
 
     @property
     def ended_ma(self) -> int:
-        return self._method.charger().ended_ma
+        return self._method.charger.ended_ma
 
     @property
     def full_mv(self) -> int:
         """With tail_ma: the charger that was last used, as learned."""
-        return self._method.charger().full_mv
+        return self._method.charger.full_mv
 
     @property
     def tail_ma(self) -> int:
-        return self._method.charger().tail_ma
+        return self._method.charger.tail_ma
 
     @property
     def bad_readings(self) -> int:
@@ -158,7 +155,7 @@ class Gauge:
 
     @property
     def capacity_mah(self) -> int:
-        return self._counter.capacity_mah
+        return self._readings.counter.capacity_mah
 
     @property
     def health_pct(self) -> int:

@@ -1,14 +1,14 @@
 """What the current has lately been, and so how far it has moved the voltage from the one at rest."""
 
-from .corridor.charger import colder
+from .corridor.estimator import colder
 from .pack import TOP_UV
 from .units import clamp, const, follow, ratio_ppm
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from .config import Config
     from .pack import Pack
-    from .window import Window
+    from .readings import Window
 
 QUIET_PERMILLE = const(20)  # under C/50 a pack is at rest
 TURN_PPM = const(150_000)  # a discharge takes this much to undo a charge's hysteresis; a charge, a third
@@ -54,6 +54,8 @@ class Load:
         steady_uv = clamp(steady_uv, -2_000_000, 2_000_000)
         self.slow_uv = follow(self.slow_uv, steady_uv, dt_s, _SLOW_S)
         self.drop_uv = (2 * steady_uv + self.slow_uv) // 3
-        self.stress_uv = max(abs(self.slow_uv), follow(self.stress_uv, 0, dt_s, self._relax_s))
+        self.stress_uv = follow(self.stress_uv, 0, dt_s, self._relax_s)
+        if not -self.stress_uv <= self.slow_uv <= self.stress_uv:
+            self.stress_uv = abs(self.slow_uv)
         if self.rate_permille <= -QUIET_PERMILLE:
             self.peak_uv = max(-self.drop_uv, follow(self.peak_uv, 0, dt_s, _PEAK_S))

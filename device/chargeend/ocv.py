@@ -2,8 +2,8 @@
 
 from .units import FULL_PPM, const, interpolate
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from .config import Config
 
 
@@ -21,6 +21,6 @@ class OcvCurve:
         for point in range(len(self._mv)):
             self._ppm[point] = self._permille[point] * 100_000 // full * 10
 
-    def soc_ppm(self, voltage_mv: int) -> int:
+    def to_go_ppm(self, voltage_mv: int) -> int:
         ppm = interpolate(voltage_mv, self._mv, self._ppm)
-        return ppm if ppm < FULL_PPM else FULL_PPM
+        return FULL_PPM - ppm if ppm < FULL_PPM else 0

@@ -3,8 +3,8 @@
 from .corridor.table import Table
 from .units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from .config import Config
 
 KNOT_PPM = const(40_000)
@@ -31,6 +31,7 @@ class Pack:
 
         self.chargers = Table(config, "ac"), Table(config, "dc")
         self.short_endings = 0  # how many charges in a row have tapered, and yet not ended full
+        self.imbalanced = False  # the cells were over imbalance_mv apart when last at the set point
         self.charges = 0  # how many have taught a corridor
 
         # The discharge curve: how far under TOP_UV the lowest cell is at each knot, less the load's drop.

@@ -8,20 +8,12 @@ bool, str, dict   any value of that type
 [rule, rule]      a list of just that many, a rule for each
 """
 
+from .errors import ConfigError as ConfigError
 from .units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any, NoReturn
-
-
-class ConfigError(ValueError):
-    """A config that cannot be used. The message says where, what, and what was expected."""
-
-
-def typed(config: "dict[str, Any]", key: str) -> bool:
-    """Whether the user gave `full_mv` or `tail_ma`. If not, the config holds a guess."""
-    return bool(config["guessed"].get(key) != config[key])
 
 
 def check(value: "Any", rule: "Any", source: str, key: str = "") -> None:

@@ -11,8 +11,8 @@ def const(value: int) -> int:
     return value
 
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Protocol
 
@@ -46,12 +46,16 @@ def follow(value: int, target: int, dt_s: int, lag_s: int) -> int:
 
 def interpolate(x: int, xs: "Sequence[int]", ys: "Sequence[int]") -> int:
     """The line through (xs, ys) at x, flat outside. xs never falls; neighbours differ by under 4e6."""
-    if x > xs[-1]:
-        return ys[-1]
-    above = len(xs) // 2 if xs[len(xs) // 2] < x else 0
-    while xs[above] < x:
-        above += 1
-    if not above:
+    below, above = 0, len(xs) - 1
+    if x > xs[above]:
+        return ys[above]
+    if x <= xs[0]:
         return ys[0]
-    share = (xs[above] - x) * 256 // (xs[above] - xs[above - 1])
-    return ys[above] - ((ys[above] - ys[above - 1]) * share >> 8)
+    while above - below > 1:
+        middle = below + above >> 1
+        if xs[middle] < x:
+            below = middle
+        else:
+            above = middle
+    share = (xs[above] - x) * 256 // (xs[above] - xs[below])
+    return ys[above] - ((ys[above] - ys[below]) * share >> 8)

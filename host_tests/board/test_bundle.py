@@ -67,6 +67,8 @@ PACKS = {driver: pack(driver) for driver in DRIVERS} | {
     "bq769x0 with all": pack("bq769x0", extras=True, front_end=LIMITS, method="paper"),
     "bq769x2 with limits": pack("bq769x2", front_end=LIMITS, board={"history": False}, method="counter"),
     "LFP": pack("ina219", 1) | {"chemistry": "lfp", "full_mv": 3600},
+    "LTO": pack("ina226", chemistry="lto"),
+    "lead-acid, not learning": pack("ina228", 6, chemistry="lead_acid", learning=False),
     "ADC pins": pack("analog", 1, front_end=ON_ADC_PINS),
     "ADS1115 alone": pack(
         "analog", front_end={"thermistors": [{"address": 0x49, "input": 0}]}, chemistry="lfp"

@@ -6,7 +6,8 @@ import re
 import pytest
 
 from chargeend import ConfigError, load_config, make_config
-from chargeend.config import config_rules, typed
+from chargeend.config import config_rules
+from chargeend.guesses import typed
 from chargeend.presets import CHEMISTRIES, preset
 from harness import ROOT, run_micropython
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from chargeend.config import typed
 from chargeend.frontends import check_front_end
+from chargeend.guesses import typed
 from chargeend_tools.wiring import (
     BMS_DRIVERS,
     BREAKOUT_SHUNTS_UOHM,

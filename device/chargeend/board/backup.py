@@ -8,8 +8,8 @@ from ..units import const
 from .keeper import split_payload
 from .storage import read_record, write_record
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from .history import History
     from .keeper import Keeper
 

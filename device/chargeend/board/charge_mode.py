@@ -1,11 +1,11 @@
 """Whether a charger is connected, and of which kind: from one pin, from two, or from the current."""
 
+from ..guesses import typed
 from ..sample import AC, DC, IDLE
-from ..schema import typed
 from ..units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
     from ..config import Config

@@ -2,8 +2,8 @@
 
 from ..units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from .firmware import Firmware
 
 MOST_ZERO_SHARE = const(100)  # C/100: wrongly taken as zero, even that moves a resting SOC 24 points a day

@@ -4,8 +4,8 @@ import select
 
 from ..units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 _QUEUE_BYTES = const(1536)  # a few plain readings, until `widen` adds room for the gauge's state

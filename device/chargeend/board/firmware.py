@@ -14,8 +14,8 @@ from .sensing import Sensing
 from .telemetry import Telemetry
 from .unload import unload
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
     from ..config import Config

@@ -3,8 +3,8 @@
 from ..frontends import Hardware
 from ..units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 _I2C_HZ = const(100_000)  # the most that a BQ769x0 takes

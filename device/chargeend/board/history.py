@@ -4,8 +4,8 @@ import struct
 
 from ..units import const, scale
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..gauge import Gauge
     from ..sample import Sample

@@ -6,8 +6,8 @@ from binascii import crc32
 from ..gauge import Gauge
 from ..units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from io import BytesIO
 
     from ..config import Config

@@ -5,8 +5,8 @@ from ..frontends.settings import PIN
 from ..schema import ConfigError, check, refuse
 from ..units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
     from ..config import Config

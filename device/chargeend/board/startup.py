@@ -12,8 +12,8 @@ from ..units import const
 from .unload import unload
 from .watchdog import Watchdog
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
     from ..config import Config

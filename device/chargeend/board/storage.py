@@ -10,8 +10,8 @@ from binascii import crc32
 
 from ..units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import BinaryIO
 
 PATHS = ("gauge-a.bin", "gauge-b.bin")

@@ -7,8 +7,8 @@ exactly, for as long as the numbers run on unbroken. After a break, the next rea
 from ..units import const
 from .line import FRAME_BYTES, Line
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
     from ..config import Config

@@ -2,37 +2,33 @@
 
 import json
 
-from ..schema import ConfigError, check, refuse
-from ..schema import typed as typed
+from ..errors import ConfigError
 from ..units import const
 from .presets import CHEMISTRIES, preset
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
     Config = dict[str, Any]
 
-_DEEPEST = const(8)  # no rule nests further, and a board's stack is small
+
+def config_rules() -> "Config":
+    """Every key's rule. Made when needed, like the presets, so that a running gauge does not hold them."""
+    from .checks import rules_for
+
+    return rules_for(True)
 
 
-def config_rules(tuned: bool = True) -> "Config":
-    """Made when needed, like the presets, so that a running gauge does not hold them."""
-    rules = {
+def pack_ranges() -> "dict[str, tuple[int, int]]":
+    return {
         "version": (1, 1),
-        "chemistry": CHEMISTRIES,
         "capacity_mah": (50, 2_000_000),
         "full_mv": (1800, 4600),
         "tail_ma": (1, 2_000_000),
         "empty_mv": (1000, 4000),
         "cells": (1, 1000),
-        "board": dict,  # checked by chargeend.board, so that the gauge need not know the hardware
     }
-    if tuned:
-        from .tuning import tuning_rules
-
-        rules.update(tuning_rules())
-    return rules
 
 
 def load_config(path: str) -> "Config":
@@ -49,43 +45,39 @@ def load_config(path: str) -> "Config":
 
 def make_config(settings: "Config", source: str = "config") -> "Config":
     """The same for settings in a dict, which is left as it was."""
-    check(settings, dict, source)
-    settings = _tidy(settings, "", 0)
-    tuned = bool(set(settings) - set(config_rules(False)))
-    rules = config_rules(tuned)
-    check(settings, rules, source)
-    for key in ("chemistry", "capacity_mah"):
-        if key not in settings:
-            refuse(..., rules[key], source, key)
-    config: Config = preset(settings["chemistry"])
-    tail_ma = settings["capacity_mah"] // config.pop("typical_tail_h")
-    guesses = {"full_mv": config.pop("typical_full_mv"), "tail_ma": tail_ma}
-    config["guessed"] = {key: guesses[key] for key in guesses if key not in settings}
-    config.update(guesses)
-    config.update(settings)
-    full_mv = config["full_mv"]
-    if "empty_mv" not in settings:
-        config["empty_mv"] = min(config["empty_mv"], full_mv * 9 // 10)
-    check(config["empty_mv"], (1000, full_mv * 9 // 10), source, "empty_mv")
-    check(config["tail_ma"], (1, config["capacity_mah"]), source, "tail_ma")
-    threshold_mv = min(config.pop("threshold_mv"), full_mv * 49 // 50)
-    for mode in ("ac", "dc"):
-        config[mode] = {"threshold_mv": threshold_mv, "alpha_pct": [[0, 100]]}
-        config[mode].update(settings.get(mode, {}))
-    if tuned:
-        from .tuning import cross_check
+    if not _is_plain(settings):
+        from .checks import checked
 
-        cross_check(config, rules, source)
+        settings = checked(settings, source)
+    config: Config = preset(settings["chemistry"])
+    capacity_mah = settings["capacity_mah"]
+    guessed = {
+        "full_mv": config.pop("typical_full_mv"),
+        "tail_ma": capacity_mah // config.pop("typical_tail_h"),
+    }
+    config.update(guessed, guessed=guessed)
+    for key in settings:
+        config[key] = settings[key]
+        guessed.pop(key, None)
+    for key, most in (("empty_mv", config["full_mv"] * 9 // 10), ("tail_ma", capacity_mah)):
+        if settings.get(key, 0) > most:  # a default yields instead
+            from ..schema import refuse
+
+            refuse(settings[key], (pack_ranges()[key][0], most), source, key)
+        config[key] = min(config[key], most)
+    threshold_mv = min(config.pop("threshold_mv"), config["full_mv"] * 49 // 50)
+    for key in ("ac", "dc"):
+        config[key] = {"threshold_mv": threshold_mv, "alpha_pct": [[0, 100]]}
+        config[key].update(settings.get(key, {}))
     return config
 
 
-def _tidy(value: "Any", key: str, depth: int) -> "Any":
-    """A copy, with 3000.0 as 3000 and "NMC" as "nmc"."""
-    kind = type(value)
-    if kind is dict and depth < _DEEPEST:
-        return {name: _tidy(value[name], name, depth + 1) for name in value}
-    if kind is list and depth < _DEEPEST:
-        return [_tidy(item, "", depth + 1) for item in value]
-    if kind is str and key in ("chemistry", "method"):
-        return value.lower()
-    return int(value) if kind is float and value % 1 == 0 else value
+def _is_plain(settings: "Config") -> bool:
+    """Whether they only describe a pack, rightly. Then the checks and their wording stay unloaded."""
+    if type(settings) is not dict or settings.get("chemistry") not in CHEMISTRIES:
+        return False
+    for key, value in settings.items():
+        low, high = pack_ranges().get(key, (1, 0))
+        if key != "chemistry" and not (type(value) is int and low <= value <= high):
+            return False
+    return "capacity_mah" in settings

@@ -2,9 +2,10 @@
 
 from ..schema import refuse
 from ..units import const
+from .presets import preset
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
     Settings = dict[str, Any]
@@ -59,15 +60,18 @@ def tuning_rules() -> "Settings":
     }
 
 
-def cross_check(config: "Settings", rules: "Settings", source: str) -> None:
+def cross_check(settings: "Settings", rules: "Settings", source: str) -> None:
     """What no single value shows."""
-    if len(config["ocv_pct"]) != len(config["ocv_mv"]):
-        refuse(config["ocv_pct"], "one value for each of ocv_mv", source, "ocv_pct")
+    curve: Settings = preset(settings["chemistry"])
+    curve.update(settings)
+    if len(curve["ocv_pct"]) != len(curve["ocv_mv"]):
+        refuse(curve["ocv_pct"], "one value for each of ocv_mv", source, "ocv_pct")
     for mode in ("ac", "dc"):
-        for key, rule in rules[mode]["corridor"].items() if "corridor" in config[mode] else ():
-            if key not in config[mode]["corridor"]:
+        corridor = settings.get(mode, {}).get("corridor")
+        for key, rule in () if corridor is None else rules[mode]["corridor"].items():
+            if key not in corridor:
                 refuse(..., rule, source, mode + ".corridor." + key)
-    _check_order(config, source, "")
+    _check_order(settings, source, "")
 
 
 def _check_order(settings: "Settings", source: str, prefix: str) -> None:

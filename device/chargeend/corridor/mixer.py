@@ -2,12 +2,11 @@
 
 from ..units import FULL_PPM, clamp, const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..readings import Readings
     from ..units import Bounds
-    from ..window import Window
     from .detector import Detector
 
 _ONE = const(256)  # the gain that adds as much again as was counted
@@ -16,10 +15,8 @@ _STILL_FULL_PPM = const(5000)
 
 
 class Mixer:
-    def __init__(
-        self, config: "Config", readings: "Readings", window: "Window", detector: "Detector"
-    ) -> None:
-        self._readings, self._window, self._detector = readings, window, detector
+    def __init__(self, config: "Config", readings: "Readings", detector: "Detector") -> None:
+        self._readings, self._window, self._detector = readings, readings.window, detector
         self._gamma_pct: int = config["steering_pct"]
         self._pct_per_min: int = config["max_correction_pct_per_min"]
         self.start(FULL_PPM // 2)
@@ -81,27 +78,28 @@ class Mixer:
 
     def step(self, counted_ppm: int, moved_ppm: int) -> int:
         """The SOC after a step in which counted_ppm flowed, and the count moved by moved_ppm."""
-        if self.owed_ppm:
-            if self.owed_ppm < 0 < self._readings.current_ma:  # the SOC never falls while charge flows in
-                self.owed_ppm = 0
-            paid_ppm = self._limit(self.owed_ppm)
-            self.owed_ppm -= paid_ppm
-            moved_ppm = counted_ppm + paid_ppm
-        elif self.gain and counted_ppm * self._direction > 0:
-            # The product is split at _ONE so that it fits, and the remainder is carried.
-            paid_ppm = (counted_ppm & 255) * self.gain + self._rest
-            self._rest = paid_ppm & 255
-            paid_ppm = self._limit((counted_ppm >> 8) * self.gain + (paid_ppm >> 8))
-            self.corrected_ppm += paid_ppm
+        if self.owed_ppm or (self.gain and counted_ppm * self._direction > 0):
+            dt_ms = self._readings.dt_ms
+            limit_ppm = (dt_ms if dt_ms < 600_000 else 600_000) * self._pct_per_min // 6
+            if self.owed_ppm:
+                if self.owed_ppm < 0 < self._readings.current_ma:  # the SOC never falls while charge flows in
+                    self.owed_ppm = 0
+                paid_ppm = clamp(self.owed_ppm, -limit_ppm, limit_ppm)
+                self.owed_ppm -= paid_ppm
+            else:  # the product is split at _ONE so that it fits, and the remainder is carried
+                paid_ppm = (counted_ppm & 255) * self.gain + self._rest
+                self._rest = paid_ppm & 255
+                paid_ppm = (counted_ppm >> 8) * self.gain + (paid_ppm >> 8)
+                paid_ppm = (
+                    limit_ppm if paid_ppm > limit_ppm else paid_ppm if paid_ppm > -limit_ppm else -limit_ppm
+                )
+                self.corrected_ppm += paid_ppm
             moved_ppm = counted_ppm + paid_ppm
         soc_ppm = self.soc_ppm + moved_ppm
         if soc_ppm >= self._ceiling_ppm:
             self.owed_ppm = 0
             soc_ppm = clamp(self.soc_ppm, self._ceiling_ppm, soc_ppm)
-        self.soc_ppm = soc_ppm = soc_ppm if soc_ppm > 0 else 0
+        elif soc_ppm < 0:
+            soc_ppm = 0
+        self.soc_ppm = soc_ppm
         return soc_ppm
-
-    def _limit(self, ppm: int) -> int:
-        dt_ms = self._readings.dt_ms
-        limit_ppm = (dt_ms if dt_ms < 600_000 else 600_000) * self._pct_per_min // 6
-        return limit_ppm if ppm > limit_ppm else ppm if ppm > -limit_ppm else -limit_ppm

@@ -1,10 +1,10 @@
 """The corridor of one pack on one charger: a table from headroom to the charge still to go."""
 
 from ..units import FULL_PPM, const, interpolate
-from .charger import Charger
+from .estimator import Charger
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from .estimator import Estimator
 
@@ -48,7 +48,7 @@ class Table(Charger):
         strange_dc -= _FAMILIAR_DC
         doubt_uv = abs(reading.drop_uv) // 500 * strange_dc
         if reading.headroom_uv > max(0, reading.drop_uv):
-            doubt_uv += self._tolerance_mv * 667 + 100 * strange_dc  # the rest of the tolerance is for noise
+            doubt_uv += self.tolerance_mv * 667 + 100 * strange_dc  # the rest of the tolerance is for noise
         return doubt_uv
 
     def _miss_uv(self, reading: "Estimator") -> int:

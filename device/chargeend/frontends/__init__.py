@@ -15,8 +15,8 @@ from ..units import const
 from .base import CHARGE_FET, DISCHARGE_FET, FrontEnd, FrontEndError, Hardware
 from .settings import SECTION, require
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 __all__ = (

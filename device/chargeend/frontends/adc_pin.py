@@ -4,8 +4,8 @@ from ..units import const
 from .base import FrontEnd
 from .scale import Scale
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 _SAMPLES = const(8)

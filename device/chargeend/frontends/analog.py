@@ -7,8 +7,8 @@ from .link import Link
 from .ntc import WHOLE, Thermistor
 from .scale import Scale
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
     from .adc_pin import PinCurrent, PinInput

@@ -4,8 +4,8 @@ from ..schema import refuse
 from ..units import const
 from .settings import CURRENT, GAIN_PPM, PIN, SECTION, require
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 REFERENCE_MV = const(3300)

@@ -4,8 +4,8 @@ from ..units import const
 from .faults import CELL_INPUT, CURRENT_CLIPPED, THERMISTOR
 from .meter import CurrentMeter
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 

@@ -5,8 +5,8 @@ from .base import FrontEnd, Hardware
 from .bms_link import BUFFER_BYTES, BmsLink
 from .settings import GAIN_PPM, PIN, SECTION, require
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 MOST_SENSORS = const(7)  # as many as one frame of a Daly holds

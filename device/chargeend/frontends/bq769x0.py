@@ -9,8 +9,8 @@ from .link import signed
 from .ntc import Thermistor
 from .settings import ADDRESS, CURRENT, PIN, SECTION, require_shunt
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 _SYS_STAT = const(0x00)

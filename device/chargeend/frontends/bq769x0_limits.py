@@ -6,8 +6,8 @@ from .link import Link
 from .protection import KEY, LIMIT_MA, check_protection, code_at_most, shunt_mv
 from .settings import require
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 _PROTECT1 = const(0x06)

@@ -9,8 +9,8 @@ from .bq769x2_memory import BATTERY_STATUS, CONFIG_UPDATE, FET_EN, Memory
 from .link import signed
 from .settings import ADDRESS, CURRENT, SECTION, require_shunt
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 _CONTROL_STATUS = const(0x00)

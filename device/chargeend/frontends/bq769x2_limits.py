@@ -4,8 +4,8 @@ from ..schema import check, refuse
 from ..units import const
 from .protection import KEY, LIMIT_MA, check_protection, code_at_most, shunt_mv
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
     from .bq769x2_memory import Change

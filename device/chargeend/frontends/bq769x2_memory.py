@@ -3,8 +3,8 @@
 from ..units import const
 from .bq769x2_link import SubcommandLink
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     Change = tuple[int, int, int, int]  # address, size in bytes, mask, bits
 
 BATTERY_STATUS = const(0x12)

@@ -4,8 +4,8 @@ from ..units import const
 from .base import FrontEnd
 from .link import TRIES, Link
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from collections.abc import Sequence
 
 _POLYNOMIAL = const(0x107)

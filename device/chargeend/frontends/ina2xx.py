@@ -8,8 +8,8 @@ from ..units import const
 from .base import FrontEnd
 from .link import Link, signed
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 _TEXAS_INSTRUMENTS = const(0x5449)

@@ -3,8 +3,8 @@
 from ..units import const
 from .base import FrontEnd, FrontEndError
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from collections.abc import Sequence
 
 TRIES = const(3)

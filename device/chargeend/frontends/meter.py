@@ -3,8 +3,8 @@
 from ..units import const
 from .scale import Scale
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 _FRESH_MS = const(700)  # two of the slowest sensor's windows, and a poll

@@ -5,8 +5,8 @@ from .base import FrontEnd, Hardware
 from .scale import Scale
 from .settings import CURRENT, GAIN_PPM, require_shunt
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 _MOST_READINGS = const(4096)  # minutes of them; at 85 V their sum still fits

@@ -4,8 +4,8 @@ from ..schema import refuse
 from ..units import const
 from .settings import SECTION, require
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 

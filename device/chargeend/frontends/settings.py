@@ -3,8 +3,8 @@
 from ..schema import check, refuse
 from ..units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 SECTION = "board.front_end"

@@ -2,23 +2,18 @@
 
 from ..units import FULL_PPM, clamp, const, scale
 from ..warnings import CAPACITY_OFF_LABEL, CHARGES_END_SHORT, REVERSED_CURRENT
-from .capacity import Capacity
-from .charger import ChargerLesson
-from .corridor import CorridorLesson
-from .curve import CurveLesson
-from .offset import Offset
 from .response import Response
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..corridor.detector import Detector
     from ..corridor.estimator import Estimator
     from ..corridor.table import Table
     from ..load import Load
     from ..pack import Pack
+    from ..readings import Window
     from ..units import Bounds
-    from ..window import Window
 
 _LOW_PPM = const(100_000)
 _PAUSED_S = const(120)  # a discharge that has paused for this long may be over
@@ -27,7 +22,7 @@ _OUTDATED_PERMILLE = const(50)  # curves are in shares of the capacity, so a lar
 
 
 class Learner:
-    """With learning off, it only looks out for what to warn of."""
+    """With learning off, it only looks out for what to warn of, and loads no lesson."""
 
     def __init__(
         self,
@@ -41,17 +36,17 @@ class Learner:
         self._pack, self._window, self._load, self._detector = pack, window, load, detector
         self._learning: bool = config["learning"]
         self._label_mah: int = config["capacity_mah"]
-        self._capacity = Capacity(config, pack)
-        self._offset = Offset(config, pack, window)
         self._response = Response(config, pack, window, load)
-        self._curve = CurveLesson(config, pack, window, load)
-        self._endings = ChargerLesson(config, pack, window, detector)
-        self.corridors = CorridorLesson(config, pack, window, detector, corridor)
+        if self._learning:
+            from .capacity import Capacity
+            from .corridor import CorridorLesson
+            from .curve import CurveLesson
+            from .offset import Offset
 
-    def watch_charger(self, charger: "Table", full: bool) -> None:
-        self._endings.review(charger, full)
-        if self._detector.ended_ma:
-            self.corridors.check_ending(charger)
+            self._capacity = Capacity(config, pack)
+            self._offset = Offset(config, pack, window)
+            self._curve = CurveLesson(config, pack, window, load)
+            self._corridors = CorridorLesson(config, pack, window, detector, corridor)
 
     def count(self, doubt_ppm: int, soc_ppm: int) -> None:
         """Every window. Near empty, and as a charge ends, a step moves more than the resistance's drop."""
@@ -73,10 +68,14 @@ class Learner:
         if filled:
             if not self._detector.taper_ma:  # a charger may go on long after the tail
                 self._offset.reach_full()
-            self._curve.restart(not self._detector.imbalanced)
+            self._curve.restart(not self._pack.imbalanced)
         else:
             self._curve.review(-self._offset.since_full_ppm, point)
         self._measure(point, point.likely_ppm)
+
+    def teach(self, charger: "Table", full: bool) -> None:
+        if self._learning:
+            self._corridors.review(charger, full)
 
     def resume(self, known: "Bounds", shown_ppm: int) -> None:
         """A saved SOC that the voltage has borne out is a point to measure from."""
@@ -97,19 +96,19 @@ class Learner:
         self._offset.since_full_ppm = scale(self._offset.since_full_ppm, permille, 1000)
         if abs(permille - 1000) > _OUTDATED_PERMILLE:
             pack.curve_knots = 0
-            self.corridors.outdate()
+            self._corridors.outdate()
             if not pack.drop_measured:  # a smaller pack has more resistance
                 pack.drop_mv_at_1c = min(5000, pack.drop_mv_at_1c * permille // 1000)
 
     def interrupt(self) -> None:
         """Finish what can be finished: no count spans time that passed unseen."""
-        self.corridors.interrupt()
-        self._measure(None, 0)
-        self._curve.restart(False)
-        self._capacity.restart()
-        self._offset.restart()
         self._response.restart()
-        self._endings.restart()
+        if self._learning:
+            self._corridors.interrupt()
+            self._measure(None, 0)
+            self._curve.restart(False)
+            self._capacity.restart()
+            self._offset.restart()
 
     def warnings(self) -> int:
         off_label = abs(self._pack.capacity_mah - self._label_mah) > self._label_mah * _OFF_LABEL_PCT // 100

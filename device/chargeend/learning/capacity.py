@@ -2,8 +2,8 @@
 
 from ..units import clamp, const, scale
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..pack import Pack
     from ..units import Bounds
@@ -34,7 +34,9 @@ class Capacity:
     def count(self, counted_ppm: int, doubt_ppm: int) -> None:
         """A count is seldom off by more than half of what it may be."""
         self._counted_ppm = clamp(self._counted_ppm + counted_ppm, -8_000_000, 8_000_000)
-        self._drift_ppm = min(self._drift_ppm + doubt_ppm // 2, 1_000_000)
+        self._drift_ppm += doubt_ppm // 2
+        if self._drift_ppm > 1_000_000:
+            self._drift_ppm = 1_000_000
 
     def witness(self, point: "Bounds", likely_ppm: int) -> None:
         doubt_ppm = max(point.most_ppm - likely_ppm, likely_ppm - point.least_ppm)

@@ -1,16 +1,16 @@
-"""A charger's set point and tail, from how its charges end."""
+"""From how charges end: the charger's set point and tail, and whether the cells are in balance."""
 
 from ..corridor.detector import same_set_point
-from ..schema import typed
+from ..guesses import typed
 from ..units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..corridor.detector import Detector
     from ..corridor.table import Table
     from ..pack import Pack
-    from ..window import Window
+    from ..readings import Window
 
 _SHORTEST_PPM = const(30_000)  # a top-up is no charge
 _UNTYPED_PCT = const(97)  # with nothing typed, a set point may be this low against the usual: 4.1 V is one
@@ -20,7 +20,7 @@ class ChargerLesson:
     def __init__(self, config: "Config", pack: "Pack", window: "Window", detector: "Detector") -> None:
         self._pack, self._window, self._detector = pack, window, detector
         self._learning: bool = config["learning"]
-        self._tolerance_mv: int = config["tolerance_mv"]
+        self._imbalance_mv: int = config["imbalance_mv"]
         self._typed_mv: int = config["full_mv"] if typed(config, "full_mv") else 0
         float_mv, self._knee_mv = config["brim_mv"]
         self._lowest_mv: int = min(config["full_mv"] * _UNTYPED_PCT // 100, self._knee_mv)
@@ -35,29 +35,33 @@ class ChargerLesson:
         self._drawn_ppm = _SHORTEST_PPM  # since the last ending
 
     def review(self, charger: "Table", full: bool) -> None:
-        detector, counted_ppm = self._detector, self._window.counted_ppm
-        ended = detector.ended_ma and self._has_ended(detector)
+        detector, window = self._detector, self._window
+        if detector.current_ma and window.v_max_mv >= (
+            detector.held_mv if detector.taper_ma else charger.full_mv
+        ):
+            self._pack.imbalanced = window.v_max_mv - window.v_min_mv > self._imbalance_mv
+        ended = detector.ended_ma and self._has_ended(detector, charger)
         if (
             ended
-            and not detector.imbalanced
+            and not self._pack.imbalanced
             and (not full or same_set_point(detector.held_mv, charger.full_mv))
         ):
             if self._drawn_ppm >= _SHORTEST_PPM:  # else the same charge went on, as after a cloud
                 self._weigh_ending(charger)
             charger.ended_mv, charger.ended_ma, self._drawn_ppm = detector.held_mv, detector.ended_ma, 0
-        if ended or not self._window.mode:
+        if ended or not window.mode:
             self._charged_ppm = self._peak_ma = 0
         if detector.current_ma > self._peak_ma:
             self._peak_ma = detector.current_ma
-        if counted_ppm < 0 and self._drawn_ppm < _SHORTEST_PPM:
-            self._drawn_ppm -= counted_ppm
+        if window.counted_ppm < 0 and self._drawn_ppm < _SHORTEST_PPM:
+            self._drawn_ppm -= window.counted_ppm
         elif detector.current_ma and self._charged_ppm < _SHORTEST_PPM:
-            self._charged_ppm += counted_ppm
+            self._charged_ppm += window.counted_ppm
 
-    def _has_ended(self, detector: "Detector") -> bool:
+    def _has_ended(self, detector: "Detector", charger: "Table") -> bool:
         """A charger stops, or drops to its float, after it held a high voltage while its current fell."""
         if (
-            detector.voltage_mv > detector.held_mv - 4 * self._tolerance_mv
+            detector.voltage_mv > detector.held_mv - 4 * charger.tolerance_mv
             or detector.held_mv < self._high_mv
         ):
             return False
@@ -69,7 +73,7 @@ class ChargerLesson:
             self._pack.short_endings = min(self._pack.short_endings + 1, 100)
         tail_ma = max(self._detector.ended_ma, charger.ended_ma)
         agreed = abs(self._detector.ended_ma - charger.ended_ma) <= tail_ma // 7 + 2
-        agreed = agreed and abs(self._detector.held_mv - charger.ended_mv) <= self._tolerance_mv
+        agreed = agreed and abs(self._detector.held_mv - charger.ended_mv) <= charger.tolerance_mv
         if agreed and self._learning and self._may_be_full(charger, tail_ma):
             self._adopt(charger, max(tail_ma, self._least_ma))
 
@@ -84,7 +88,7 @@ class ChargerLesson:
     def _adopt(self, charger: "Table", tail_ma: int) -> None:
         """A change outdates a learned corridor, so small differences are left alone."""
         charger.learned = True
-        if abs(self._detector.held_mv - charger.full_mv) > self._tolerance_mv // 2:
+        if abs(self._detector.held_mv - charger.full_mv) > charger.tolerance_mv // 2:
             charger.full_mv, charger.fitted = self._detector.held_mv, charger.calibrated
         if abs(tail_ma - charger.tail_ma) > charger.tail_ma // 7 + self._pack.capacity_mah // 200:
             charger.tail_ma, charger.fitted = tail_ma, charger.calibrated

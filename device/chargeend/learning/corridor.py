@@ -5,14 +5,14 @@ from ..corridor.table import TO_GO_PPM
 from ..units import FULL_PPM, clamp, const
 from .record import Record
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..corridor.detector import Detector
     from ..corridor.estimator import Estimator
     from ..corridor.table import Table
     from ..pack import Pack
-    from ..window import Window
+    from ..readings import Window
 
 _ROWS = const(16)
 _MIDWAY = const(11)  # the row at 31 % to go, which most charges pass before their taper
@@ -31,7 +31,6 @@ class CorridorLesson:
         self, config: "Config", pack: "Pack", window: "Window", detector: "Detector", corridor: "Estimator"
     ) -> None:
         self._pack, self._window, self._detector, self._corridor = pack, window, detector, corridor
-        self._learning: bool = config["learning"]
         self._gassing: bool = config["charge_loss_pct"] > 0  # then a discharge's R says nothing of a charge
         self._record = Record()
         self._rows_left = self._taught_index = self._temperature_dc = 0
@@ -41,8 +40,8 @@ class CorridorLesson:
         detector = self._detector
         if self._rows_left:
             self._teach_row(self._pack.chargers[self._taught_index])
-        elif not self._learning or (detector.imbalanced and detector.taper_ma):  # one cell ends this charge
-            self._record.clear()
+        elif (self._pack.imbalanced and detector.taper_ma) or (detector.ended_ma and self._is_strange(table)):
+            self._record.clear()  # one cell ended this charge, or another charger did
         elif not full or (detector.taper_ma and self._record.charged_ppm):
             self._note(table, self._record)
         elif self._record.span_ppm() >= _SHORTEST_PPM and self._begin(table):
@@ -51,11 +50,10 @@ class CorridorLesson:
         else:
             self._record.clear()
 
-    def check_ending(self, table: "Table") -> None:
-        """A charge may end full at a set point that no second one has borne out. That teaches nothing."""
+    def _is_strange(self, table: "Table") -> bool:
+        """A charge may end full at a set point that no second one has borne out."""
         held_mv = self._detector.held_mv
-        if table.gap_uv(held_mv) and same_set_point(held_mv, table.full_mv) and not self._rows_left:
-            self._record.clear()
+        return table.gap_uv(held_mv) > 0 and same_set_point(held_mv, table.full_mv)
 
     def interrupt(self) -> None:
         while self._rows_left:

@@ -3,13 +3,13 @@
 from ..pack import KNOT_PPM
 from ..units import clamp, const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..load import Load
     from ..pack import Pack
+    from ..readings import Window
     from ..units import Bounds
-    from ..window import Window
 
 _LAST_KNOT = const(25)
 _VAGUE_PPM = const(70_000)  # a count that may be off by this much teaches no more
@@ -31,7 +31,8 @@ class CurveLesson:
         self._knot, self._doubt_ppm = 1, 0 if at_full else _VAGUE_PPM
 
     def count(self, doubt_ppm: int) -> None:
-        self._doubt_ppm = min(self._doubt_ppm + doubt_ppm, _VAGUE_PPM)
+        if self._doubt_ppm < _VAGUE_PPM:
+            self._doubt_ppm += doubt_ppm
 
     def review(self, drawn_ppm: int, chemistry: "Bounds") -> None:
         """Note the voltage at each knot as the count first passes it, if the chemistry's curve allows it."""

@@ -2,11 +2,11 @@
 
 from ..units import FULL_PPM, clamp, const, scale
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..pack import Pack
-    from ..window import Window
+    from ..readings import Window
 
 _SHORTEST_S = const(3 * 3600)  # over less, the vagueness of "full" would pass for an offset
 _PRIOR_S = const(6 * 3600)  # "no offset" weighs as much as this long a count
@@ -29,15 +29,16 @@ class Offset:
     def count(self, resting: bool) -> None:
         window = self._window
         self.since_full_ppm = clamp(self.since_full_ppm + window.counted_ppm, -4 * FULL_PPM, 4 * FULL_PPM)
-        self._lost_ppm = min(
-            self._lost_ppm + max(0, window.counted_ppm) * self._loss_pct // 100, 4 * FULL_PPM
-        )
-        self._since_full_s = min(self._since_full_s + window.dt_s, _LONGEST_S)
-        self._rest_s += window.dt_s
-        self._rest_ppm += window.counted_ppm
+        if self._loss_pct and window.counted_ppm > 0:
+            self._lost_ppm = min(self._lost_ppm + window.counted_ppm * self._loss_pct // 100, 4 * FULL_PPM)
+        if self._since_full_s < _LONGEST_S:
+            self._since_full_s += window.dt_s
         if window.mode or not resting:
             self._rest_s = self._rest_ppm = 0
-        elif self._rest_s >= _REST_S:
+            return
+        self._rest_s += window.dt_s
+        self._rest_ppm += window.counted_ppm
+        if self._rest_s >= _REST_S:
             # With no charger, charge cannot flow in: that is the sensor. What flows out may be a real load.
             error_ma = self._mean_ma(self._rest_ppm, self._rest_s)
             if 0 < error_ma + max(0, self._pack.offset_ma) < self._limit_ma:

@@ -5,8 +5,8 @@ It holds no headroom, since the charge's own end may yet show that the charger i
 
 from ..units import FULL_PPM, clamp, const, interpolate
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..corridor.estimator import Estimator
 
 _NOTES = const(40)

@@ -2,12 +2,12 @@
 
 from ..units import clamp, const, scale
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..load import Load
     from ..pack import Pack
-    from ..window import Window
+    from ..readings import Window
 
 _STEP_PERMILLE = const(50)  # of 1 C: the least that moves a cell by _TELLING_MV
 _LONGEST_S = const(120)  # over a longer window the charge itself moves the voltage
@@ -40,13 +40,13 @@ class Response:
         """The voltage must go the way of a step in the current, and of the charge between steps."""
         voltage_mv, rate_permille = self._window.v_min_mv, self._load.rate_permille
         self._stretch_ppm += self._window.counted_ppm
-        if abs(rate_permille - self._rate_permille) >= _STEP_PERMILLE:
+        if not -_STEP_PERMILLE < rate_permille - self._rate_permille < _STEP_PERMILLE:
             if voltage_mv and self._voltage_mv and self._window.dt_s <= _LONGEST_S:
                 self._vote(voltage_mv - self._voltage_mv, rate_permille - self._rate_permille, _STEP_VOTES)
                 if may_measure and self._is_plain(voltage_mv, rate_permille):
                     self._measure(voltage_mv - self._voltage_mv, self._load.drop_uv - self._drop_uv)
             self._start_mv, self._stretch_ppm = voltage_mv, 0
-        elif abs(self._stretch_ppm) >= _STRETCH_PPM or not self._start_mv:
+        elif not -_STRETCH_PPM < self._stretch_ppm < _STRETCH_PPM or not self._start_mv:
             if voltage_mv and self._start_mv:
                 self._vote(voltage_mv - self._start_mv, self._stretch_ppm, _STRETCH_VOTES)
             self._start_mv, self._stretch_ppm = voltage_mv, 0

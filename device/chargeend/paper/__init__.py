@@ -5,8 +5,8 @@ from .detector import Detector
 from .estimator import voltage_based_soc_ppm
 from .mixer import Mixer
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..readings import Readings
 
@@ -28,6 +28,8 @@ class PaperMethod:
 
     def step(self, counted_ppm: int, moved_ppm: int, baseline_ppm: int) -> None:
         readings = self._readings
+        if readings.is_due:  # the paper looks at no window, but its sums must not grow
+            readings.close()
         voltage_mv = readings.v_max_mv
         if voltage_mv or not readings.mode:
             self.active = self._enabled and self.detector.detect(readings)

@@ -1,10 +1,11 @@
 """Methods `paper` and `counter` as a Gauge runs them: over a count that jumps to 100 % at full_mv."""
 
+from ..ocv import OcvCurve
 from ..units import FULL_PPM, clamp, const
 from . import PaperMethod
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..readings import Readings
 
@@ -13,11 +14,12 @@ class Baseline:
     """It stands in for a Tracker, its mixer and its charger, but keeps no range and learns nothing."""
 
     pack = None
-    ended_mv = ended_ma = 0
+    ended_mv = ended_ma = stages_left = 0
 
     def __init__(self, config: "Config", readings: "Readings") -> None:
         self._readings = readings
-        self.mixer = self
+        self.mixer = self.charger = self
+        self.ocv = OcvCurve(config)
         self.method = PaperMethod(config, readings)
         self.full_mv: int = config["full_mv"]
         self.tail_ma: int = config["tail_ma"]
@@ -27,13 +29,16 @@ class Baseline:
         self.counted_ppm = self.method.soc_ppm = soc_ppm
         self.method.stop()
 
-    def step(self, counted_ppm: int) -> int:
+    def review(self, counted_ppm: int) -> None:
+        pass
+
+    def step(self, counted_ppm: int, moved_ppm: int) -> int:
         method = self.method
         self.counted_ppm = clamp(self.counted_ppm + counted_ppm, 0, FULL_PPM)
         kept_ppm = clamp(method.soc_ppm + counted_ppm, 0, FULL_PPM)
         if self._readings.v_max_mv >= self.full_mv:
             self.counted_ppm = kept_ppm = FULL_PPM
-        method.step(counted_ppm, counted_ppm, self.counted_ppm)
+        method.step(counted_ppm, moved_ppm, self.counted_ppm)
         if not method.active:  # a correction that ends is written into the counter
             self.counted_ppm = method.soc_ppm = kept_ppm
         return method.soc_ppm
@@ -52,9 +57,6 @@ class Baseline:
     def correcting(self) -> bool:
         return self.method.active
 
-    def charger(self) -> "Baseline":
-        return self
-
     def most_soc_ppm(self) -> int:
         return FULL_PPM
 
@@ -64,5 +66,5 @@ class Baseline:
     def forget(self) -> None:
         pass
 
-    warnings = imbalanced = least_soc_ppm
+    warnings = least_soc_ppm
     time_to_full_s = time_to_empty_s = forget

@@ -3,8 +3,8 @@
 from ..units import const
 from .threshold import Threshold
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..readings import Readings
 

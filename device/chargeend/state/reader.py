@@ -22,10 +22,9 @@ from . import (
     working_records,
 )
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
-    from ..counter import CoulombCounter
     from ..paper.baseline import Baseline
     from ..tracking import Tracker
     from . import Record
@@ -37,16 +36,14 @@ NOT_LEARNING = "these settings learn nothing, so what was learned is dropped"
 NEW_CORRIDOR = "the gauge's settings changed, so its corridor starts afresh"
 
 
-def restore(
-    state: bytes, config: "Config", method: "Tracker | Baseline", counter: "CoulombCounter"
-) -> "tuple[bool, str | None]":
+def restore(state: bytes, config: "Config", method: "Tracker | Baseline") -> "tuple[bool, str | None]":
     """Whether the gauge now has an SOC, and a notice if some of the state does not apply to `config`."""
     if state[:1] == b"\x01":
         from .version_1 import restore_version_1
 
-        return restore_version_1(state, config, method, counter)
+        return restore_version_1(state, config, method)
     saved, working = _parse(state)
-    records, signature = working_records(config, method, counter)
+    records, signature = working_records(config, method)
     notice = None
     if saved.get(SIGNATURE) == (signature,) and len(working) == len(records):
         for record, values in zip(records, working):
@@ -91,12 +88,11 @@ def _parse(state: bytes) -> "tuple[dict[int, Values], list[Values]]":
 
 def _put(record: "Record", values: "Values") -> None:
     """A later release may have added values to the end of a record."""
-    source = record[1]
-    if not isinstance(source, list):
-        for owner, name, value in zip(source[0], source[1], values):
-            setattr(owner, name, value)
-    elif len(values) >= len(source):
-        source[:] = list(values[: len(source)])
+    _, owner, names = record
+    for name, value in zip(names, values):
+        setattr(owner, name, value)
+    if not names and len(values) >= len(owner):
+        owner[:] = list(values[: len(owner)])
 
 
 def _is_another_pack(saved: "dict[int, Values]", now: "list[int]") -> bool:

@@ -5,11 +5,10 @@ import struct
 from ..units import FULL_PPM, const
 from .reader import ANOTHER_PACK, NEW_CORRIDOR, reopen_range
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..corridor.table import Table
-    from ..counter import CoulombCounter
     from ..paper.baseline import Baseline
     from ..tracking import Tracker
 
@@ -24,7 +23,7 @@ _ANCHORED_PPM = const(50_000)  # "anchored" meant within 10 points
 
 
 def restore_version_1(
-    state: bytes, config: "Config", method: "Tracker | Baseline", counter: "CoulombCounter"
+    state: bytes, config: "Config", method: "Tracker | Baseline"
 ) -> "tuple[bool, str | None]":
     count = (len(state) - _BODY_AT) // 4
     if count not in (_PAPER_VALUES, _CORRIDOR_VALUES):
@@ -41,7 +40,7 @@ def restore_version_1(
     if soc_ppm >= 0:
         method.start(soc_ppm, False)
     readings = method._readings
-    counter._rest_ma_ms, counter._rest_ppm_mah = values[1:3]
+    readings.counter._rest_ma_ms, readings.counter._rest_ppm_mah = values[1:3]
     readings.t_min_dc, readings.t_max_dc, readings.bad_readings = values[4:7]
     if method.pack and count == _CORRIDOR_VALUES:
         _restore_corridor(method, values, same, config["learning"])
@@ -65,15 +64,16 @@ def _restore_corridor(tracker: "Tracker", values: "tuple[int, ...]", same: bool,
         return
     mixer = tracker.mixer
     mixer._baseline_ppm, mixer.full, mixer.owed_ppm = values[8], values[21] > 0, values[34]
-    tracker._window.mode, tracker._detector.imbalanced = values[11], values[22] > 0
+    tracker._readings.mode = tracker._readings.window.mode = values[11]
+    pack.imbalanced = values[22] > 0
     if values[40]:
         reopen_range(tracker, soc_ppm - _ANCHORED_PPM, min(FULL_PPM, soc_ppm + _ANCHORED_PPM))
     pack.charges = values[39]
     for index, table in enumerate(pack.chargers):
         if values[41 + 53 * index] or values[229] == index + 1:
             _restore_table(table, values[41 + 53 * index : 94 + 53 * index])
-    if values[229]:  # in mid-lesson: the next windows teach the rest
-        lesson = tracker._learner.corridors
+    if values[229] and learning:  # in mid-lesson: the next windows teach the rest
+        lesson = tracker._learner._corridors
         record = lesson._record
         record.charged_ppm, record.drop_uv = values[147:149]
         table = pack.chargers[values[229] - 1]

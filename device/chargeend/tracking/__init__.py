@@ -6,79 +6,89 @@ A sample goes: readings → window → witnesses → range → mixer → SOC. Le
 from ..corridor.detector import Detector
 from ..corridor.estimator import Estimator
 from ..learning import Learner
+from ..learning.charger import ChargerLesson
 from ..load import Load
 from ..ocv import OcvCurve
 from ..pack import Pack
 from ..units import FULL_PPM, clamp, const
 from ..warnings import SOC_RESTARTED
-from ..window import Window
 from .forecast import Forecast
 from .mixer import LifeMixer
 from .range import Range
 from .witnesses import CORRIDOR, FULL, SILENT, VOLTAGE, Witnesses
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
-    from ..corridor.table import Table
-    from ..counter import CoulombCounter
     from ..readings import Readings
 
-_STAGES = const(6)  # of a window's review
+_STAGES = const(7)  # of a window's review
 
 
 class Tracker:
-    def __init__(self, config: "Config", readings: "Readings", counter: "CoulombCounter") -> None:
-        self._config, self._readings, self._counter = config, readings, counter
+    def __init__(self, config: "Config", readings: "Readings") -> None:
+        self._config, self._readings, self._counter = config, readings, readings.counter
+        window = readings.window
         self.pack = pack = Pack(config)
-        self._ocv = OcvCurve(config)
-        self._window = window = Window(readings)
+        self.ocv = OcvCurve(config)
         self._load = load = Load(config, pack, window)
-        self._detector = detector = Detector(config, readings, window)
-        corridor = Estimator(config, window, detector, self._ocv)
-        self._taper = corridor.taper
-        self._witnesses = Witnesses(config, pack, window, load, detector, corridor, self._ocv)
+        self._detector = detector = Detector()
+        corridor = Estimator(config, window, self._counter, self.ocv)
+        self._witnesses = Witnesses(config, pack, window, load, detector, corridor, self.ocv)
         self.range = Range(config, window)
-        self.mixer = LifeMixer(config, readings, window, load, detector)
+        self.mixer = LifeMixer(config, readings, load, detector)
+        self._endings = ChargerLesson(config, pack, window, detector)
         self._learner = Learner(config, pack, window, load, detector, corridor)
-        self._forecast = Forecast(window, load, detector, self._taper)
-        self._stages = self._observe, self._consult, self._judge, self._steer, self._learn, self._teach
-        self._stage = _STAGES
-        self._charger_index = self._end_mv = self._moved_ppm = 0
+        self._forecast = Forecast(pack, window, load, detector, corridor)
+        self._stages = (
+            self._observe,
+            self._consult,
+            self._judge,
+            self._steer,
+            self._learn,
+            self._forecast.review,
+            self._teach,
+        )
+        self.stages_left = self._charger_index = self._end_mv = self._moved_ppm = 0
+        self.charger = pack.chargers[0]  # the one that was last used
 
-    def step(self, counted_ppm: int) -> int:
-        """The review of a window is spread over the steps that follow, a stage for each second."""
-        if self._window.add(counted_ppm):
-            self._work(_STAGES)
-            self._stage = 0
-        if self._stage < _STAGES:
-            self._moved_ppm = counted_ppm
-            self._work((self._readings.dt_ms + 500) // 1000 or 1)
-        return self.mixer.step(counted_ppm, counted_ppm)
+    def review(self, counted_ppm: int) -> None:
+        """The review of a window is spread over the steps that follow it, a stage for each second."""
+        if self._readings.is_due:
+            self._finish()
+            self.stages_left = _STAGES
+        self._moved_ppm, work_ms = counted_ppm, self._readings.dt_ms
+        while self.stages_left:
+            self._stages[-self.stages_left]()
+            self.stages_left -= 1
+            work_ms -= 1000
+            if work_ms < 500:
+                return
 
-    def _work(self, stages: int) -> None:
-        while stages and self._stage < _STAGES:
-            self._stages[self._stage]()
-            self._stage += 1
-            stages -= 1
+    def _finish(self) -> None:
+        while self.stages_left:
+            self._stages[-self.stages_left]()
+            self.stages_left -= 1
 
     def _observe(self) -> None:
-        window = self._window
+        readings = self._readings
         self.mixer.count_baseline(self._moved_ppm)
-        window.close()
-        if window.mode:
-            self._charger_index = window.mode - 1
-        charger = self.charger()
+        readings.close()
+        if readings.mode:
+            self._charger_index = readings.mode - 1
+            self.charger = self.pack.chargers[readings.mode - 1]
         self._load.review()
-        self._detector.review(charger)
-        self._learner.watch_charger(charger, self.mixer.full)
+        self._detector.review(readings, self.charger)
+        self._endings.review(self.charger, self.mixer.full)
 
     def _consult(self) -> None:
-        self._witnesses.consult(self.charger())
+        self._witnesses.consult(self.charger)
 
     def _judge(self) -> None:
-        witnesses = self._witnesses
-        witnesses.conclude(self.charger(), self.mixer.soc_ppm, self.mixer.full)
+        self._witnesses.conclude(self.charger, self.mixer.soc_ppm, self.mixer.full)
+
+    def _steer(self) -> None:
+        witnesses, mixer = self._witnesses, self.mixer
         self.range.count()
         if witnesses.speaker and not self.range.believes(witnesses, witnesses.suspect):
             witnesses.speaker = SILENT
@@ -86,14 +96,11 @@ class Tracker:
             self.range.close(witnesses.likely_ppm)
         elif witnesses.speaker:
             self.range.narrow(witnesses)
-
-    def _steer(self) -> None:
-        mixer = self.mixer
-        if mixer.starting_s and self._witnesses.speaker:
-            mixer.weigh_saved_soc(self._witnesses)
+        if mixer.starting_s and witnesses.speaker:
+            mixer.weigh_saved_soc(witnesses)
             if not mixer.starting_s:
                 self._learner.resume(self.range, FULL_PPM - mixer.soc_ppm)
-        mixer.steer(self.range, self._witnesses.speaker, self._moved_ppm - self._window.open_ppm)
+        mixer.steer(self.range, witnesses.speaker, self._moved_ppm - self._readings.open_ppm)
 
     def _learn(self) -> None:
         speaker = self._witnesses.speaker
@@ -105,28 +112,28 @@ class Tracker:
         self.apply_pack()
 
     def _teach(self) -> None:
-        self._forecast.review()
-        self._learner.corridors.review(self.charger(), self.mixer.full)
+        self._learner.teach(self.charger, self.mixer.full)
 
     def apply_pack(self) -> None:
         """Hand what is known to the parts that a Corrector shares, which know of no pack."""
-        self._readings.offset_ma = self.pack.offset_ma
-        self._counter.capacity_mah = self._taper.capacity_mah = self.pack.capacity_mah
-        full_mv = self.charger().full_mv
-        if full_mv != self._end_mv:
-            self._end_mv = full_mv
-            self._ocv.end_at(full_mv - self._config["tolerance_mv"])
+        pack = self.pack
+        self._readings.offset_ma, self._counter.capacity_mah = pack.offset_ma, pack.capacity_mah
+        self.charger = charger = pack.chargers[self._charger_index]
+        if charger.full_mv != self._end_mv:
+            self._end_mv = charger.full_mv
+            self.ocv.end_at(charger.full_mv - charger.tolerance_mv)
 
     def start(self, soc_ppm: int, saved: bool) -> None:
         """Time has passed unseen. A saved SOC may be ruled out at a stroke; the user's is only steered."""
-        self._work(_STAGES)
+        self._finish()
         self._learner.interrupt()
+        self._endings.restart()
         self.apply_pack()
-        self._window.close()
-        self._window.mode = 0
+        self._readings.mode = 0
+        self._readings.close()
         self._load.restart()
         self._detector.stop()
-        self._witnesses.restart(self.charger())
+        self._witnesses.restart(self.charger)
         self.range.open(FULL_PPM - soc_ppm)
         self.mixer.restart(soc_ppm, saved)
 
@@ -134,10 +141,6 @@ class Tracker:
         self.start(self.mixer.soc_ppm, False)
         self.pack.forget(self._config)
         self.apply_pack()
-
-    def charger(self) -> "Table":
-        """The one that was last used."""
-        return self.pack.chargers[self._charger_index]
 
     def least_soc_ppm(self) -> int:
         """The range is in charge. As a share of the capacity, it is also as doubtful as that is."""
@@ -150,13 +153,10 @@ class Tracker:
 
     def time_to_full_s(self) -> "int | None":
         to_go_ppm = clamp(FULL_PPM - self.mixer.soc_ppm, self.range.least_ppm, self.range.most_ppm)
-        return 0 if self.mixer.full else self._forecast.to_full_s(self.charger(), to_go_ppm)
+        return 0 if self.mixer.full else self._forecast.to_full_s(self.charger, to_go_ppm)
 
     def time_to_empty_s(self) -> "int | None":
         return self._forecast.to_empty_s(self.mixer.soc_ppm)
-
-    def imbalanced(self) -> bool:
-        return self._detector.imbalanced
 
     def warnings(self) -> int:
         return self._learner.warnings() | (SOC_RESTARTED if self.mixer.restarted else 0)

@@ -4,13 +4,13 @@ from ..load import TURN_PPM
 from ..pack import KNOT_PPM, KNOTS_PPM
 from ..units import FULL_PPM, clamp, const, interpolate
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..load import Load
     from ..pack import Pack
+    from ..readings import Window
     from ..units import Bounds
-    from ..window import Window
 
 _BEYOND_PPM = const(140_000)  # how far past its last knot the curve still bounds
 _TOE_PPM = const(850_000)  # from here on the resistance climbs, so a high voltage proves little

@@ -7,12 +7,12 @@ reach empty_mv. That needs neither a curve nor a resistance, which at a high rat
 from ..load import QUIET_PERMILLE
 from ..units import FULL_PPM, clamp, const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..load import Load
+    from ..readings import Window
     from ..units import Bounds
-    from ..window import Window
 
 _SHORTEST_PPM = const(10_000)  # a stretch ends once the voltage has fallen tellingly
 _LONGEST_PPM = const(40_000)

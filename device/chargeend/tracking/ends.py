@@ -3,12 +3,12 @@
 from ..load import QUIET_PERMILLE
 from ..units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
-    from ..corridor.charger import Charger
+    from ..corridor.estimator import Charger
     from ..load import Load
-    from ..window import Window
+    from ..readings import Window
 
 _BRIM_S = const(60)  # by then a cell that was cut off short of full has fallen back
 _FLOAT_S = const(3 * 3600)  # and by then one that was not on a float
@@ -33,28 +33,26 @@ class Ends:
         """With no current, only a full pack holds the set point, a voltage past LFP's knee, or a float."""
         if not self._window.v_max_mv:
             return False
-        floating = self._floats(charger.full_mv - self._tolerance_mv, soc_ppm)
-        return self._brims(charger, was_full) or floating
-
-    def _brims(self, charger: "Charger", was_full: bool) -> bool:
-        """A load may follow a cut at once. Then the pack was full, but does not stay so."""
-        level_mv = (
-            min(charger.full_mv - self._tolerance_mv, self._knee_mv) + min(0, self._load.drop_uv) // 2000
-        )
-        newly = self._brim_s < _BRIM_S and not was_full
-        resting = self._load.rate_permille < QUIET_PERMILLE and self._window.current_ma <= charger.tail_ma
-        self._brim_s = self._held_s(self._brim_s, level_mv, resting)
-        return self._brim_s >= _BRIM_S and (newly or self._load.rate_permille > -_FLOAT_PERMILLE)
-
-    def _floats(self, set_point_mv: int, soc_ppm: int) -> bool:
-        """With no charger pin, a float is known by the full charge before it."""
-        if abs(self._load.rate_permille) <= _FLOAT_PERMILLE and (
+        set_point_mv = charger.full_mv - self._tolerance_mv
+        # With no charger pin, a float is known by the full charge before it.
+        if -_FLOAT_PERMILLE <= self._load.rate_permille <= _FLOAT_PERMILLE and (
             self._window.mode or soc_ppm > _FLOATING_PPM
         ):
             self._float_s = self._held_s(self._float_s, min(set_point_mv, self._float_mv), True)
         else:
             self._float_s = 0
-        return self._float_s >= _FLOAT_S
+        return self._brims(set_point_mv, charger.tail_ma, was_full) or self._float_s >= _FLOAT_S
+
+    def _brims(self, level_mv: int, tail_ma: int, was_full: bool) -> bool:
+        """A load may follow a cut at once. Then the pack was full, but does not stay so."""
+        if level_mv > self._knee_mv:
+            level_mv = self._knee_mv
+        if self._load.drop_uv < 0:
+            level_mv += self._load.drop_uv // 2000
+        newly = self._brim_s < _BRIM_S and not was_full
+        resting = self._load.rate_permille < QUIET_PERMILLE and self._window.current_ma <= tail_ma
+        self._brim_s = self._held_s(self._brim_s, level_mv, resting)
+        return self._brim_s >= _BRIM_S and (newly or self._load.rate_permille > -_FLOAT_PERMILLE)
 
     def finds_empty(self) -> bool:
         """At the cut-off, under a load that has lasted: a surge's slow drop has not had time to build."""
@@ -69,4 +67,4 @@ class Ends:
             return -_DISTRUST_S
         if resting and window.v_min_mv >= level_mv - self._imbalance_mv // 3:
             return min(held_s + window.dt_s, _FLOAT_S)
-        return min(held_s, 0)
+        return held_s if held_s < 0 else 0

@@ -3,13 +3,14 @@
 from ..corridor.table import TO_GO_PPM
 from ..units import FULL_PPM, clamp, const, follow, interpolate, ratio_ppm, scale
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..corridor.detector import Detector
+    from ..corridor.estimator import Estimator
     from ..corridor.table import Table
-    from ..corridor.taper import Taper
     from ..load import Load
-    from ..window import Window
+    from ..pack import Pack
+    from ..readings import Window
 
 _TELLING_S = const(500)  # a briefer stretch of a taper says little of its pace
 _MEAN_S = const(600)  # the load is averaged over this long, or since it began
@@ -20,8 +21,11 @@ _LEAST_RATE = const(20)  # under C/500 an outflow may be the sensor's
 class Forecast:
     """The table gives a taper its shape. The time that its latest stretch took gives the pace."""
 
-    def __init__(self, window: "Window", load: "Load", detector: "Detector", taper: "Taper") -> None:
-        self._window, self._load, self._detector, self._taper = window, load, detector, taper
+    def __init__(
+        self, pack: "Pack", window: "Window", load: "Load", detector: "Detector", corridor: "Estimator"
+    ) -> None:
+        self._pack, self._window, self._load = pack, window, load
+        self._detector, self._corridor = detector, corridor
         self._older_ma = self._older_s = self._newer_ma = self._newer_s = 0  # two marks, and their ages
         self._mean_ma = self._busy_s = 0
 
@@ -77,9 +81,9 @@ class Forecast:
     def _to_go_ppm(self, table: "Table", current_ma: int) -> int:
         """What is to go when the set point is held at this current. With no table: an exponential decay."""
         if not table.fitted:
-            return min(FULL_PPM, scale(self._rate(current_ma - table.tail_ma), self._taper.likely_s, 36))
+            return min(FULL_PPM, scale(self._rate(current_ma - table.tail_ma), self._corridor.likely_s, 36))
         drop_uv = max(0, table.drop_uv(current_ma, self._window.t_min_dc))
         return interpolate(drop_uv + 1, table.headroom_uv, TO_GO_PPM)  # 1: what follows the tail is left out
 
     def _rate(self, current_ma: int) -> int:
-        return clamp(ratio_ppm(current_ma, self._taper.capacity_mah) // 100, 1, 500_000)
+        return clamp(ratio_ppm(current_ma, self._pack.capacity_mah) // 100, 1, 500_000)

@@ -4,14 +4,13 @@ from ..corridor.mixer import Mixer
 from ..units import FULL_PPM, clamp, const, scale
 from .witnesses import EMPTY, FULL
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..corridor.detector import Detector
     from ..load import Load
     from ..readings import Readings
     from ..units import Bounds
-    from ..window import Window
 
 _START_S = const(300)  # of readings, in which a saved SOC is ruled out
 _RULED_OUT_PPM = const(80_000)  # by a witness this far off: more than a reset's own effect on it
@@ -21,10 +20,8 @@ _LIMITED_S = const(300)  # well within a taper
 
 
 class LifeMixer(Mixer):
-    def __init__(
-        self, config: "Config", readings: "Readings", window: "Window", load: "Load", detector: "Detector"
-    ) -> None:
-        super().__init__(config, readings, window, detector)
+    def __init__(self, config: "Config", readings: "Readings", load: "Load", detector: "Detector") -> None:
+        super().__init__(config, readings, detector)
         self._load = load
         self.restarted = False  # from the voltage, and no end has been reached since
         self.restart(FULL_PPM // 2, False)
@@ -66,14 +63,17 @@ class LifeMixer(Mixer):
             self.owed_ppm = scale(excess_ppm, self._window.dt_s, lag_s + self._window.dt_s)
             self.corrected_ppm += self.owed_ppm
 
-    def correcting(self) -> bool:
-        return bool(self._window.mode or self.gain or self.owed_ppm)
+    def correcting(self) -> int:
+        return self._window.mode or self.gain or self.owed_ppm
 
     def count_baseline(self, moved_ppm: int) -> None:
         """Before a window closes, in a step that will move the SOC by moved_ppm."""
-        self._baseline_ppm = self.baseline_ppm() if self.correcting() else self.soc_ppm + moved_ppm
+        if self.correcting():
+            self._baseline_ppm = clamp(self._baseline_ppm + self._readings.open_ppm, 0, FULL_PPM)
+        else:
+            self._baseline_ppm = self.soc_ppm + moved_ppm
 
     def baseline_ppm(self) -> int:
         """The count alone, since the last correction ended."""
-        counted_ppm = self._baseline_ppm + self._window.open_ppm
+        counted_ppm = self._baseline_ppm + self._readings.open_ppm
         return clamp(counted_ppm, 0, FULL_PPM) if self.correcting() else self.soc_ppm

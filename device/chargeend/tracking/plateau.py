@@ -7,12 +7,12 @@ its rise at a steady current is free of that: once it was flat and has risen, th
 from ..load import TURN_PPM
 from ..units import FULL_PPM, const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..corridor.detector import Detector
     from ..load import Load
+    from ..readings import Window
     from ..units import Bounds
-    from ..window import Window
 
 _STRETCH_PPM = const(40_000)
 _FLAT_MV = const(4)  # over a stretch; the ramp below the plateau rises twice as fast

@@ -2,11 +2,11 @@
 
 from ..units import FULL_PPM, clamp, const, follow, ratio_ppm
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
+    from ..readings import Window
     from ..units import Bounds
-    from ..window import Window
 
 _GAIN_DOUBT = const(64)  # a count may be off by this share of itself
 _DRIFT_PPM_PER_10_S = const(7)  # and by an offset of C/400
@@ -35,11 +35,13 @@ class Range:
     def count(self) -> None:
         window = self._window
         counted_ppm, drift = window.counted_ppm, _DRIFT_PPM_PER_10_S
-        if abs(window.current_ma) < self._dead_band_ma:
+        if -self._dead_band_ma < window.current_ma < self._dead_band_ma:
             drift += self._unseen_ppm_per_10_s
-        doubt_ppm = abs(counted_ppm) // _GAIN_DOUBT + drift * window.dt_s // 10
+        doubt_ppm = (
+            counted_ppm if counted_ppm > 0 else -counted_ppm
+        ) // _GAIN_DOUBT + drift * window.dt_s // 10
         self.least_ppm = clamp(self.least_ppm - counted_ppm - doubt_ppm, 0, FULL_PPM)
-        self.doubt_ppm = doubt_ppm + max(0, counted_ppm) * self._loss_pct // 100
+        self.doubt_ppm = doubt_ppm + (counted_ppm * self._loss_pct // 100 if counted_ppm > 0 else 0)
         self.most_ppm = clamp(self.most_ppm - counted_ppm + self.doubt_ppm, 0, FULL_PPM)
         self.likely_ppm = clamp(self.likely_ppm - counted_ppm, self.least_ppm, self.most_ppm)
 
@@ -62,12 +64,16 @@ class Range:
         The same evidence, heard again and again, must not squeeze the truth out. So an edge that is pressed
         close to the other pushes that one ahead of it, and the range grows as it is moved.
         """
-        room_ppm, lag_s = min(witness.most_ppm - witness.least_ppm, _NARROWEST_PPM), self._lag_s(witness)
+        room_ppm, lag_s = witness.most_ppm - witness.least_ppm, self._lag_s(witness)
         self.likely_ppm = follow(self.likely_ppm, witness.likely_ppm, self._window.dt_s, lag_s)
-        if cut_ppm := self._cut_ppm(witness.least_ppm - self.least_ppm, lag_s):
+        room_ppm = room_ppm if room_ppm < _NARROWEST_PPM else _NARROWEST_PPM
+        lag_s = lag_s if lag_s < _SLOWEST_S else _SLOWEST_S
+        if witness.least_ppm > self.least_ppm:
+            cut_ppm = follow(0, witness.least_ppm - self.least_ppm, self._window.dt_s, lag_s)
             self.least_ppm += cut_ppm
             self.most_ppm = clamp(self.least_ppm + room_ppm, self.most_ppm, self.most_ppm + 2 * cut_ppm)
-        if cut_ppm := self._cut_ppm(self.most_ppm - witness.most_ppm, lag_s):
+        if witness.most_ppm < self.most_ppm:
+            cut_ppm = follow(0, self.most_ppm - witness.most_ppm, self._window.dt_s, lag_s)
             self.most_ppm -= cut_ppm
             self.least_ppm = clamp(self.most_ppm - room_ppm, self.least_ppm - 2 * cut_ppm, self.least_ppm)
         self.likely_ppm = clamp(self.likely_ppm, self.least_ppm, self.most_ppm)
@@ -75,7 +81,5 @@ class Range:
     def _lag_s(self, witness: "Bounds") -> int:
         """The vaguer a witness is than the range, the more slowly it is heeded."""
         vagueness = (witness.most_ppm - witness.least_ppm) * 4 // (self.most_ppm - self.least_ppm + 5000)
-        return min(_HEED_S * (1 + vagueness * vagueness // 16), 3600)
-
-    def _cut_ppm(self, excess_ppm: int, lag_s: int) -> int:
-        return follow(0, excess_ppm, self._window.dt_s, min(lag_s, _SLOWEST_S)) if excess_ppm > 0 else 0
+        lag_s = _HEED_S * (1 + vagueness * vagueness // 16)
+        return lag_s if lag_s < 3600 else 3600

@@ -7,13 +7,13 @@ empty_mv, with both lifted by the load's drop. However wrong that drop is, the s
 from ..load import TURN_PPM
 from ..units import FULL_PPM, clamp, const, interpolate
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..load import Load
     from ..ocv import OcvCurve
     from ..pack import Pack
-    from ..window import Window
+    from ..readings import Window
 
 _TOE_PPM = const(25_000)  # cells differ by this much in where their curve turns down
 
@@ -62,8 +62,6 @@ class VoltageWitness:
         """Under any load, half of the pack is taken to be within reach."""
         if end_lift_mv > self._most_lift_mv:
             lift_mv, end_lift_mv = lift_mv - end_lift_mv + self._most_lift_mv, self._most_lift_mv
-        reach_permille = (FULL_PPM - self._ocv.soc_ppm(self._empty_mv + end_lift_mv)) // 1000
-        drawn_ppm = (
-            (FULL_PPM - self._ocv.soc_ppm(self._window.v_min_mv + lift_mv)) * 1000 // (reach_permille or 1)
-        )
+        reach_permille = self._ocv.to_go_ppm(self._empty_mv + end_lift_mv) // 1000
+        drawn_ppm = self._ocv.to_go_ppm(self._window.v_min_mv + lift_mv) * 1000 // (reach_permille or 1)
         return drawn_ppm if drawn_ppm < FULL_PPM else FULL_PPM

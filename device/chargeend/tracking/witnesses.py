@@ -1,13 +1,12 @@
 """All that a window tells of the charge below full, apart from the count, as one statement."""
 
 from ..units import FULL_PPM, const
-from .curve import CurveWitness
 from .descent import Descent
 from .ends import Ends
 from .voltage import VoltageWitness
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ..config import Config
     from ..corridor.detector import Detector
     from ..corridor.estimator import Estimator
@@ -15,8 +14,8 @@ if TYPE_CHECKING:
     from ..load import Load
     from ..ocv import OcvCurve
     from ..pack import Pack
+    from ..readings import Window
     from ..units import Bounds
-    from ..window import Window
 
 SILENT, CORRIDOR, VOLTAGE, FULL, EMPTY = 0, 1, 2, 3, 4  # who speaks
 
@@ -35,8 +34,11 @@ class Witnesses:
         self._pack, self._window, self._detector, self._corridor = pack, window, detector, corridor
         self.chemistry = VoltageWitness(config, pack, window, load, ocv)
         self._descent = Descent(config, window, load)
-        self._curve = CurveWitness(config, pack, window, load)
         self._ends = Ends(config, window, load)
+        if config["learning"]:  # or else the pack never has a curve
+            from .curve import CurveWitness
+
+            self._curve = CurveWitness(config, pack, window, load)
         self._plateau = None
         if config["chemistry"] == "lfp":
             from .plateau import Plateau
@@ -65,7 +67,7 @@ class Witnesses:
     def conclude(self, charger: "Table", soc_ppm: int, was_full: bool) -> None:
         """An end outranks the others."""
         detector = self._detector
-        self.suspect = detector.imbalanced and detector.taper_ma + detector.ended_ma > 0
+        self.suspect = self._pack.imbalanced and detector.taper_ma + detector.ended_ma > 0
         if self._ends.finds_full(charger, soc_ppm, was_full) or detector.finds_full(charger):
             self.speaker, self.least_ppm, self.likely_ppm = FULL, 0, 0
             self.most_ppm = 0
@@ -81,7 +83,7 @@ class Witnesses:
             self._descent.restart()
 
     def _consult_corridor(self, charger: "Table") -> None:
-        self._corridor.review(charger)
+        self._corridor.review(charger, self._detector)
         if self._plateau:
             self._plateau.review(self._corridor, charger.fitted)
 

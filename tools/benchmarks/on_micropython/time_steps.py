@@ -94,7 +94,10 @@ def state_against_a_step(samples: "list[Sample]") -> "Any":
 
 def main() -> None:
     samples = list(cycle())
-    print(against_a_counter(samples), slowest_against_usual(samples), state_against_a_step(samples))
+    state = state_against_a_step(
+        samples
+    )  # first: in the 16 MB that the others litter, any allocation is slow
+    print(against_a_counter(samples), slowest_against_usual(samples), state)
 
 
 main()

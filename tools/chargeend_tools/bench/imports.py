@@ -10,6 +10,7 @@ from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
+from chargeend.presets import CHEMISTRIES
 from chargeend_tools.interpreter import PACKAGE_DIR
 
 Config = dict[str, Any]
@@ -31,12 +32,23 @@ def _reads_current_by_adc(config: Config) -> bool:
     return bool(config["board"]["front_end"]["current"]["sensor"] == "adc")
 
 
+def _is_of(chemistry: str) -> Callable[[Config], bool]:
+    return lambda config: config["chemistry"] == chemistry
+
+
+def _learns(config: Config) -> bool:
+    return bool(config["learning"])
+
+
 CHOICES: dict[tuple[str, str], Callable[[Config], bool]] = {
+    **{("config.presets", f"config.presets.{name}"): _is_of(name) for name in CHEMISTRIES},
+    **{("learning", f"learning.{name}"): _learns for name in ("capacity", "corridor", "curve", "offset")},
     ("corrector", "corridor.method"): lambda config: config["method"] == "corridor",
     ("corrector", "paper"): lambda config: config["method"] != "corridor",
     ("gauge", "tracking"): lambda config: config["method"] == "corridor",
     ("gauge", "paper.baseline"): lambda config: config["method"] != "corridor",
-    ("tracking.witnesses", "tracking.plateau"): lambda config: config["chemistry"] == "lfp",
+    ("tracking.witnesses", "tracking.plateau"): _is_of("lfp"),
+    ("tracking.witnesses", "tracking.curve"): _learns,
     ("board.firmware", "board.charge_allow"): lambda config: "charge_allow" in config["board"],
     ("board.firmware", "board.vedirect"): lambda config: "vedirect" in config["board"],
     ("board.keeper", "board.history"): lambda config: config["board"].get("history", True),
@@ -91,6 +103,6 @@ def _imports(node: ast.AST, package: str, is_lazy: bool) -> Iterator[tuple[str, 
         module = resolve_name("." * node.level + (node.module or ""), package)
         yield module, is_lazy
         yield from ((f"{module}.{alias.name}", is_lazy) for alias in node.names)  # which may be modules
-    is_for_types = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+    is_for_types = isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")
     for child in node.orelse if isinstance(node, ast.If) and is_for_types else ast.iter_child_nodes(node):
         yield from _imports(child, package, is_lazy or isinstance(node, ast.FunctionDef))

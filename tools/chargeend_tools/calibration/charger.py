@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chargeend.config import typed
+from chargeend.guesses import typed
 from chargeend_tools.calibration.charges import (
     MODE_KEYS,
     SMALLEST_CHARGE_PCT,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from chargeend.config import typed
+from chargeend.guesses import typed
 from chargeend_tools.calibration.charger import SAME_CHARGER
 from chargeend_tools.calibration.charges import Charge, Charger, chargers_of
 from chargeend_tools.calibration.corridor_fit import CorridorFit

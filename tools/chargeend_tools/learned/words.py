@@ -3,8 +3,8 @@
 from typing import Any
 
 from chargeend import Gauge
-from chargeend.config import typed
 from chargeend.corridor.table import Table
+from chargeend.guesses import typed
 from chargeend.pack import Pack
 from chargeend_tools.calibration.corridor_plot import known_rows
 from chargeend_tools.calibration.curves import ROWS_PCT

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from chargeend import Gauge
-from chargeend.config import typed
+from chargeend.guesses import typed
 from chargeend.pack import KNOT_PPM
 from chargeend_tools.engine import Job, Run
 from chargeend_tools.interpreter import find_interpreter

@@ -7,8 +7,8 @@ from .blocks import add_history, add_live
 from .outbox import BAUD, OUTBOX_BYTES, Outbox
 from .requests import Requests
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
     from ...gauge import Gauge

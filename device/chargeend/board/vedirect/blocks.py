@@ -2,8 +2,8 @@
 
 from ...units import const, scale
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from ...gauge import Gauge
     from ...sample import Sample
     from ..history import History, Total

@@ -6,8 +6,8 @@ nothing until that has had time to leave.
 
 from ...units import const
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
 BAUD = const(19200)

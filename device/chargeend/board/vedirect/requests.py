@@ -6,8 +6,8 @@ Every answer is a constant and every set is refused. Nothing here can reach the 
 from ...units import const
 from .outbox import OUTBOX_BYTES
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
     from typing import Any
 
     from .outbox import Outbox

@@ -1,0 +1,12 @@
+"""Telling what the user typed of the charger from what a completed config only guesses."""
+
+from .units import const
+
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
+    from .config import Config
+
+
+def typed(config: "Config", key: str) -> bool:
+    """Whether the user gave `full_mv` or `tail_ma`."""
+    return bool(config["guessed"].get(key) != config[key])
