@@ -30,34 +30,33 @@ class Line:
     """
 
     def __init__(self, console: "Console") -> None:
-        self._console, self._queue = console, console.queue
+        self._console = console
         self.file: "Any" = BytesIO(_PRINTED_BYTES)  # type: ignore[arg-type]  # MicroPython takes a size
         self._chunk = bytearray(_CHUNK_BYTES)
-        self._at = 0
+        self._at = self._low = self._high = 0
 
     def begin(self, kind: bytes) -> None:
-        at = self._console.size
-        pack_into("5s1s1s", self._queue, at, PREFIX, kind, b",")
-        self._at = at + 7
+        self._at, self._low, self._high = self._console.size, 0, 0
         self.file.seek(0)
+        self.file.write(PREFIX)
+        self.file.write(kind)
+        self.file.write(b",")
 
     def text(self, text: bytes) -> None:
-        for byte in text:  # a control character could end the line, or upset mpremote
-            self._queue[self._at] = max(byte, _SPACE)
-            self._at += 1
+        """A control character could end the line, or upset mpremote."""
+        self.file.write(bytes(max(byte, _SPACE) for byte in text))
 
     def binary(self, data: bytes) -> None:
         """In base64, by pieces that a crowded heap has room for."""
-        self._take_printed()
         for start in range(0, len(data), _PIECE_BYTES):
-            piece = b2a_base64(data[start : start + _PIECE_BYTES])
-            self._queue[self._at : self._at + len(piece)] = piece
-            self._at += len(piece) - 1  # less its newline
+            self._queue_printed()
+            self.file.write(b2a_base64(data[start : start + _PIECE_BYTES]))
+            self.file.seek(-1, 1)  # less its newline
 
     def end(self) -> None:
-        self._take_printed()
-        queue, at = self._queue, self._at
-        checksum = _fletcher_16(queue, self._console.size, at)
+        self._queue_printed()
+        queue, at = self._console.queue, self._at
+        checksum = self._high % 255 << 8 | self._low % 255
         pack_into("7s", queue, at, b"*0000\r\n")
         self._console.size = at + 7
         while checksum:
@@ -65,22 +64,22 @@ class Line:
             checksum >>= 4
             at -= 1
 
-    def _take_printed(self) -> None:
-        """By whole chunks, since a slice would allocate. What the last one has too much is written over."""
-        end = self._at + self.file.tell()
-        self.file.seek(0)
-        while self._at < end:
-            self.file.readinto(self._chunk)
-            pack_into("64s", self._queue, self._at, self._chunk)
-            self._at += _CHUNK_BYTES
-        self._at = end
-        self.file.seek(0)
+    def _queue_printed(self) -> None:
+        """By whole chunks, since a slice would allocate. What the last one has too much is written over.
 
-
-def _fletcher_16(data: bytearray, start: int, end: int) -> int:
-    """Reduced only at the end: the sums of 4,000 ASCII bytes fit a small int."""
-    low = high = 0
-    for at in range(start, end):
-        low += data[at]
-        high += low
-    return high % 255 << 8 | low % 255
+        The sums are Fletcher-16's, reduced only at the end: those of 4,000 ASCII bytes fit a small int.
+        """
+        file, chunk, low, high = self.file, self._chunk, self._low, self._high
+        end = self._at + file.tell()
+        file.write(b"\0")
+        file.seek(0)
+        for at in range(self._at, end, _CHUNK_BYTES):
+            file.readinto(chunk)
+            pack_into("64s", self._console.queue, at, chunk)
+            for byte in chunk:
+                if not byte:
+                    break
+                low += byte
+                high += low
+        self._at, self._low, self._high = end, low, high
+        file.seek(0)

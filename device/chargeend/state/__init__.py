@@ -105,7 +105,8 @@ def working_records(config: "Config", method: "Tracker | Baseline") -> "tuple[li
         names = []
         for name, value in sorted(part.__dict__.items()):
             if isinstance(value, (int, bool)):
-                names.append(name)
+                if not name.startswith("_memo"):  # which depends on what the gauge was asked
+                    names.append(name)
             elif type(value) is list:
                 records.append((WORKING, value, ()))
             elif (

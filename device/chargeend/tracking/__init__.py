@@ -144,16 +144,20 @@ class Tracker:
 
     def least_soc_ppm(self) -> int:
         """The range is in charge. As a share of the capacity, it is also as doubtful as that is."""
-        most_ppm = self.range.most_ppm + self.range.most_ppm // 1000 * self.pack.capacity_doubt_permille
-        return clamp(FULL_PPM - most_ppm, 0, self.mixer.soc_ppm)
+        most_ppm, soc_ppm = self.range.most_ppm, self.mixer.soc_ppm
+        edge_ppm = FULL_PPM - most_ppm - most_ppm // 1000 * self.pack.capacity_doubt_permille
+        return 0 if edge_ppm < 0 else edge_ppm if edge_ppm < soc_ppm else soc_ppm
 
     def most_soc_ppm(self) -> int:
-        least_ppm = self.range.least_ppm - self.range.least_ppm // 1000 * self.pack.capacity_doubt_permille
-        return max(FULL_PPM - least_ppm, self.mixer.soc_ppm)
+        least_ppm, soc_ppm = self.range.least_ppm, self.mixer.soc_ppm
+        edge_ppm = FULL_PPM - least_ppm + least_ppm // 1000 * self.pack.capacity_doubt_permille
+        return edge_ppm if edge_ppm > soc_ppm else soc_ppm
 
     def time_to_full_s(self) -> "int | None":
+        if self.mixer.full:
+            return 0
         to_go_ppm = clamp(FULL_PPM - self.mixer.soc_ppm, self.range.least_ppm, self.range.most_ppm)
-        return 0 if self.mixer.full else self._forecast.to_full_s(self.charger, to_go_ppm)
+        return self._forecast.to_full_s(self.charger, to_go_ppm, not self.stages_left)
 
     def time_to_empty_s(self) -> "int | None":
         return self._forecast.to_empty_s(self.mixer.soc_ppm)

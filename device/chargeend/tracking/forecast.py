@@ -27,10 +27,11 @@ class Forecast:
         self._pack, self._window, self._load = pack, window, load
         self._detector, self._corridor = detector, corridor
         self._older_ma = self._older_s = self._newer_ma = self._newer_s = 0  # two marks, and their ages
-        self._mean_ma = self._busy_s = 0
+        self._mean_ma = self._busy_s = self._memo_taper_ppm = self._memo_taper_s = 0
+        self._memo_holds = False
 
     def review(self) -> None:
-        dt_s = self._window.dt_s
+        dt_s, self._memo_holds = self._window.dt_s, False
         self._mark_taper(self._detector.taper_ma, dt_s)
         if self._mean_ma >= 0 or self._load.quiet_s - dt_s < _PAUSE_S <= self._load.quiet_s:
             self._busy_s = 0
@@ -52,16 +53,26 @@ class Forecast:
             self._newer_ma, self._newer_s = taper_ma, 0
 
     def to_empty_s(self, soc_ppm: int) -> "int | None":
-        rate = self._rate(-self._mean_ma)
-        return soc_ppm * 36 // rate if rate > _LEAST_RATE and not self._detector.current_ma else None
+        rate = 0 if self._detector.current_ma else self._rate(-self._mean_ma)
+        return soc_ppm * 36 // rate if rate > _LEAST_RATE else None
 
-    def to_full_s(self, table: "Table", to_go_ppm: int) -> "int | None":
-        current_ma = self._detector.taper_ma
+    def to_full_s(self, table: "Table", to_go_ppm: int, is_settled: bool) -> "int | None":
+        """Once a window's review `is_settled`, the taper's part stands until the next, and is kept."""
+        current_ma = self._detector.taper_ma or self._detector.current_ma
         if not current_ma:
-            current_ma = self._detector.current_ma
-            return self._walk_s(table, to_go_ppm, current_ma, table.tail_ma) if current_ma else None
+            return None
+        if not (is_settled and self._memo_holds):
+            self._memo_taper_ppm = self._to_go_ppm(table, current_ma)
+            self._memo_taper_s, self._memo_holds = self._taper_s(table, current_ma), is_settled
+        if self._detector.taper_ma:
+            return self._memo_taper_s
+        if to_go_ppm < self._memo_taper_ppm:
+            return self._walk_s(table, to_go_ppm, current_ma, table.tail_ma)
+        return (to_go_ppm - self._memo_taper_ppm) * 72 // self._rate(2 * current_ma) + self._memo_taper_s
+
+    def _taper_s(self, table: "Table", current_ma: int) -> int:
         pace_pct = 100
-        if self._older_ma:  # time taken against time foretold
+        if self._older_ma and self._detector.taper_ma:  # time taken against time foretold
             pace_pct = self._older_s * 100 // (self._walk_s(table, 0, self._older_ma, current_ma) or 1)
             pace_pct = 100 + (clamp(pace_pct, 50, 200) - 100) * min(self._older_s, _TELLING_S) // _TELLING_S
         return scale(self._walk_s(table, 0, current_ma, table.tail_ma), pace_pct, 100)
