@@ -32,6 +32,8 @@ class Gauge:
             from .paper.baseline import Baseline
 
             self._method = Baseline(config, self._readings)
+        # Bound once, since looking a method up is a good part of a call.
+        self._take, self._mix = self._readings.take, self._method.mixer.step
         self._started = False
         self._writer: Writer | None = None
         self.notice: str | None = None  # why part of `state` was dropped
@@ -44,13 +46,12 @@ class Gauge:
 
     def step(self, sample: "Sample") -> int:
         """Take one sample and return the SOC."""
-        readings, method = self._readings, self._method
-        counted_ppm = readings.take(sample)
+        counted_ppm = self._take(sample)
         if not self._started:
             self._guess()
-        if readings.is_due or method.stages_left:
-            method.review(counted_ppm)
-        return (method.mixer.step(counted_ppm, counted_ppm) + 50) // 100
+        if self._readings.is_due or self._method.stages_left:
+            self._method.review(counted_ppm)
+        return (self._mix(counted_ppm, counted_ppm) + 50) // 100
 
     def _guess(self) -> None:
         """A first SOC, from the weakest cell's voltage less the drop that the current causes."""

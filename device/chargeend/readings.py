@@ -35,6 +35,7 @@ class Readings:
 
     def __init__(self, config: "Config") -> None:
         self.counter = CoulombCounter(config)
+        self._count = self.counter.count
         self.window = Window()  # the last that closed
         self._low_mv = config["full_mv"] // 4
         self._high_mv = config["full_mv"] + 700
@@ -79,7 +80,7 @@ class Readings:
         if current_ma > self._half_ma:
             self.last_ma = current_ma
 
-        counted_ppm = self.counter.count(current_ma, dt_ms)
+        counted_ppm = self._count(current_ma, dt_ms)
         self.open_ppm += counted_ppm
         self._open_ms += dt_ms
         self._sum_ma += current_ma

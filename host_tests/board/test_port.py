@@ -85,6 +85,20 @@ def test_the_info_line_never_comes_without_the_standing_notes():
 
 
 @under_micropython
+def test_a_note_of_any_length_that_just_fits_the_queue_arrives_whole():
+    for length in range(1, 70):
+        rig = Rig()
+        rig.run(3)
+        rig.port.forget()
+        rig.port.room = 0
+        for _ in range(400):
+            rig.firmware.telemetry.note("x" * length)
+        rig.port.room = 10**9
+        rig.run(5)
+        assert set(rig.notes()) == {"x" * length} and len(rig.notes()) < 400
+
+
+@under_micropython
 def test_a_drivers_endless_complaint_is_cut_short():
     rig = Rig()
     rig.run(3)

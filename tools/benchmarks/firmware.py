@@ -83,7 +83,12 @@ def held_on_32_bits(driver: str) -> int:
 
 
 def least_heap_kb(flash: Path) -> int:
-    index = bisect_left(HEAPS_KB, True, key=lambda heap_kb: bool(soak(flash, 1, heap_kb).held_bytes))
+    """For a first start and a cycle, and then for a start from what that saved."""
+
+    def lasts(heap_kb: int) -> bool:
+        return all(soak(flash, 1, heap_kb, afresh).held_bytes for afresh in (True, False))
+
+    index = bisect_left(HEAPS_KB, True, key=lasts)
     if index == len(HEAPS_KB):
         raise ToolError(f"the firmware does not run in {HEAPS_KB[-1]} kB")
     return HEAPS_KB[index]
@@ -108,9 +113,9 @@ def flash_folder(driver: str, in_rom: bool, day_s: int = 86400) -> Iterator[Path
         yield flash
 
 
-def soak(flash: Path, days: int, heap_kb: int) -> Soak:
-    """From a first start. Raises ToolError if the firmware stops for anything but want of memory."""
-    for record in flash.glob("gauge-*"):
+def soak(flash: Path, days: int, heap_kb: int, afresh: bool = True) -> Soak:
+    """Raises ToolError if the firmware stops for anything but want of memory."""
+    for record in flash.glob("gauge-*") if afresh else ():
         record.unlink()
     script = TOOLS_DIR / "on_micropython" / "soak.py"
     command = find_interpreter().script_command(script, str(days), str(heap_kb), heap_kb=1024)

@@ -8,6 +8,8 @@ _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
+CHUNK_BYTES = const(64)  # `Line` writes whole chunks, so the queue keeps one free past its last line
+
 _QUEUE_BYTES = const(1536)  # a few plain readings, until `widen` adds room for the gauge's state
 _WRITE_BYTES = const(256)  # a Pico's USB buffer. An STM32 waits for each byte, but its poll vouches for 512
 _WRITES_PER_PASS = const(2)  # 44 ms of a 115200 baud UART
@@ -33,15 +35,18 @@ class Console:
         self._command = bytearray(_COMMAND_BYTES)
         self._command_bytes = self._rest_ms = 0
         self._had_room = False
-        self.queue = bytearray(_QUEUE_BYTES)
+        self.queue = bytearray(_QUEUE_BYTES + CHUNK_BYTES)
         self.size = self._sent = self._kept = 0
 
     def widen(self, queue_bytes: int) -> None:
-        if queue_bytes > len(self.queue):
-            self.queue.extend(bytes(queue_bytes - len(self.queue)))
+        if queue_bytes + CHUNK_BYTES > len(self.queue):
+            wider = bytearray(queue_bytes + CHUNK_BYTES)
+            wider[: len(self.queue)] = self.queue
+            self.queue = wider
 
     def make_room(self, needed_bytes: int) -> bool:
         """Whether that much fits, once what was sent has made way. Its last byte stays, for `is_heard`."""
+        needed_bytes += CHUNK_BYTES
         if self.size + needed_bytes > len(self.queue) and (gone := self._sent - 1) > 0:
             self.queue[: self.size - gone] = memoryview(self.queue)[gone : self.size]
             self.size, self._sent, self._kept = self.size - gone, 1, max(self._kept - gone, 0)

@@ -7,11 +7,8 @@ from micropython import kbd_intr
 from ..frontends import make_front_end
 from ..sample import Sample
 from ..units import const
-from .charge_mode import make_charge_mode
 from .hardware import make_hardware
-from .keeper import Keeper
-from .sensing import Sensing
-from .telemetry import Telemetry
+from .keeper import STATE_READERS, Keeper
 from .unload import unload
 
 _TYPE_CHECKING = const(False)
@@ -23,8 +20,6 @@ if _TYPE_CHECKING:
     from .console import Console
     from .hook import OnReading
     from .storage import Storage
-
-STATE_READERS = ("state.reader", "state.version_1")
 
 _CTRL_C = const(3)
 _LONGEST_PASS_MS = const(100)  # for the pins' and the port's sake, whatever the front end needs
@@ -44,12 +39,23 @@ class Firmware:
         on_reading: "OnReading | None" = None,
     ) -> None:
         self._time, self._console = time, console
-        self.telemetry = Telemetry(console)
         self._charge_allow = self._vedirect = self._hook = None
         if "charge_allow" in settings:
             from .charge_allow import ChargeAllow
 
             self._charge_allow = ChargeAllow(settings["charge_allow"], machine)
+        front_end = make_front_end(config, make_hardware(settings.get("i2c"), machine, time))
+        self.keeper = Keeper(config, settings["save_step_pct"], front_end, storage, settings["history"])
+
+        # Only now, so that they load into the heap that restoring the gauge has used and left.
+        from .charge_mode import make_charge_mode
+        from .sensing import Sensing
+        from .telemetry import Telemetry
+
+        self.telemetry = Telemetry(console)
+        self.telemetry.fit_state(self.gauge)
+        self.sensing = Sensing(front_end, self.telemetry.note)
+        self.charger = make_charge_mode(settings["charger"], config, machine)
         if "vedirect" in settings:
             from .vedirect import make_vedirect
 
@@ -58,10 +64,6 @@ class Firmware:
             from .hook import Hook
 
             self._hook = Hook(on_reading, self.telemetry)
-        self.charger = make_charge_mode(settings["charger"], config, machine)
-        front_end = make_front_end(config, make_hardware(settings.get("i2c"), machine, time))
-        self.keeper = Keeper(config, settings["save_step_pct"], front_end, storage, settings["history"])
-        self.sensing = Sensing(front_end, self.telemetry.note)
         self._board_id = hexlify(machine.unique_id()).decode() if hasattr(machine, "unique_id") else ""
         self._sample = Sample()
         self._pass_ms = min(front_end.poll_ms, _LONGEST_PASS_MS)

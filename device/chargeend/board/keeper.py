@@ -5,6 +5,7 @@ from binascii import crc32
 
 from ..gauge import Gauge
 from ..units import const
+from .unload import unload
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -14,6 +15,8 @@ if _TYPE_CHECKING:
     from ..frontends import FrontEnd
     from .history import History
     from .storage import Storage
+
+STATE_READERS = ("state.reader", "state.version_1")
 
 _PREFIX = "<iI"  # the current sensor's zero in µA, and a CRC of that sensor's settings; Gauge.state() follows
 _PREFIX_BYTES = const(8)
@@ -47,6 +50,8 @@ class Keeper:
         self.notices: list[str] = []
         self.in_transit: "BytesIO | None" = None  # a record on its way to or from the host
         self._load()
+        unload(*STATE_READERS)
+        self.gauge.state()  # which lays it out, while the heap still has room in one piece
         self.history: "History | None" = None
         if history:
             from .history import History

@@ -5,6 +5,7 @@ from io import BytesIO
 from struct import pack_into
 
 from ..units import const
+from .console import CHUNK_BYTES
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -17,7 +18,7 @@ FRAME_BYTES = const(14)  # all but the fields
 
 _HEX = b"0123456789ABCDEF"
 _PRINTED_BYTES = const(384)  # a reading's numbers, with 32 cells; more would merely grow it
-_CHUNK_BYTES = const(64)  # and the "64s" below
+_CHUNK_FORMAT = "%ds" % CHUNK_BYTES
 _PIECE_BYTES = const(45)  # a multiple of 3, so that only the last piece is padded
 _SPACE = const(32)
 
@@ -32,7 +33,7 @@ class Line:
     def __init__(self, console: "Console") -> None:
         self._console = console
         self.file: "Any" = BytesIO(_PRINTED_BYTES)  # type: ignore[arg-type]  # MicroPython takes a size
-        self._chunk = bytearray(_CHUNK_BYTES)
+        self._chunk = bytearray(CHUNK_BYTES)
         self._at = self._low = self._high = 0
 
     def begin(self, kind: bytes) -> None:
@@ -69,13 +70,16 @@ class Line:
 
         The sums are Fletcher-16's, reduced only at the end: those of 4,000 ASCII bytes fit a small int.
         """
-        file, chunk, low, high = self.file, self._chunk, self._low, self._high
+        file, chunk = self.file, self._chunk
+        low, high = self._low, self._high
         end = self._at + file.tell()
         file.write(b"\0")
         file.seek(0)
-        for at in range(self._at, end, _CHUNK_BYTES):
+        at = self._at
+        while at < end:
             file.readinto(chunk)
-            pack_into("64s", self._console.queue, at, chunk)
+            pack_into(_CHUNK_FORMAT, self._console.queue, at, chunk)
+            at += CHUNK_BYTES
             for byte in chunk:
                 if not byte:
                     break

@@ -74,15 +74,15 @@ def _assemble(on_reading: "OnReading | None") -> "tuple[Firmware, bool]":
     try:
         reserve.append(bytearray(_RESERVE_BYTES))
         config, settings = _read_config()
-        unload("config", "load_config", "make_config", "board.settings")  # the rest loads into their place
+        # The rest loads into their place.
+        unload("config", "load_config", "make_config", "corrector", "Corrector", "board.settings")
 
         from .console import Console
-        from .firmware import STATE_READERS, Firmware
+        from .firmware import Firmware
         from .storage import Storage
 
         console = Console(sys.stdin.buffer, sys.stdout.buffer)
         firmware = Firmware(config, settings, machine, time, console, Storage(), on_reading)
-        unload(*STATE_READERS)
     finally:
         reserve.clear()
         _collect_every(_NEVER)  # left on, it would slow the first reading by seconds
@@ -115,7 +115,6 @@ def _run(firmware: "Firmware", watched: bool) -> None:
     try:
         while not firmware.has_stepped:  # what fails at every start must not become a reset loop
             firmware.run_pass()
-        firmware.telemetry.fit_state(firmware.gauge)  # now, so that a lack of heap shows at the start
         is_started = True
         if watched:
             _watchdog.arm()

@@ -100,6 +100,7 @@ def working_records(config: "Config", method: "Tracker | Baseline") -> "tuple[li
     """Every number in the parts, other than the pack; and a signature of that layout and of the config."""
     records: list[Record] = []
     signature = _digest([_RELEASE, {key: config[key] for key in config if key != "board"}])
+    known: list[object] = [None, method.pack, method.charger]
     parts: list[object] = [method]
     for part in parts:  # which grows as parts are found
         names = []
@@ -109,9 +110,7 @@ def working_records(config: "Config", method: "Tracker | Baseline") -> "tuple[li
                     names.append(name)
             elif type(value) is list:
                 records.append((WORKING, value, ()))
-            elif (
-                type(value) not in (dict, tuple) and value not in [None, method.pack, method.charger] + parts
-            ):
+            elif not (type(value) in (dict, tuple) or callable(value) or value in known + parts):
                 parts.append(value)
         if names:
             records.append((WORKING, part, tuple(names)))

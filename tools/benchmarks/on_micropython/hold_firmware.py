@@ -48,7 +48,6 @@ startup.CONFIG_PATH = "/input/config.json"
 firmware = startup._assemble(None)[0]
 for _ in range(10):
     firmware.run_pass()
-firmware.telemetry.fit_state(firmware.gauge)
 firmware.save()
 gc.collect()
 print(gc.mem_alloc() - before_bytes)  # type: ignore[attr-defined]
