@@ -78,3 +78,9 @@ def test_the_loop_sends_readings_and_obeys_a_command(tmp_path):
     )
     done = subprocess.run([OLDEST, tmp_path / "loop.py"], capture_output=True, text=True, timeout=300)
     assert done.stdout == "ok,the SOC is set to 61.50 % 6150\n", done.stderr
+
+
+def test_a_star_import_gives_the_corrector():
+    code = "from chargeend import *; print(Corrector.__name__)"
+    done = subprocess.run([OLDEST, "-c", code], cwd=ROOT / "device", capture_output=True, text=True)
+    assert done.stdout == "Corrector\n" == run_micropython(code)

@@ -49,7 +49,7 @@ def test_no_steady_pass_of_a_whole_charge_allocates_on_a_32_bit_build(driver, tm
     assert sent_bytes > 100_000
 
 
-@pytest.mark.parametrize(("driver", "most_kib"), [("ina219", 127), ("bq769x2", 133)])
+@pytest.mark.parametrize(("driver", "most_kib"), [("ina219", 124), ("bq769x2", 129)])
 def test_the_heap_that_the_firmware_holds_on_32_bits_has_not_grown(driver, most_kib):
     assert 40 * 1024 < held_on_32_bits(driver) <= most_kib * 1024
 
@@ -58,5 +58,6 @@ def test_the_heap_that_the_firmware_holds_on_32_bits_has_not_grown(driver, most_
 def test_the_deployed_firmware_holds_no_more_heap_after_a_second_cycle_than_after_the_first():
     with flash_folder("bq769x0", in_rom=False, day_s=0) as flash:
         held_bytes, charges_learned = soak(flash, 2, heap_kb=256)
+        assert soak(flash, 1, heap_kb=256, afresh=False).charges_learned > charges_learned
         assert soak(flash, 1, heap_kb=64).held_bytes == []  # so the limit is a real one
     assert held_bytes[1] <= held_bytes[0] and charges_learned > 0

@@ -79,6 +79,13 @@ def test_the_users_keys_beat_the_preset_and_are_left_as_they_were():
     assert json.dumps(settings) == before
 
 
+@pytest.mark.parametrize("chemistry", CHEMISTRIES)
+@pytest.mark.parametrize("more", [{}, {"cells": 4, "version": 1, "full_mv": 2600, "tail_ma": 90}])
+def test_settings_that_skip_the_checks_give_what_checked_ones_do(chemistry, more):
+    plain = {"chemistry": chemistry, "capacity_mah": 3000} | more
+    assert make_config(plain) == make_config(plain | {"capacity_mah": 3000.0})
+
+
 def test_capitals_and_whole_floats_are_accepted(tmp_path):
     loose = {"chemistry": "NMC", "capacity_mah": 3000.0, "method": "Paper", "taper_s": [5e2, 3e3]}
     strict = {"chemistry": "nmc", "capacity_mah": 3000, "method": "paper", "taper_s": [500, 3000]}

@@ -66,6 +66,13 @@ def test_no_step_allocates_or_passes_31_bits_and_cpython_gives_the_same(seed):
     )
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_no_sum_passes_31_bits_in_a_long_run_at_a_high_current(method):
+    config = {"chemistry": "nmc", "capacity_mah": 2_000_000, "method": method}
+    rows = [[1, IDLE, -1_900_000, 3700, 3700, 250, 250, 2000]]
+    assert run_32_bit(LOCKED + f"run({config}, {rows})").split()[1] == "0"
+
+
 def test_the_locked_heap_does_catch_an_overflow():
     overflow = "import micropython\ndef f(a):\n micropython.heap_lock()\n try: a * a\n"
     overflow += " except MemoryError: micropython.heap_unlock(); print('caught')\nf(40000)"

@@ -3,6 +3,7 @@
 import pytest
 
 from benchmarks.gauge import compile_gauge, footprint
+from chargeend.presets import CHEMISTRIES
 from driving import drive
 from harness import needs_unix_port
 from packs import pack_n
@@ -14,10 +15,18 @@ def files():
 
 
 @pytest.mark.parametrize(
-    ("name", "loads", "holds"), [("Corrector", 14_500, 25_500), ("Gauge", 45_000, 77_000)]
+    ("name", "settings", "loads", "holds"),
+    [
+        *[("Corrector", {"chemistry": chemistry}, 12_000, 21_000) for chemistry in CHEMISTRIES],
+        ("Corrector", {"method": "paper"}, 12_000, 21_000),
+        # A Gauge's target is 30 kB. These bounds are what it has reached.
+        ("Gauge", {}, 41_700, 74_000),
+        ("Gauge", {"chemistry": "lfp"}, 42_700, 75_500),
+        ("Gauge", {"learning": False}, 36_600, 61_000),
+    ],
 )
-def test_what_is_loaded_and_held_on_a_32_bit_build_has_not_grown(files, name, loads, holds):
-    loaded_bytes, held_bytes, garbage_bytes = footprint(name, files)
+def test_what_is_loaded_and_held_on_a_32_bit_build_has_not_grown(files, name, settings, loads, holds):
+    loaded_bytes, held_bytes, garbage_bytes = footprint(name, files, **settings)
     assert 0 < loaded_bytes <= loads and 0 < held_bytes <= holds and garbage_bytes <= 3000
 
 

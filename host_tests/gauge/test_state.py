@@ -31,6 +31,16 @@ def test_a_gauge_reloaded_at_any_step_goes_on_exactly(seed, method):
     assert (straight[0] == broken[0]).all() and straight[1] == broken[1]
 
 
+@pytest.mark.parametrize("dt_s", [1, 7])
+def test_asking_for_the_time_to_full_changes_no_later_answer_and_no_state(dt_s):
+    pack = pack_n(soc=70, dt_s=dt_s).charge(2500)
+    asked = [item for row in pack.rows for item in (row, "?gauge.time_to_full_s()")]
+    seldom = [item for index, item in enumerate(asked) if index % 2 == 0 or index % 26 == 1]
+    *always_s, state = drive(pack.config, [*asked, "?gauge.state().hex()"], soc=70)[1]
+    assert drive(pack.config, [*seldom, "?gauge.state().hex()"], soc=70)[1] == [*always_s[::13], state]
+    assert len(set(always_s)) > 50
+
+
 @pytest.mark.parametrize("saved", VERSION_1, ids=lambda saved: saved["name"])
 def test_a_version_1_state_opens_whole(saved):
     opening = f"gauge = Gauge(config, state=bytes.fromhex('{saved['state']}'))"
@@ -159,6 +169,13 @@ def test_a_label_that_is_mended_to_what_was_learned_drops_nothing():
     opened = Gauge(make_config(pack_n().config), state=gauge.state())
     assert gauge.warnings and not opened.warnings
     assert opened.notice is None and known(opened) == known(gauge)
+
+
+def test_an_imbalance_outlives_a_release():
+    gauge = lived()
+    gauge.pack.imbalanced = True
+    state = written((tag, values) for tag, values in records(gauge.state()) if tag < 254)
+    assert Gauge(make_config(pack_n().config), state=state).imbalanced
 
 
 def test_every_save_holds_the_values_of_its_own_moment():

@@ -12,18 +12,14 @@ if _TYPE_CHECKING:
     from ..readings import Readings
 
 
-def _make_charger(config: "Config", mode: str) -> Charger:
-    if "corridor" in config[mode]:
-        from .table import Table
-
-        return Table(config, mode)
-    return Charger(config)
-
-
 class CorridorMethod:
     def __init__(self, config: "Config", readings: "Readings") -> None:
         self._readings = readings
-        self._chargers = _make_charger(config, "ac"), _make_charger(config, "dc")
+        self._chargers = [Charger(config)] * 2
+        if "corridor" in config["ac"] or "corridor" in config["dc"]:
+            from .table import Table
+
+            self._chargers = [Table(config, "ac"), Table(config, "dc")]
         self._detector = Detector()
         self._estimator = Estimator(config, readings.window, readings.counter, OcvCurve(config))
         self._mixer = Mixer(config, readings, self._detector)
