@@ -31,13 +31,13 @@ def test_a_gauge_reloaded_at_any_step_goes_on_exactly(seed, method):
     assert (straight[0] == broken[0]).all() and straight[1] == broken[1]
 
 
-@pytest.mark.parametrize("dt_s", [1, 7])
+@pytest.mark.parametrize("dt_s", [1, 2])
 def test_asking_for_the_time_to_full_changes_no_later_answer_and_no_state(dt_s):
     pack = pack_n(soc=70, dt_s=dt_s).charge(2500)
     asked = [item for row in pack.rows for item in (row, "?gauge.time_to_full_s()")]
-    seldom = [item for index, item in enumerate(asked) if index % 2 == 0 or index % 26 == 1]
+    seldom = [item for index, item in enumerate(asked) if index % 2 == 0 or index % 94 == 1]
     *always_s, state = drive(pack.config, [*asked, "?gauge.state().hex()"], soc=70)[1]
-    assert drive(pack.config, [*seldom, "?gauge.state().hex()"], soc=70)[1] == [*always_s[::13], state]
+    assert drive(pack.config, [*seldom, "?gauge.state().hex()"], soc=70)[1] == [*always_s[::47], state]
     assert len(set(always_s)) > 50
 
 

@@ -94,9 +94,8 @@ def state_against_a_step(samples: "list[Sample]") -> "Any":
 
 def main() -> None:
     samples = list(cycle())
-    state = state_against_a_step(
-        samples
-    )  # first: in the 16 MB that the others litter, any allocation is slow
+    # This comes first: in the 16 MB that the others litter, any allocation is slow.
+    state = state_against_a_step(samples)
     print(against_a_counter(samples), slowest_against_usual(samples), state)
 
 
