@@ -132,7 +132,7 @@ def test_a_deploy_after_plain_mpremote_needs_no_long_run_of_heap_and_removes_unn
     shown = deploy(bench.config, bench.port)
     assert "Removing" in shown and "The board is gauging" in shown
     package = bench.flash / "lib" / "chargeend"
-    assert not (package / "paper").exists() and not (package / "frontends" / "analog.mpy").exists()
+    assert not list(package.glob("frontends/analog*"))
 
 
 def test_a_board_that_lacks_the_pins_is_left_gauging_as_it_was(bench, deployed, tmp_path):

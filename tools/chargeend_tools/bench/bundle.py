@@ -9,7 +9,7 @@ from pathlib import Path
 import mpy_cross
 
 from chargeend.frontends import DRIVERS, check_front_end
-from chargeend_tools.bench.imports import imports_in, needed_sources
+from chargeend_tools.bench.imports import loadable_sources, module_of
 from chargeend_tools.config_file import ConfigFile
 from chargeend_tools.errors import ToolError
 from chargeend_tools.interpreter import PACKAGE_DIR
@@ -22,7 +22,7 @@ START_SCRIPTS = ("boot.py", "main.py")
 def make_bundle(config_file: ConfigFile, whole: bool = False) -> dict[str, bytes]:
     """Each file's content, by its path on the board. main.py comes last.
 
-    It has the modules that the config needs; with `whole` or a user's driver, which may import any, all.
+    The other drivers are left out, except with `whole` or a user's driver, which may import any of them.
     """
     in_wheel = Path(__file__).parent / "start_scripts"
     scripts = [
@@ -30,9 +30,8 @@ def make_bundle(config_file: ConfigFile, whole: bool = False) -> dict[str, bytes
     ]
     config = config_file.config
     own = _own_driver(config["board"]["front_end"]["driver"])
-    roots = [module for script in scripts for module, _ in imports_in(script)]
-    roots.append(check_front_end(config).__module__)  # the one module that is imported by a computed name
-    files = compile_package(PACKAGE_DIR, PACKAGE, None if whole or own else needed_sources(roots, config))
+    sources = None if whole or own else _sources_with_driver(check_front_end(config).__module__)
+    files = compile_package(PACKAGE_DIR, PACKAGE, sources)
     if own:
         files |= {OWN_FILES: "".join(f"{path}\n" for path in own).encode(), **own}
     files["config.json"] = json.dumps(config_file.settings).encode() + b"\n"
@@ -58,6 +57,12 @@ def write_files(files: dict[str, bytes], folder: Path) -> None:
     for path, content in files.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_bytes(content)
+
+
+def _sources_with_driver(driver_module: str) -> list[Path]:
+    """Everything outside frontends/, and of that folder whatever the firmware and this driver import."""
+    others = (path for path in PACKAGE_DIR.rglob("*.py") if PACKAGE_DIR / "frontends" not in path.parents)
+    return loadable_sources([*map(module_of, others), driver_module])
 
 
 def _own_driver(driver: str) -> dict[str, bytes]:

@@ -15,7 +15,7 @@ def deploy(
         str | None, typer.Option(help="The board's serial port; else the only USB one.", metavar="P")
     ] = None,
     whole: Annotated[
-        bool, typer.Option("--whole", help="Copy every module, not only those that the config needs.")
+        bool, typer.Option("--whole", help="Copy every driver, not only the configured one.")
     ] = False,
 ) -> None:
     """Compile the firmware, copy it and the config to a board with mpremote, and start it."""
