@@ -7,7 +7,7 @@ import pytest
 
 from board.rig import pack_n
 from chargeend import Gauge
-from chargeend.board.keeper import Keeper
+from chargeend.board.persistence import Persistence
 from chargeend.board.storage import Storage
 from chargeend.frontends import Hardware, make_front_end
 from chargeend_tools.bench.telemetry import Answer, Info, Note, Reading, parse
@@ -112,5 +112,5 @@ def test_a_record_of_version_1_brings_back_the_zero_and_hands_the_gauge_its_stat
     start = RECORD[:6] + struct.pack("<H", len(payload)) + RECORD[8:12] + payload
     (tmp_path / "b").write_bytes(start + struct.pack("<I", zlib.crc32(start)))
     front_end = make_front_end(config, Hardware())
-    keeper = Keeper(config, 2, front_end, Storage((str(tmp_path / "a"), str(tmp_path / "b"))))
-    assert (keeper.gauge.soc, front_end.zero_ua, keeper.notices) == (6150, -40_000, [])
+    persistence = Persistence(config, 2, front_end, Storage((str(tmp_path / "a"), str(tmp_path / "b"))))
+    assert (persistence.gauge.soc, front_end.zero_ua, persistence.notices) == (6150, -40_000, [])

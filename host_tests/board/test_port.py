@@ -103,7 +103,7 @@ def test_a_drivers_endless_complaint_is_cut_short():
     rig = Rig()
     rig.run(3)
     rig.firmware.sensing.trouble = "x\r\n" * 2000
-    rig.firmware.introduce()
+    rig.firmware.send_info()
     rig.run(0.5)
     assert len(rig.lines("I")) == 2 and rig.notes()[0] == "x  " * 100
 
@@ -123,7 +123,7 @@ def test_the_largest_pack_at_the_shortest_period_loses_no_reading_behind_the_sta
 @under_micropython
 def test_a_total_of_two_words_is_sent_as_one_number():
     rig = Rig()
-    total = rig.firmware.keeper.history.discharged.energy
+    total = rig.firmware.persistence.history.discharged.energy
     for number in (0, 999_999_999, 10**9, 10**9 + 7, 10**9 + 10, 11 * 10**8, 123_040_506_070):
         total.kilo, total.micro = divmod(number, 10**9)
         rig.port.typed = b"#info\r"

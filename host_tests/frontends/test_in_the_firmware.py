@@ -51,7 +51,7 @@ def save_slowly_and_often(rig):
             rig.bench.bms.silent = False
 
     rig.storage.save = save
-    rig.firmware.keeper.is_due = lambda: True
+    rig.firmware.persistence.is_due = lambda: True
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from chargeend import Sample, make_config
 from chargeend.board.history import History
-from chargeend.board.vedirect import VeDirect
+from chargeend.board.outputs.vedirect.device import VeDirect
 
 
 class Uart:

@@ -12,9 +12,9 @@ def test_a_power_cut_loses_at_most_one_saves_worth():
     rig.pack.current_ma = -10_000
     for seconds in (3, 50, 47, 71):
         rig.run(seconds)
-        before_uah = rig.firmware.keeper.history.discharged.charge.micro
+        before_uah = rig.firmware.persistence.history.discharged.charge.micro
         rig.reset()
-        assert 0 <= before_uah - rig.firmware.keeper.history.discharged.charge.micro <= SAVE_UAH
+        assert 0 <= before_uah - rig.firmware.persistence.history.discharged.charge.micro <= SAVE_UAH
     assert before_uah > 3 * SAVE_UAH
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from chargeend import Gauge, load_config
-from chargeend.board.keeper import Keeper
+from chargeend.board.persistence import Persistence
 from chargeend.board.storage import Storage
 from chargeend.frontends import Hardware, make_front_end
 from chargeend_tools.bench.board_config import read_board_config
@@ -91,9 +91,9 @@ def test_a_board_starts_from_its_newest_record(path, files, tmp_path):
     held = max((read(path / "holds.json")[name] for name in files), key=lambda held: held["sequence"])
     config = load_config(path / "config.json")
     front_end = make_front_end(config, Hardware(adc=lambda pin: Mock()))
-    keeper = Keeper(config, 2, front_end, Storage(tuple(str(tmp_path / name) for name in RECORDS)))
-    assert {name: getattr(keeper.gauge, name) for name in held["gauge"]} == held["gauge"]
-    assert (front_end.zero_ua, keeper.notices) == (held["zero_ua"], [])
+    persistence = Persistence(config, 2, front_end, Storage(tuple(str(tmp_path / name) for name in RECORDS)))
+    assert {name: getattr(persistence.gauge, name) for name in held["gauge"]} == held["gauge"]
+    assert (front_end.zero_ua, persistence.notices) == (held["zero_ua"], [])
 
 
 def test_telemetry_is_read_field_for_field():

@@ -19,7 +19,7 @@ WAITING = const(32)
 
 _HOLD_OFF_MS = const(5000)  # so that a loose wire cannot chatter a relay
 _HYSTERESIS_DC = const(30)
-# Not undervoltage, nor the trips on discharge: a BQ769x0 latches those, and a charge is what mends them.
+# Not undervoltage, nor the trips on discharge: a BQ769x0 latches those, and only a charge clears them.
 _TRIPS = faults.OVERVOLTAGE | faults.CHARGE_OVERCURRENT | faults.TOO_HOT | faults.TOO_COLD | faults.CHIP_FAULT
 
 
@@ -28,9 +28,9 @@ class ChargeAllow:
         self._limits = limits
         self._pin = machine.Pin(limits["pin"], machine.Pin.OUT, value=0)
         self._exceeded = 0  # the limits that are tripped; they stay so while there is no reading
-        self.forbid()
+        self.block()
 
-    def forbid(self, reasons: int = NO_READINGS) -> None:
+    def block(self, reasons: int = NO_READINGS) -> None:
         self._pin.value(0)
         self.reasons = reasons  # 0 while charging is allowed
         self._good_ms = 0
@@ -51,7 +51,7 @@ class ChargeAllow:
             reasons |= NO_READINGS
 
         if reasons | self._exceeded:
-            self.forbid(reasons | self._exceeded)
+            self.block(reasons | self._exceeded)
         elif self._good_ms < _HOLD_OFF_MS:
             self._good_ms += sample.dt_ms
             self.reasons = WAITING

@@ -10,11 +10,12 @@ if _TYPE_CHECKING:
 
     from ..config import Config
 
-_SUSTAINED_MS = const(60_000)  # longer than a spell of regenerative braking
-_LULL_MS = const(300_000)  # a charge outlasts a pause this long, unless the pack is put to work in it
-_HIDDEN_TAIL_MS = const(3_600_000)  # or this long, if it may be a taper that a dead band hides
-_HELD_MV = const(10)  # a charger holds the voltage this well; a pack let go falls by more
-_LEAST_TAIL = const(50)  # of the capacity: with no tail_ma typed, a charger may taper to C/50
+_SUSTAINED_MS = const(60_000)  # longer than a burst of regenerative braking
+_PAUSE_MS = const(300_000)  # a charge ends after this long without current
+_HIDDEN_CV_MS = const(3_600_000)  # or this long, if the sensor's dead band may hide the end of the CV phase
+_CV_TOLERANCE_MV = const(10)  # a charger regulates this closely; a cell that relaxes falls by more
+_TERMINATION_DIVISOR = const(50)  # with no tail_ma configured, a charger may terminate as low as C/50
+_LOAD_DIVISOR = const(50)  # a discharge over C/50 is a load, and not the sensor's offset
 
 
 def make_charge_mode(
@@ -23,7 +24,7 @@ def make_charge_mode(
     if "pin" in settings or "ac_pin" in settings or "dc_pin" in settings:
         return ModeFromPins(settings, machine)
     capacity_mah = config["capacity_mah"]
-    tail_ma = config["tail_ma"] if typed(config, "tail_ma") else capacity_mah // _LEAST_TAIL
+    tail_ma = config["tail_ma"] if typed(config, "tail_ma") else capacity_mah // _TERMINATION_DIVISOR
     return ModeFromCurrent(settings, capacity_mah, tail_ma, bool(config.get("dead_band_ma")))
 
 
@@ -43,7 +44,7 @@ class ModeFromPins:
         ]
         self._debounce_ms = settings["debounce_ms"]
         self._steady_ms = 0
-        self.mode = self._shown = self._read()  # so a reset in mid-charge shows no spell of idle
+        self.mode = self._shown = self._read()  # so a reset in mid-charge shows no idle period
 
     def update(self, dt_ms: int, current_ma: "int | None", v_max_mv: "int | None" = None) -> None:
         shown = self._read()
@@ -60,31 +61,31 @@ class ModeFromPins:
 
 
 class ModeFromCurrent:
-    """A charge begins with a sustained inflow, and ends with a load or a long lull."""
+    """A charge begins with a sustained inflow, and ends with a load or a long pause."""
 
     def __init__(
         self, settings: "dict[str, Any]", capacity_mah: int, tail_ma: int, has_dead_band: bool = False
     ) -> None:
         self._kind = DC if settings["kind"] == "dc" else AC
-        self._inflow_ma = tail_ma // 2
-        self._load_ma = -(capacity_mah // 50)
+        self._inflow_ma = tail_ma // 2  # so that the whole CV phase counts as charging
+        self._load_ma = -(capacity_mah // _LOAD_DIVISOR)
         self._has_dead_band = has_dead_band
         self._charged_at_mv = 0  # the highest cell when current last flowed in
-        self._against_ms = 0  # for how long the current has contradicted the mode
+        self._contradicted_ms = 0  # for how long the current has contradicted the mode
         self.mode = IDLE
 
     def update(self, dt_ms: int, current_ma: "int | None", v_max_mv: "int | None" = None) -> None:
         if current_ma is None:
             return
         charging, flows_in = self.mode != IDLE, current_ma > self._inflow_ma
-        self._against_ms = 0 if flows_in == charging else self._against_ms + dt_ms
-        lull_ms = _LULL_MS
+        self._contradicted_ms = 0 if flows_in == charging else self._contradicted_ms + dt_ms
+        pause_ms = _PAUSE_MS
         if self._has_dead_band and v_max_mv:
             if flows_in:
                 self._charged_at_mv = v_max_mv
-            elif current_ma >= 0 and v_max_mv >= self._charged_at_mv - _HELD_MV:
-                lull_ms = _HIDDEN_TAIL_MS
-        if charging and (self._against_ms >= lull_ms or current_ma < self._load_ma):
-            self.mode, self._against_ms = IDLE, 0
-        elif not charging and self._against_ms >= _SUSTAINED_MS:
-            self.mode, self._against_ms = self._kind, 0
+            elif current_ma >= 0 and v_max_mv >= self._charged_at_mv - _CV_TOLERANCE_MV:
+                pause_ms = _HIDDEN_CV_MS
+        if charging and (self._contradicted_ms >= pause_ms or current_ma < self._load_ma):
+            self.mode, self._contradicted_ms = IDLE, 0
+        elif not charging and self._contradicted_ms >= _SUSTAINED_MS:
+            self.mode, self._contradicted_ms = self._kind, 0

@@ -4,24 +4,26 @@ from ..units import const
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
-    from .firmware import Firmware
+    from ..frontends import FrontEnd
+    from .persistence import Persistence
 
-MOST_ZERO_SHARE = const(100)  # C/100: wrongly taken as zero, even that moves a resting SOC 24 points a day
+# The largest zero is C/100. Even that, if it was a real current, moves a resting SOC 24 points a day.
+MAX_ZERO_DIVISOR = const(100)
 
 
-def carry_out(words: "list[str]", firmware: "Firmware") -> "tuple[str, bool]":
+def execute(words: "list[str]", persistence: "Persistence", is_charging: bool) -> "tuple[str, bool]":
     """The answer, and whether there is a change to save. Raises ValueError with the reason to refuse."""
     if words == ["clear"]:
-        return firmware.sensing.front_end.clear_trips(), False
+        return persistence.front_end.clear_trips(), False
     if words and words[0] in ("backup", "restore"):
         from .backup import transfer
 
-        return transfer(words, firmware.keeper)
-    return _change(words, firmware), True
+        return transfer(words, persistence)
+    return _change(words, persistence, is_charging), True
 
 
-def _change(words: "list[str]", firmware: "Firmware") -> str:
-    gauge, front_end = firmware.gauge, firmware.sensing.front_end
+def _change(words: "list[str]", persistence: "Persistence", is_charging: bool) -> str:
+    gauge, front_end = persistence.gauge, persistence.front_end
     old_zero_ua = front_end.zero_ua
     if len(words) == 2 and words[0] == "soc":
         soc = _hundredths(words[1])
@@ -32,7 +34,11 @@ def _change(words: "list[str]", firmware: "Firmware") -> str:
         front_end.zero_ua = 0
         return "what was learned is forgotten" + (", and the sensor's zero too" if old_zero_ua else "")
     if words == ["zero"]:
-        outcome = "the current sensor is zeroed: it read %d uA" % _zero(firmware)
+        if is_charging:
+            raise ValueError("a charger is connected; take it and the load off first")
+        outcome = "the current sensor is zeroed: it read %d uA" % _zero(
+            front_end, persistence.config["capacity_mah"]
+        )
     elif words == ["unzero"]:
         outcome, front_end.zero_ua = "the current sensor's zero is cleared", 0
     else:
@@ -43,17 +49,14 @@ def _change(words: "list[str]", firmware: "Firmware") -> str:
     return outcome
 
 
-def _zero(firmware: "Firmware") -> int:
-    if firmware.charger.mode:
-        raise ValueError("a charger is connected; take it and the load off first")
-    front_end = firmware.sensing.front_end
-    most_ma = firmware.keeper.config["capacity_mah"] // MOST_ZERO_SHARE + 1
+def _zero(front_end: "FrontEnd", capacity_mah: int) -> int:
+    max_ma = capacity_mah // MAX_ZERO_DIVISOR + 1
     old_zero_ua, zero_ua = front_end.zero_ua, front_end.zero_current()
-    if abs(zero_ua) > most_ma * 1000:
+    if abs(zero_ua) > max_ma * 1000:
         front_end.zero_ua = old_zero_ua
         raise ValueError(
             "%d mA is over the %d mA that may be taken as zero; stop the current first, "
-            "or if none flows, cancel it with current.offset_ma" % ((zero_ua + 500) // 1000, most_ma)
+            "or if none flows, cancel it with current.offset_ma" % ((zero_ua + 500) // 1000, max_ma)
         )
     return zero_ua
 

@@ -11,15 +11,18 @@ if _TYPE_CHECKING:
 CHUNK_BYTES = const(64)  # `Line` writes whole chunks, so the queue keeps one free past its last line
 
 _QUEUE_BYTES = const(1536)  # a few plain readings, until `widen` adds room for the gauge's state
-_WRITE_BYTES = const(256)  # a Pico's USB buffer. An STM32 waits for each byte, but its poll vouches for 512
+_WRITE_BYTES = const(256)  # a Pico's USB buffer. An STM32 waits for each byte, but its poll guarantees 512
 _WRITES_PER_PASS = const(2)  # 44 ms of a 115200 baud UART
 _STALL_MS = const(250)  # a USB port that nobody reads gives a write up after 500 ms
-_REST_MS = const(30_000)  # after that, unless the host speaks: a host that only listens must get lines too
+_BACK_OFF_MS = const(
+    30_000
+)  # after that, unless the host speaks: a host that only listens must get lines too
 _COMMAND_BYTES = const(128)
 _CTRL_C = const(3)
 _LF = const(10)
 _CR = const(13)
 _SPACE = const(32)
+_DELETE = const(127)
 _UNKNOWN = const(63)  # `?`
 
 
@@ -33,7 +36,7 @@ class Console:
         self._writable = _watch(writer, select.POLLOUT)
         self._byte = bytearray(1)
         self._command = bytearray(_COMMAND_BYTES)
-        self._command_bytes = self._rest_ms = 0
+        self._command_bytes = self._back_off_ms = 0
         self._had_room = False
         self.queue = bytearray(_QUEUE_BYTES + CHUNK_BYTES)
         self.size = self._sent = self._kept = 0
@@ -45,7 +48,7 @@ class Console:
             self.queue = wider
 
     def make_room(self, needed_bytes: int) -> bool:
-        """Whether that much fits, once what was sent has made way. Its last byte stays, for `is_heard`."""
+        """Whether that much fits, once what was sent is dropped. Its last byte stays, to find line ends."""
         needed_bytes += CHUNK_BYTES
         if self.size + needed_bytes > len(self.queue) and (gone := self._sent - 1) > 0:
             self.queue[: self.size - gone] = memoryview(self.queue)[gone : self.size]
@@ -53,10 +56,10 @@ class Console:
         return bool(self.size + needed_bytes <= len(self.queue))
 
     def keep(self) -> None:
-        """What is queued now is said but once, so it waits for a host however long that takes."""
+        """What is queued now is sent only once, so it waits for a host however long that takes."""
         self._kept = self.size
 
-    def is_heard(self) -> bool:
+    def is_host_reading(self) -> bool:
         """Whether the port has had room since the last call. If not, lines that were not kept are dropped.
 
         A host that comes half an hour later would take them for the present.
@@ -72,13 +75,13 @@ class Console:
     def drain(self, time: "Any", elapsed_ms: int) -> None:
         """Send what the port will take now.
 
-        A Pico's poll vouches for one byte of room, and an ESP32-S3's for none. So a write may stall once,
+        A Pico's poll guarantees one byte of room, and an ESP32-S3's for none. So a write may stall once,
         when a host stops reading; the port is then left alone.
         """
-        if self._rest_ms > 0:
-            self._rest_ms -= elapsed_ms
+        if self._back_off_ms > 0:
+            self._back_off_ms -= elapsed_ms
         for _ in range(_WRITES_PER_PASS):
-            if self._rest_ms > 0 or not _ready(self._writable):
+            if self._back_off_ms > 0 or not _ready(self._writable):
                 return
             self._had_room = True
             if not self._write(time):
@@ -90,7 +93,7 @@ class Console:
             if not (_ready(self._readable) and self._reader.readinto(self._byte)):
                 break
             byte, count = self._byte[0], self._command_bytes
-            self._rest_ms = 0
+            self._back_off_ms = 0
             if byte == _CTRL_C:  # typed while the interrupt was held off
                 raise KeyboardInterrupt
             if byte in (_CR, _LF):
@@ -98,7 +101,7 @@ class Console:
                 if count:
                     return str(self._command[:count], "ascii")
             elif count < _COMMAND_BYTES:
-                self._command[count] = byte if _SPACE <= byte < 127 else _UNKNOWN
+                self._command[count] = byte if _SPACE <= byte < _DELETE else _UNKNOWN
                 self._command_bytes += 1
             else:  # too long: spoil it, so that its start is not taken for a command
                 self._command[-1] = _UNKNOWN
@@ -111,7 +114,7 @@ class Console:
             self._writer.write(self.queue, self._sent, count)  # a slice would allocate
             self._sent += count
             if time.ticks_diff(time.ticks_ms(), tick) >= _STALL_MS:
-                self._rest_ms, self._had_room = _REST_MS, False
+                self._back_off_ms, self._had_room = _BACK_OFF_MS, False
         if self._sent < self.size:
             return True
         self.size = self._sent = self._kept = 0

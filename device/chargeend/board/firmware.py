@@ -8,7 +8,7 @@ from ..frontends import make_front_end
 from ..sample import Sample
 from ..units import const
 from .hardware import make_hardware
-from .keeper import STATE_READERS, Keeper
+from .persistence import STATE_READERS, Persistence
 from .unload import unload
 
 _TYPE_CHECKING = const(False)
@@ -45,19 +45,21 @@ class Firmware:
 
             self._charge_allow = ChargeAllow(settings["charge_allow"], machine)
         front_end = make_front_end(config, make_hardware(settings.get("i2c"), machine, time))
-        self.keeper = Keeper(config, settings["save_step_pct"], front_end, storage, settings["history"])
+        self.persistence = Persistence(
+            config, settings["save_step_pct"], front_end, storage, settings["history"]
+        )
 
         # Only now, so that they load into the heap that restoring the gauge has used and left.
         from .charge_mode import make_charge_mode
+        from .outputs.telemetry import Telemetry
         from .sensing import Sensing
-        from .telemetry import Telemetry
 
         self.telemetry = Telemetry(console)
         self.telemetry.fit_state(self.gauge)
         self.sensing = Sensing(front_end, self.telemetry.note)
         self.charger = make_charge_mode(settings["charger"], config, machine)
         if "vedirect" in settings:
-            from .vedirect import make_vedirect
+            from .outputs.vedirect.device import make_vedirect
 
             self._vedirect = make_vedirect(settings["vedirect"], machine)
         if on_reading:
@@ -71,11 +73,11 @@ class Firmware:
         self._unstepped_ms = 0
         self._last_tick = time.ticks_ms()
         self.has_stepped = self._is_save_due = False
-        self.introduce()
+        self.send_info()
 
     @property
     def gauge(self) -> "Gauge":
-        return self.keeper.gauge
+        return self.persistence.gauge
 
     def run_pass(self) -> None:
         """One pass, then a sleep until the next. Unless it saves or answers, it allocates nothing."""
@@ -91,14 +93,14 @@ class Firmware:
         self._unstepped_ms += elapsed_ms
         self._due_in_ms -= elapsed_ms
         if self._due_in_ms <= 0:
-            self._due_in_ms = self._due_in_ms % self._period_ms or self._period_ms  # keep the beat
+            self._due_in_ms = self._due_in_ms % self._period_ms or self._period_ms  # so as not to drift
             self._step()
         if self._is_save_due and self.sensing.can_pause():
             self.save()
         if self._vedirect:
             self._vedirect.poll(elapsed_ms)
         if line := self._console.read_line():
-            self._obey(line)
+            self._handle_command(line)
         self._console.drain(time, elapsed_ms)
 
         time.sleep_ms(max(self._pass_ms - time.ticks_diff(time.ticks_ms(), tick), 1))
@@ -110,7 +112,7 @@ class Firmware:
         sensing.read(sample)
         if charge_allow:
             charge_allow.update(sample, sensing.front_end.faults, bool(sensing.front_end.temperatures_dc))
-        gauge, history, pack_mv = self.keeper.gauge, self.keeper.history, sensing.front_end.pack_mv
+        gauge, history, pack_mv = self.persistence.gauge, self.persistence.history, sensing.front_end.pack_mv
         kbd_intr(-1)  # Ctrl-C saves the state, which must not be half-stepped; the console will see the key
         try:
             gauge.step(sample)
@@ -126,9 +128,9 @@ class Firmware:
             self._vedirect.take(sample, pack_mv, gauge, history)
         if self._hook:
             self._hook.call(gauge, sample)
-        self._is_save_due = self._is_save_due or self.keeper.is_due()
+        self._is_save_due = self._is_save_due or self.persistence.is_due()
 
-    def _obey(self, line: str) -> None:
+    def _handle_command(self, line: str) -> None:
         """A command starts with `#`, a comment at the REPL. Other lines may be our own, echoed."""
         if line[0] != "#":
             return
@@ -136,10 +138,10 @@ class Firmware:
         if words == ["state"]:
             telemetry.state_wanted = True
         elif words == ["info"]:
-            self.introduce()
+            self.send_info()
         else:
             try:
-                answer, has_changed = self._carry_out(words)
+                answer, has_changed = self._execute(words)
             except (ValueError, OSError, ImportError, MemoryError) as error:
                 telemetry.answer(False, str(error))
                 return
@@ -148,25 +150,25 @@ class Firmware:
                 answer += "" if self.save() else ", but it could not be saved"
             telemetry.answer(True, answer)
 
-    def _carry_out(self, words: "list[str]") -> "tuple[str, bool]":
+    def _execute(self, words: "list[str]") -> "tuple[str, bool]":
         try:
-            from .commands import carry_out
+            from .commands import execute
 
-            return carry_out(words, self)
+            return execute(words, self.persistence, bool(self.charger.mode))
         finally:
             unload("board.commands", "board.backup", *STATE_READERS)
 
-    def introduce(self) -> None:
+    def send_info(self) -> None:
         """Tell a host what this board is, and what it may have missed."""
         troubles = [part.trouble for part in (self.sensing, self._hook) if part and part.trouble]
         self.telemetry.info(
-            self.keeper.config, self._period_ms, self.keeper.notices + troubles, self._board_id
+            self.persistence.config, self._period_ms, self.persistence.notices + troubles, self._board_id
         )
 
     def save(self) -> bool:
         self._is_save_due = False
         try:
-            self.keeper.save()
+            self.persistence.save()
         except (OSError, MemoryError) as error:
             full = "flash" if isinstance(error, OSError) else "heap"
             self.telemetry.note("the state could not be saved (%s); is the %s full?" % (error, full))
@@ -175,4 +177,4 @@ class Firmware:
 
     def make_safe(self) -> None:
         if self._charge_allow:
-            self._charge_allow.forbid()
+            self._charge_allow.block()

@@ -1,4 +1,4 @@
-"""What the pack has been through. docs/outputs.md defines each figure, and gives the saved format."""
+"""Lifetime totals and extremes. docs/outputs.md defines each figure; docs/formats.md has the saved form."""
 
 import struct
 
@@ -29,8 +29,13 @@ _SAVED = (
 _BILLION = const(1_000_000_000)
 _PIECE_MS = const(5000)  # at 2,000 A and 350 V, that is under 1e9 µWh
 _FULL = const(10000)
-_LEAST_DISCHARGE_PCT = const(2)  # less is a charger topping up, which would swamp the mean
+_MIN_DISCHARGE_PCT = const(2)  # less is a charger topping up, which would swamp the mean
 _LEFT_EMPTY = const(1000)  # the SOC must pass this before another empty counts
+# Readings outside these limits are faults of the sensor, and must not enter a lifetime record.
+_MAX_C_RATE = const(20)
+_MAX_CURRENT_MA = const(2_000_000)
+_MIN_CELL_DIVISOR = const(4)  # of full_mv
+_MAX_OVER_FULL_MV = const(700)
 
 
 class Total:
@@ -72,9 +77,9 @@ class History:
 
     def __init__(self, config: "Config", saved: "bytes | None" = None) -> None:
         self._rated_mah: int = config["capacity_mah"]
-        # What the gauge holds impossible must not enter a record that is kept for good.
-        self._limit_ma = min(20 * self._rated_mah, 2_000_000)
-        self._low_mv, self._high_mv = config["full_mv"] // 4, config["full_mv"] + 700
+        self._limit_ma = min(_MAX_C_RATE * self._rated_mah, _MAX_CURRENT_MA)
+        self._low_mv = config["full_mv"] // _MIN_CELL_DIVISOR
+        self._high_mv = config["full_mv"] + _MAX_OVER_FULL_MV
         self.charged, self.discharged = Flow(), Flow()
         self._totals = (
             self.charged.charge,
@@ -104,7 +109,7 @@ class History:
             self.since_full_s = min(self.since_full_s + self._rest_ms // 1000, _BILLION)
             self._rest_ms %= 1000
         if self._pack_mv:  # before any voltage, the SOC may be a mere placeholder
-            self._follow(gauge)
+            self._track_depth(gauge)
 
     def to_bytes(self) -> bytes:
         words = [word for total in self._totals for word in (total.kilo, total.micro)]
@@ -129,7 +134,7 @@ class History:
         self.cycles += self._cycle_rest_mah // self._rated_mah
         self._cycle_rest_mah %= self._rated_mah
 
-    def _follow(self, gauge: "Gauge") -> None:
+    def _track_depth(self, gauge: "Gauge") -> None:
         soc = gauge.soc
         self.latest_mah = max(self.latest_mah, scale(gauge.capacity_mah, _FULL - soc, _FULL))
         self.deepest_mah = max(self.deepest_mah, self.latest_mah)
@@ -142,7 +147,7 @@ class History:
             self.empties += 1
 
     def _end_discharge(self) -> None:
-        if self.latest_mah * 100 >= self._rated_mah * _LEAST_DISCHARGE_PCT:
+        if self.latest_mah * 100 >= self._rated_mah * _MIN_DISCHARGE_PCT:
             self.fulls += 1
             rest = self._mean_rest_mah + self.latest_mah - self.mean_mah
             self.mean_mah += rest // self.fulls

@@ -11,7 +11,7 @@ if _TYPE_CHECKING:
 
     from ..gauge import Gauge
     from ..sample import Sample
-    from .telemetry import Telemetry
+    from .outputs.telemetry import Telemetry
 
     OnReading = Callable[[Gauge, Sample], object]
 

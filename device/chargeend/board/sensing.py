@@ -1,4 +1,4 @@
-"""A front end that mends itself: an error is reported, the readings go missing, and it is started again."""
+"""Recovery of the front end: an error is reported, the readings go missing, and it is started again."""
 
 from ..units import const
 

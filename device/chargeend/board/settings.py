@@ -21,6 +21,10 @@ DEFAULT_I2C = {
     "esp32_s3": {"bus": 0, "sda": 8, "scl": 9},
 }
 
+_OVERVOLTAGE_MARGIN_MV = const(50)  # over full_mv: a charger's own tolerance is about 1 %
+_RESUME_HYSTERESIS_MV = const(100)  # more than a cell relaxes at once when the charge stops
+_MIN_WINDOW_DC = const(100)  # between the temperature limits: wider than their two hystereses
+
 RULES: "dict[str, Any]" = {
     "model": ("pico", "pico_w", "pico2", "esp32", "esp32_c3", "esp32_s3", "other"),
     "period_ms": (200, 10_000),
@@ -98,10 +102,10 @@ def _check_vedirect(settings: "dict[str, Any]", front_end_uart: "Any", source: s
 
 def _charge_limits(given: "dict[str, int]", full_mv: int, source: str) -> "dict[str, int]":
     _require(given, ("pin",), source, "charge_allow")
-    limits = _over({"max_mv": full_mv + 50, "min_dc": 0, "max_dc": 450}, given)
-    limits.setdefault("resume_mv", limits["max_mv"] - 100)
+    limits = _over({"max_mv": full_mv + _OVERVOLTAGE_MARGIN_MV, "min_dc": 0, "max_dc": 450}, given)
+    limits.setdefault("resume_mv", limits["max_mv"] - _RESUME_HYSTERESIS_MV)
     check(limits["resume_mv"], (1000, limits["max_mv"] - 1), source, "board.charge_allow.resume_mv")
-    if limits["max_dc"] < limits["min_dc"] + 100:
+    if limits["max_dc"] < limits["min_dc"] + _MIN_WINDOW_DC:
         refuse(limits["max_dc"], "at least 100 (10 degrees) over min_dc", source, "board.charge_allow.max_dc")
     return limits
 

@@ -1,4 +1,4 @@
-"""A watchdog that leaves the REPL, and so mpremote, in peace.
+"""A watchdog that does not reset the board while it is at the REPL, where mpremote works.
 
 Once armed, a watchdog cannot be stopped, and it outlives a soft reset. So when Ctrl-C stops the loop, a
 timer takes over the feeding. A soft reset ends that timer; a marker file tells boot.py to start another.

@@ -12,8 +12,8 @@ import time
 from chargeend import Gauge, Sample, make_config
 from chargeend.board.console import Console
 from chargeend.board.history import History
+from chargeend.board.outputs.telemetry import Telemetry
 from chargeend.board.sensing import Sensing
-from chargeend.board.telemetry import Telemetry
 from chargeend.frontends import Hardware, make_front_end
 from chargeend.units import const
 

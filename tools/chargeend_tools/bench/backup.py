@@ -7,9 +7,9 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from chargeend.board.keeper import Keeper, split_payload
+from chargeend.board.persistence import Persistence, split_payload
 from chargeend.board.storage import read_record, write_record
-from chargeend_tools.bench.errands import Dialogue
+from chargeend_tools.bench.commands import Exchange
 from chargeend_tools.errors import InputError, ToolError
 from chargeend_tools.output import Output, replacing
 
@@ -45,7 +45,7 @@ def notices(backup: Backup, config: dict[str, Any]) -> list[str]:
     """What a board with this config would say that it drops of the record."""
     front_end: Any = SimpleNamespace(settings=config["board"]["front_end"])
     storage: Any = SimpleNamespace(load=lambda: [backup.payload], found_files=True)
-    return Keeper(config, 1, front_end, storage).notices
+    return Persistence(config, 1, front_end, storage).notices
 
 
 def read_backup(path: Path) -> Backup:
@@ -75,7 +75,7 @@ def backup_output(path: Path | None) -> Output:
     return Output(path, lambda found: None if is_backup(found) else "is not a backup")
 
 
-def fetch(path: Path) -> Dialogue:
+def fetch(path: Path) -> Exchange:
     content = b""
     try:
         while piece := b64decode((yield f"backup {len(content)}"), validate=True):
@@ -89,7 +89,7 @@ def fetch(path: Path) -> Dialogue:
     return f"the record is backed up in {path}"
 
 
-def put_back(backup: Backup) -> Dialogue:
+def put_back(backup: Backup) -> Exchange:
     content = backup.to_bytes()
     for offset in range(0, len(content), PIECE_BYTES):
         yield f"restore {offset} {b64encode(content[offset : offset + PIECE_BYTES]).decode()}"

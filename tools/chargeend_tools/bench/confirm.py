@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 
-from chargeend.board.telemetry import FRONT_END_DOWN
+from chargeend.board.outputs.telemetry import FRONT_END_DOWN
 from chargeend_tools.bench import wording
 from chargeend_tools.bench.link import Link
 from chargeend_tools.bench.telemetry import Reading

@@ -1,4 +1,4 @@
-"""The serial line to a running board. It never sends Ctrl-C, and it outlasts a reset or an unplug."""
+"""The serial line to a running board. It never sends Ctrl-C, and it survives a reset or an unplug."""
 
 import sys
 import time

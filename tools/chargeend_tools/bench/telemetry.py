@@ -1,11 +1,11 @@
-"""Reading the board's lines. `chargeend.board.telemetry` writes them; docs/firmware.md gives the format."""
+"""Parsing the telemetry lines that the board sends. docs/formats.md gives the format."""
 
 import re
 from base64 import b64decode
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from chargeend.board.line import PREFIX
+from chargeend.board.outputs.line import PREFIX
 from chargeend_tools.errors import ToolError
 
 _FRAME = re.compile(rb"(\$CE\d+,.*)\*([0-9A-F]{4})$")

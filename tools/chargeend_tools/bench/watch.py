@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 
-from chargeend_tools.bench.errands import ANSWER_WITHIN_S, Errand, Errands
+from chargeend_tools.bench.commands import ANSWER_WITHIN_S, Command, CommandQueue
 from chargeend_tools.bench.link import Link
 from chargeend_tools.bench.prompt import Prompt
 from chargeend_tools.bench.record import Recorder
@@ -33,24 +33,24 @@ class Watch:
         link: Link,
         tell: Callable[[str], None],
         recorder: Recorder | None = None,
-        commands: Sequence[Errand | str] = (),
+        commands: Sequence[Command | str] = (),
     ) -> None:
         self.link, self.recorder = link, recorder
         self.info: Info | None = None
         self.reading: Reading | None = None
         self.history: Totals | None = None
         self._tell = tell
-        self._errands, self._prompt = Errands(link, tell, commands), Prompt(link, tell)
+        self._commands, self._prompt = CommandQueue(link, tell, commands), Prompt(link, tell)
         self._board: Info | None = None  # unlike `info`, it outlasts an unplug
         self._early: list[Reading] = []
-        self._told: list[str] = []  # the notes since the last change of fortune
+        self._told: list[str] = []  # the notes since the reading's flags last changed
         self._has_fresh_reading = False
         self._heard_s = self._asking_since_s = time.monotonic()
         self._asked_s: dict[str, float] = {}
 
     @property
     def unanswered(self) -> list[str]:
-        return [errand.name for errand in self._errands.undone]
+        return [command.name for command in self._commands.pending]
 
     @property
     def trouble(self) -> str | None:
@@ -59,8 +59,8 @@ class Watch:
             return UNPLUGGED
         if self._prompt.is_shown:
             return STOPPED if self._prompt.is_explained else None
-        patience_s = QUIET_S + (2 * self.info.period_ms / 1000 if self.info else 0)
-        return SILENT if time.monotonic() - self._heard_s > patience_s else None
+        timeout_s = QUIET_S + (2 * self.info.period_ms / 1000 if self.info else 0)
+        return SILENT if time.monotonic() - self._heard_s > timeout_s else None
 
     @property
     def cause(self) -> str | None:
@@ -88,27 +88,27 @@ class Watch:
     def update(self) -> None:
         """Wait a moment for the board, and deal with what it says."""
         if not self.link.is_open:
-            self._lose_touch()
+            self._on_disconnect()
         elif not self._prompt.is_shown and (not self.info or self.trouble):
             self._ask("info")
         for message in self.link.read():
             self._take(message)
         if self._early and time.monotonic() > self._asking_since_s + BACKLOG_S:
-            self._do_without_info()
-        self._errands.check_patience()
+            self._accept_without_info()
+        self._commands.check_timeout()
 
     def soft_reset(self) -> None:
         """Start the firmware of a board that is at the REPL."""
         self._prompt.soft_reset()
 
-    def _lose_touch(self) -> None:
+    def _on_disconnect(self) -> None:
         self.info, self._early = None, []
         self._prompt.leave()
         self._heard_s = self._asking_since_s = time.monotonic()
         if self.recorder:
             self.recorder.break_chain()
 
-    def _do_without_info(self) -> None:
+    def _accept_without_info(self) -> None:
         """A board that does not hear is still shown, but never added to a recording that may be another's."""
         readings, self._early = self._early, []
         if not (self._board and self.recorder):
@@ -129,7 +129,7 @@ class Watch:
             self._take_reading(message)
         elif isinstance(message, Totals) and self.info:
             self.history = message
-        elif isinstance(message, Answer) and self._errands.take(message):
+        elif isinstance(message, Answer) and self._commands.take(message):
             self._has_fresh_reading = False
         elif isinstance(message, Note) and message.text not in self._told:
             self._told.append(message.text)
@@ -158,7 +158,7 @@ class Watch:
         elif reading.state:
             self._asked_s.pop("state", None)
         if self.info:
-            self._errands.begin()
+            self._commands.begin()
 
     def _ask(self, command: str) -> None:
         now_s = time.monotonic()

@@ -1,8 +1,9 @@
 """A reading in words and everyday units."""
 
 from chargeend import AC, DC, IDLE
-from chargeend.board import charge_allow, telemetry
-from chargeend.board.commands import MOST_ZERO_SHARE
+from chargeend.board import charge_allow
+from chargeend.board.commands import MAX_ZERO_DIVISOR
+from chargeend.board.outputs import telemetry
 from chargeend.frontends import CHARGE_FET, DISCHARGE_FET
 from chargeend.frontends.faults import fault_names
 from chargeend_tools.bench.telemetry import Info, Reading, Totals
@@ -126,7 +127,7 @@ def warnings(reading: Reading, info: Info | None) -> list[str]:
 def advice(reading: Reading, info: Info | None) -> list[str]:
     """What the user should check. It stands for long, unlike a fault."""
     found = word_warnings(reading.warnings, reading.ended_mv, reading.ended_ma)
-    if info and abs(reading.zero_ua or 0) > (info.capacity_mah // MOST_ZERO_SHARE + 1) * 1000:
+    if info and abs(reading.zero_ua or 0) > (info.capacity_mah // MAX_ZERO_DIVISOR + 1) * 1000:
         found.append("the sensor's zero is large enough to be a real current; clear it with --clear-zero")
     return found
 

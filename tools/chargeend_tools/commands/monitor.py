@@ -13,7 +13,7 @@ from chargeend_tools.errors import InputError, ToolError
 from chargeend_tools.output import Force, Output, check_outputs
 
 if TYPE_CHECKING:
-    from chargeend_tools.bench.errands import Errand
+    from chargeend_tools.bench.commands import Command
 
 
 def monitor(
@@ -102,14 +102,14 @@ def monitor(
             print(f"Breaks in it, from a reset, a command or missed readings: {recorder.breaks:,}")
 
 
-def _transfers(backup: Path | None, restore: Path | None) -> "list[Errand | str]":
+def _transfers(backup: Path | None, restore: Path | None) -> "list[Command | str]":
     """The backup comes first, so that it holds what a restore or any other command replaces."""
     from chargeend_tools.bench.backup import fetch, put_back, read_backup
-    from chargeend_tools.bench.errands import Errand
+    from chargeend_tools.bench.commands import Command
 
-    errands: list[Errand | str] = []
+    commands: list[Command | str] = []
     if backup:
-        errands.append(Errand("backup", fetch(backup)))
+        commands.append(Command("backup", fetch(backup)))
     if restore:
-        errands.append(Errand("restore", put_back(read_backup(restore))))
-    return errands
+        commands.append(Command("restore", put_back(read_backup(restore))))
+    return commands

@@ -4,7 +4,7 @@ An ESP32's `write` waits for room, so the UART is given no more than its own buf
 nothing until that has had time to leave.
 """
 
-from ...units import const
+from ....units import const
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:

@@ -4,19 +4,19 @@ Readings are numbered. A host that holds the gauge's state after one reading can
 exactly, for as long as the numbers run on unbroken. After a break, the next reading carries the state.
 """
 
-from ..units import const
+from ...units import const
 from .line import FRAME_BYTES, Line
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
-    from ..config import Config
-    from ..gauge import Gauge
-    from ..sample import Sample
-    from .console import Console
-    from .history import History, Total
-    from .sensing import Sensing
+    from ...config import Config
+    from ...gauge import Gauge
+    from ...sample import Sample
+    from ..console import Console
+    from ..history import History, Total
+    from ..sensing import Sensing
 
 CORRECTING = const(1)
 FULL = const(2)
@@ -26,7 +26,7 @@ FRONT_END_DOWN = const(16)
 
 _WRAP = const(1_000_000_000)
 _READING_BYTES = const(800)  # at most, with 32 cells and the history, but without the state
-_SPARE_BYTES = const(384)  # of the queue: readings leave it for notes and answers, which are said but once
+_SPARE_BYTES = const(384)  # of the queue: readings leave it for notes and answers, which are sent only once
 _FIELD_CHARS = const(300)  # a driver's error may be of any length
 _HISTORY_EVERY_MS = const(10_000)
 
@@ -55,7 +55,7 @@ class Telemetry:
         """With the history before it, when that is due."""
         self._count(sample.dt_ms)
         console, line = self._console, self._line
-        if not (console.is_heard() and console.make_room(_READING_BYTES + _SPARE_BYTES)):
+        if not (console.is_host_reading() and console.make_room(_READING_BYTES + _SPARE_BYTES)):
             self.state_wanted = True
             return
         with_state = self.state_wanted and not console.size  # it is large, so it waits for an empty queue
@@ -94,16 +94,16 @@ class Telemetry:
         """Sent with all its notes or not at all, since a host stops asking once it has the I line."""
         words = config["board"]["front_end"]["driver"], config["chemistry"], config["method"]
         numbers = config["cells"], config["capacity_mah"], config["tail_ma"], period_ms
-        self._say([(b"I", words + numbers + (board_id,))] + [(b"N", (text,)) for text in notes])
+        self._send_once([(b"I", words + numbers + (board_id,))] + [(b"N", (text,)) for text in notes])
         self._history_in_ms = 0
 
     def note(self, text: str) -> None:
-        self._say([(b"N", (text,))])
+        self._send_once([(b"N", (text,))])
 
     def answer(self, done: bool, text: str) -> None:
-        self._say([(b"A", ("ok" if done else "refused", text))])
+        self._send_once([(b"A", ("ok" if done else "refused", text))])
 
-    def _say(self, lines: "list[tuple[bytes, tuple[object, ...]]]") -> None:
+    def _send_once(self, lines: "list[tuple[bytes, tuple[object, ...]]]") -> None:
         texts = [",".join(str(field)[:_FIELD_CHARS] for field in fields).encode() for _, fields in lines]
         if self._console.make_room(sum(FRAME_BYTES + len(text) for text in texts)):
             for (kind, _), text in zip(lines, texts):

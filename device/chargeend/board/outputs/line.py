@@ -4,14 +4,14 @@ from binascii import b2a_base64
 from io import BytesIO
 from struct import pack_into
 
-from ..units import const
-from .console import CHUNK_BYTES
+from ...units import const
+from ..console import CHUNK_BYTES
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
-    from .console import Console
+    from ..console import Console
 
 PREFIX = b"$CE1,"  # the digit is the version of the format
 FRAME_BYTES = const(14)  # all but the fields

@@ -1,8 +1,8 @@
-"""The gauge as a Victron battery monitor, on a UART. Only a config with `board.vedirect` loads this."""
+"""When each VE.Direct block is sent, with the answers to HEX requests between them."""
 
 from binascii import hexlify
 
-from ...units import const
+from ....units import const
 from .blocks import add_history, add_live
 from .outbox import BAUD, OUTBOX_BYTES, Outbox
 from .requests import Requests
@@ -11,9 +11,9 @@ _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
-    from ...gauge import Gauge
-    from ...sample import Sample
-    from ..history import History
+    from ....gauge import Gauge
+    from ....sample import Sample
+    from ...history import History
 
 _BLOCK_MS = const(500)  # the two blocks take turns, so each comes once a second
 

@@ -1,4 +1,4 @@
-"""What the user has asked of a board. Commands go out one at a time, each after the answer before."""
+"""What the user has asked of a board. Lines go out one at a time, each after the answer before."""
 
 import time
 from collections.abc import Callable, Generator, Sequence
@@ -10,54 +10,56 @@ from chargeend_tools.errors import ToolError
 
 ANSWER_WITHIN_S = 15.0
 
-Dialogue = Generator[str, str, str]
-"""Yields commands, is sent the words of each answer, and returns the news for the user."""
+Exchange = Generator[str, str, str]
+"""Yields each line to send, is sent the text of its answer, and returns the message for the user."""
 
 
-class Errand(NamedTuple):
+class Command(NamedTuple):
     name: str
-    dialogue: Dialogue
+    exchange: Exchange
 
 
-class Errands:
-    """A plain string is an errand of one command, whose answer is the news."""
+class CommandQueue:
+    """A plain string is a command of one line, whose answer is shown to the user."""
 
-    def __init__(self, link: Link, tell: Callable[[str], None], errands: Sequence[Errand | str]) -> None:
+    def __init__(self, link: Link, tell: Callable[[str], None], commands: Sequence[Command | str]) -> None:
         self._link, self._tell = link, tell
-        self.undone = [Errand(each, _just(each)) if isinstance(each, str) else each for each in errands]
+        self.pending = [
+            Command(each, _single_line(each)) if isinstance(each, str) else each for each in commands
+        ]
         self._sent_s: float | None = None
 
     def begin(self) -> None:
-        """Start on the next errand, unless one is under way."""
-        if self.undone and self._sent_s is None:
-            self._send(next(self.undone[0].dialogue))
+        """Start on the next command, unless one is under way."""
+        if self.pending and self._sent_s is None:
+            self._send(next(self.pending[0].exchange))
 
     def take(self, answer: Answer) -> bool:
-        """Whether this answer ends an errand."""
+        """Whether this answer ends a command."""
         if self._sent_s is None:
             return False
-        name, dialogue = self.undone[0]
+        name, exchange = self.pending[0]
         if not answer.done:
             is_old = answer.text.startswith("unknown command")
             reason = "its firmware is too old for that; run `chargeend deploy`" if is_old else answer.text
             raise ToolError(f"the board refused #{name}: {reason}")
         try:
-            self._send(dialogue.send(answer.text))
+            self._send(exchange.send(answer.text))
         except StopIteration as end:
             self._sent_s = None
-            self.undone.pop(0)
+            self.pending.pop(0)
             self._tell(end.value)
             return True
         return False
 
-    def check_patience(self) -> None:
+    def check_timeout(self) -> None:
         if self._sent_s is not None and time.monotonic() > self._sent_s + ANSWER_WITHIN_S:
-            raise ToolError(f"the board did not answer #{self.undone[0].name}; try again")
+            raise ToolError(f"the board did not answer #{self.pending[0].name}; try again")
 
     def _send(self, command: str) -> None:
         self._link.command(command)
         self._sent_s = time.monotonic()
 
 
-def _just(command: str) -> Dialogue:
+def _single_line(command: str) -> Exchange:
     return (yield command)

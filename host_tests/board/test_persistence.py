@@ -2,7 +2,7 @@
 
 from board.rig import MemoryStorage, Rig, pack_n
 from chargeend import AC, IDLE, Sample, make_config
-from chargeend.board.keeper import Keeper
+from chargeend.board.persistence import Persistence
 from sending import under_micropython
 
 
@@ -79,9 +79,9 @@ def test_a_full_cycle_a_day_costs_under_40_000_writes_a_year_and_rest_or_jitter_
         charge_mas += current_ma * 10
         sample.mode, sample.current_ma = mode, current_ma
         sample.v_max_mv = sample.v_min_mv = rest_mv() + current_ma * 30 // 1000
-        keeper.gauge.step(sample)
-        if keeper.is_due():
-            keeper.save()
+        persistence.gauge.step(sample)
+        if persistence.is_due():
+            persistence.save()
 
     def rest_mv():
         return 3000 + charge_mas // 15_100
@@ -94,13 +94,13 @@ def test_a_full_cycle_a_day_costs_under_40_000_writes_a_year_and_rest_or_jitter_
 
     config = make_config(dict(pack_n(), ocv_mv=[3000, 4192], ocv_pct=[0, 100]))
     storage, sample, charge_mas = MemoryStorage(), Sample(), 0
-    keeper = Keeper(config, 2, Rig().firmware.sensing.front_end, storage)
+    persistence = Persistence(config, 2, Rig().firmware.sensing.front_end, storage)
     sample.dt_ms, sample.t_min_dc, sample.t_max_dc = 10_000, 250, 250
     for _ in range(10):
         while (current_ma := min(1000, (4200 - rest_mv()) * 1000 // 30)) >= 240:
             live(AC, current_ma)
         saves_while(0)
-        assert keeper.gauge.soc == 10000
+        assert persistence.gauge.soc == 10000
         assert saves_while(0) == saves_while(-2000, 2000) == 0
         while charge_mas > 0:
             live(IDLE, -1000)

@@ -1,16 +1,18 @@
 """The two text blocks, with a SmartShunt's labels, order and units."""
 
-from ...units import const, scale
+from ....units import const, scale
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
-    from ...gauge import Gauge
-    from ...sample import Sample
-    from ..history import History, Total
+    from ....gauge import Gauge
+    from ....sample import Sample
+    from ...history import History, Total
     from .outbox import Outbox
 
 _FULL = const(10000)
 _LONGEST_TTG_MIN = const(14400)  # ten days, where a real monitor stops
+_MAH_PER_KAH = const(1_000_000)
+_10_WH_PER_KWH = const(100)  # H17 and H18 count in tens of Wh
 
 
 def add_live(outbox: "Outbox", sample: "Sample", pack_mv: int, gauge: "Gauge") -> None:
@@ -32,14 +34,14 @@ def add_history(outbox: "Outbox", history: "History") -> None:
     _field(outbox, b"H3", -history.mean_mah)
     _field(outbox, b"H4", history.cycles)
     _field(outbox, b"H5", history.empties)
-    _total(outbox, b"H6", history.discharged.charge, -1_000_000)  # mAh
+    _total(outbox, b"H6", history.discharged.charge, -_MAH_PER_KAH)
     _field(outbox, b"H7", history.lowest_mv)
     _field(outbox, b"H8", history.highest_mv)
     _field(outbox, b"H9", max(history.since_full_s, 0))
     _field(outbox, b"H10", history.fulls)
     outbox.text(b"\r\nH11\t0\r\nH12\t0")  # the gauge raises no voltage alarms
-    _total(outbox, b"H17", history.discharged.energy, 100)  # 10 Wh
-    _total(outbox, b"H18", history.charged.energy, 100)
+    _total(outbox, b"H17", history.discharged.energy, _10_WH_PER_KWH)
+    _total(outbox, b"H18", history.charged.energy, _10_WH_PER_KWH)
     _end(outbox)
 
 

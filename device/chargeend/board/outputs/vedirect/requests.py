@@ -3,7 +3,7 @@
 Every answer is a constant and every set is refused. Nothing here can reach the gauge.
 """
 
-from ...units import const
+from ....units import const
 from .outbox import OUTBOX_BYTES
 
 _TYPE_CHECKING = const(False)

@@ -30,7 +30,7 @@ def split_payload(payload: bytes) -> "tuple[int, int, bytes]":
     return zero_ua, sensor_crc, payload[_PREFIX_BYTES:]
 
 
-class Keeper:
+class Persistence:
     """Brings back the gauge, the sensor's zero and the history. `notices` says what could not be."""
 
     def __init__(
@@ -43,7 +43,7 @@ class Keeper:
     ) -> None:
         self.config = config
         self._step = step_pct * 100
-        self._front_end = front_end
+        self.front_end = front_end
         self._storage = storage
         sensor = front_end.settings["driver"], sorted(front_end.settings.get("current", {}).items())
         self._sensor_crc = crc32(repr(sensor).encode())
@@ -77,7 +77,7 @@ class Keeper:
         self._storage.save(self.payload())
 
     def payload(self) -> bytes:
-        return struct.pack(_PREFIX, self._front_end.zero_ua, self._sensor_crc) + self.gauge.state()
+        return struct.pack(_PREFIX, self.front_end.zero_ua, self._sensor_crc) + self.gauge.state()
 
     def adopt(self, gauge: Gauge, zero_ua: int, sensor_crc: int) -> None:
         """Go on from a record, whose state `gauge` was made from."""
@@ -85,7 +85,7 @@ class Keeper:
         self.gauge = gauge
         self.notices = [gauge.notice] if gauge.notice else []
         if sensor_crc == self._sensor_crc:
-            self._front_end.zero_ua = zero_ua
+            self.front_end.zero_ua = zero_ua
         elif zero_ua:
             self.notices.append("the current sensor's settings changed, so its zero is dropped")
 
