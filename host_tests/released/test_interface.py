@@ -1,9 +1,10 @@
-"""A program or script that was written against the released commit keeps working."""
+"""A program or script that was written against a released commit keeps working."""
 
 import inspect
 import json
 import pkgutil
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,8 +17,15 @@ from driving import shown
 
 HERE = Path(__file__).parent
 PACK = {"chemistry": "nmc", "capacity_mah": 3000, "full_mv": 4200, "tail_ma": 50}
-NAMES = json.loads((HERE / "interface" / "names.json").read_text())
-COMMAND_LINES = (HERE / "interface" / "command_lines.txt").read_text().splitlines()
+INTERFACES = (HERE / "interface", HERE / "4051964" / "interface")  # a later one holds what it added
+NAMES = {
+    name: value
+    for each in INTERFACES
+    for name, value in json.loads((each / "names.json").read_text()).items()
+}
+COMMAND_LINES = [
+    line for each in INTERFACES for line in (each / "command_lines.txt").read_text().splitlines()
+]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -71,8 +79,10 @@ class Ina260Bus:
         return len(data)
 
 
-def test_a_users_own_driver_still_reads_its_chip(monkeypatch, tmp_path):
-    shutil.copy(HERE / "interface" / "own_driver.txt", tmp_path / "own_driver.py")
+@pytest.mark.parametrize("interface", INTERFACES, ids=["74419f5", "4051964"])
+def test_a_users_own_driver_still_reads_its_chip(interface, monkeypatch, tmp_path):
+    shutil.copy(interface / "own_driver.txt", tmp_path / "own_driver.py")
+    monkeypatch.delitem(sys.modules, "own_driver", raising=False)
     monkeypatch.syspath_prepend(tmp_path)
     config = make_config(PACK | {"board": {"front_end": {"driver": "own_driver.INA260", "address": 64}}})
     front_end, sample = make_front_end(config, Hardware(Ina260Bus())), Sample()
