@@ -12,13 +12,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from chargeend import AC, IDLE
+from chargeend_tools.scenario import Reset
 
 NMC_OCV = {0: 3000, 3: 3270, 6: 3380, 12: 3480, 25: 3600, 40: 3680, 55: 3785, 70: 3920, 85: 4045, 100: 4190}
 LFP_OCV = {0: 2600, 3: 3020, 8: 3190, 20: 3255, 40: 3295, 65: 3312, 75: 3335, 90: 3345, 95: 3375, 100: 3444}
 LTO_OCV = {0: 1750, 2: 1990, 8: 2115, 25: 2180, 55: 2305, 75: 2385, 90: 2490, 97: 2600, 100: 2697}
 LEAD_ACID_OCV = {-8: 1600, -4: 1850, 0: 1925, 25: 1985, 50: 2040, 75: 2090, 100: 2135}
-
-RESET = "gauge = Gauge(config, state=gauge.state()); gauge.interrupt()"  # among rows, `drive` runs it
 
 
 class Row(NamedTuple):
@@ -119,7 +118,7 @@ class Pack:
         """What happens meanwhile goes unseen, and the gauge then starts from its saved state."""
         rows, now = len(self.rows), self.now
         yield self
-        self.rows[rows:], self.truth[now:] = [RESET], []
+        self.rows[rows:], self.truth[now:] = [Reset()], []
 
     def run(self, seconds, current_ma=0, mode=IDLE):
         for _ in range(round(seconds / self.dt_s)):

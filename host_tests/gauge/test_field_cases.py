@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from chargeend import AC, IDLE
+from chargeend_tools.scenario import Ask
 from driving import counted_pct, drive, fastest_correction, shown
 from packs import Row, pack_a, pack_b, pack_n, steady
 
@@ -22,7 +23,7 @@ def test_a_cold_pack_whose_taper_begins_at_60_percent_rises_smoothly_to_full(err
     to_go, charged = np.array(pack.to_go()), len(pack.rows)
     assert 35 < to_go[[row.v_max_mv for row in pack.rows].index(4200)] < 45
     rows = pack.run(60).run(600, -2500).rows
-    soc, seen = drive(pack.config, [*rows, "?gauge.capacity_mah"], soc=100 - to_go[0] + error)
+    soc, seen = drive(pack.config, [*rows, Ask("capacity_mah")], soc=100 - to_go[0] + error)
     assert soc[charged - 1] == 100 and never_falls(soc[:charged])
     assert to_go[np.argmax(soc >= 99.5)] < 1.5
     assert fastest_correction(pack.config, rows, soc) < SMOOTH
@@ -41,7 +42,7 @@ def test_a_cloud_in_the_taper_gains_little_and_the_correction_then_resumes(error
     before = len(pack.rows)
     pack.rows += steady(600, AC, 2000, 3390)
     rows = pack.charge(30_000).rows
-    soc, seen = drive(pack.config, [*rows[: before + 600], "?gauge.full", *rows[before + 600 :]], 90 + error)
+    soc, seen = drive(pack.config, [*rows[: before + 600], Ask("full"), *rows[before + 600 :]], 90 + error)
     assert soc[before + 599] - soc[before - 1] <= 0.3
     assert seen == [False]
     assert soc[-1] == 100
@@ -87,7 +88,7 @@ def test_ten_days_of_sensor_offset_close_smoothly_and_are_not_lost_capacity():
     parked = len(pack.rows)
     pack.dt_s = 2
     rows = pack.charge(50_000).run(600).rows
-    soc, seen = drive(pack.config, [*rows, "?gauge.capacity_mah"], soc=80)
+    soc, seen = drive(pack.config, [*rows, Ask("capacity_mah")], soc=80)
     assert 80 - 24.86 <= soc[parked - 1] < 70, "the voltage may mend some of it, but only some"
     assert soc[parked:].max() == 100
     assert fastest_correction(pack.config, rows, soc) < SMOOTH
@@ -115,7 +116,7 @@ def test_a_cell_that_runs_ahead_and_trips_the_protection_is_not_a_full_charge(mo
     runaway = [Row(1000, AC, 40_000, 3390 + k * 260 // 120, 3385) for k in range(121)]
     relaxing = [Row(1000, mode_after, 0, 3440 + round(170 * 0.995**k), 3345) for k in range(1200)]
     rows = pack.rows + runaway + relaxing
-    questions = ["?gauge.imbalanced", "?gauge.full", "?gauge.charges_learned", "?gauge.capacity_mah"]
+    questions = [Ask("imbalanced"), Ask("full"), Ask("charges_learned"), Ask("capacity_mah")]
     soc, seen = drive(pack.config, rows + questions, soc=60)
     assert seen == [True, False, 0, 280_000]
     assert soc[-1] == soc[-1200] < 95
@@ -146,6 +147,6 @@ def test_one_impossible_reading_is_counted_and_has_no_effect(fault, dt_s):
     pack = pack_n(soc=60, dt_s=dt_s).charge(2500)
     at = len(pack.rows) // 3
     rows = [*pack.rows[:at], pack.rows[at]._replace(**fault), *pack.rows[at + 1 :]]
-    soc, seen = drive(pack.config, [*rows, "?gauge.bad_readings"], soc=45)
+    soc, seen = drive(pack.config, [*rows, Ask("bad_readings")], soc=45)
     assert soc == pytest.approx(shown(pack.config, pack.rows, soc=45), abs=0.02 if dt_s == 1 else 0.2)
     assert seen == [1]

@@ -5,6 +5,7 @@ import pytest
 
 from chargeend import AC, DC, IDLE
 from chargeend.warnings import CHARGES_END_SHORT
+from chargeend_tools.scenario import Ask, AskConfig, ShiftSoc
 from driving import counted_pct, drive, fastest_correction, follow, shown
 from packs import Row, pack_a, pack_b, pack_lead_acid, pack_lto, pack_n, steady
 
@@ -26,7 +27,7 @@ def recharge(pack, c_rate=0.4, miscount=0, mode_after=IDLE, cut_mv=None, **charg
     capacity_mah = pack.config["capacity_mah"]
     pack.discharge(min(c_rate, 0.5) * capacity_mah, 45).run(120)
     if miscount:
-        pack.rows.append(f"gauge.set_soc(gauge.soc + {100 * miscount})")
+        pack.rows.append(ShiftSoc(100 * miscount))
     start = pack.now
     if cut_mv:
         pack.charge_until_cut(c_rate * capacity_mah, cut_mv)
@@ -160,7 +161,7 @@ def test_the_learned_charger_outlasts_a_reset_and_never_enters_the_config():
         recharge(pack, set_mv=4240, until_ma=600)
         with pack.board_off():
             pass
-    questions = ["?gauge.full_mv", "?gauge.tail_ma", "?config['full_mv']", "?config['tail_ma']"]
+    questions = [Ask("full_mv"), Ask("tail_ma"), AskConfig("full_mv"), AskConfig("tail_ma")]
     _, seen = drive(pack.config, pack.rows + questions, soc=50)
     assert seen == [pytest.approx(4240, abs=10), pytest.approx(600, rel=0.2), 4200, 250]
 

@@ -5,8 +5,9 @@ import pytest
 
 from chargeend import AC, IDLE
 from chargeend.warnings import CAPACITY_OFF_LABEL, REVERSED_CURRENT, SOC_RESTARTED
+from chargeend_tools.scenario import Reset
 from driving import follow
-from packs import RESET, pack_a, pack_b, pack_lead_acid, pack_lto, pack_n
+from packs import pack_a, pack_b, pack_lead_acid, pack_lto, pack_n
 
 SMOOTH = 3.05  # points a minute, with room for the SOC's last digit
 HOUR = 3600
@@ -100,7 +101,7 @@ def test_a_brief_reset_moves_nothing(make, c_rate):
     pack.discharge(rate_ma(pack, 0.1), 70).run(600, rate_ma(pack, c_rate), mode)
     at = pack.now
     rows = pack.run(300, rate_ma(pack, c_rate), mode).rows
-    reset = follow(pack.config, [*rows[:at], RESET, *rows[at:]], soc=90)
+    reset = follow(pack.config, [*rows[:at], Reset(), *rows[at:]], soc=90)
     assert reset.soc == pytest.approx(follow(pack.config, rows, soc=90).soc, abs=0.5)
     assert not reset.warnings.any()
 
@@ -110,7 +111,7 @@ def test_a_small_step_in_a_drifting_voltage_is_not_taken_for_the_resistance():
     start, soc = pack.now, pack.soc
     pack.run(60, -60_000).run(60, -70_000)
     pack.rows[-6:] = [row._replace(v_min_mv=row.v_min_mv + 8) for row in pack.rows[-6:]]  # as a cell warms
-    course = follow(pack.config, [RESET, *pack.run(300, -70_000).rows[start:]], soc=soc)
+    course = follow(pack.config, [Reset(), *pack.run(300, -70_000).rows[start:]], soc=soc)
     assert course.soc == pytest.approx(pack.truth[start:], abs=0.1) and not course.warnings.any()
 
 

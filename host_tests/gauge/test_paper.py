@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from chargeend import AC, DC, IDLE
+from chargeend_tools.scenario import Ask
 from driving import drive, shown
 from packs import Row, pack_a, pack_n, steady
 
@@ -25,7 +26,7 @@ def volts(*millivolts, mode=AC, current_ma=0):
 
 
 def correcting(config, rows):
-    return drive(config, [item for row in rows for item in (row, "?gauge.correcting")], soc=50)[1]
+    return drive(config, [item for row in rows for item in (row, Ask("correcting"))], soc=50)[1]
 
 
 def in_floats(config, rows, soc):
@@ -51,7 +52,7 @@ def in_floats(config, rows, soc):
 
 
 def test_the_detector_is_off_at_power_on_and_outside_charging():
-    assert drive(paper(), ["?gauge.correcting"], soc=50)[1] == [False]
+    assert drive(paper(), [Ask("correcting")], soc=50)[1] == [False]
     assert correcting(paper(), volts(4100, mode=IDLE) + volts(4100) + volts(None, mode=IDLE)) == [0, 1, 0]
 
 
@@ -107,7 +108,7 @@ def test_equation_6_never_goes_below_the_baseline():
 
 @pytest.mark.parametrize("ending", [volts(4100, mode=IDLE), volts(3990)])
 def test_a_correction_that_ends_is_written_into_the_counter(ending):
-    soc, seen = drive(paper(), [*volts(4000, 4100), *ending, "?gauge.baseline"], soc=60)
+    soc, seen = drive(paper(), [*volts(4000, 4100), *ending, Ask("baseline")], soc=60)
     assert list(soc) == [60, 80, 80] and seen == [8000]
 
 

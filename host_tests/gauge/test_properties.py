@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from chargeend import IDLE, Gauge, Sample, make_config
+from chargeend_tools.scenario import Ask
 from driving import drive, shown
 from gauge.wild import cycles, nonsense, spread, wild_config
 from harness import run_32_bit
@@ -86,9 +87,9 @@ def test_the_soc_stays_in_range_and_cpython_agrees_with_micropython(seed, method
     rows = nonsense(seed, config) + cycles(seed, config)
     gauge, sample = Gauge(make_config(config)), Sample()
     here = [gauge.step(fill(sample, row)) for row in rows]
-    there, (state,) = drive(config, [*rows, "?gauge.state().hex()"])
+    there, (state,) = drive(config, [*rows, Ask("state")])
     assert min(here) >= 0 and max(here) <= 10000 and len(set(here)) > 50
-    assert (np.array(here) / 100 == there).all() and gauge.state().hex() == state
+    assert (np.array(here) / 100 == there).all() and gauge.state() == state
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -128,5 +129,5 @@ def test_missing_or_impossible_readings_never_move_the_soc_by_themselves(method)
         Row(1000, 2, 10**9, 65535, 0, -400, 5000),
         Row(-5, 7),
     ]
-    soc, (counted,) = drive(pack_n().config | {"method": method}, [*faults * 100, "?gauge.bad_readings"], 42)
+    soc, (counted,) = drive(pack_n().config | {"method": method}, [*faults * 100, Ask("bad_readings")], 42)
     assert set(soc) == {42} and counted == 600

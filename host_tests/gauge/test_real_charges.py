@@ -9,6 +9,7 @@ import pytest
 from chargeend import IDLE, make_config
 from chargeend_tools.calibration.charges import find_charges
 from chargeend_tools.logs.read import read_log
+from chargeend_tools.scenario import Ask, Forget, Reopen
 from driving import drive, follow, rows_of
 from harness import DATA, chargeend, needs_data, referee
 from packs import steady
@@ -53,7 +54,7 @@ TIME_REACHED = {
     "lg_m50": (0.5, 0.3),
     "nasa_warm": (2.8, 4.9),
 }
-ASK = "?gauge.time_to_full_s()"
+ASK = Ask("time_to_full_s")
 
 
 @pytest.mark.parametrize("name", ["calce_a123_25c", "home_lfp_summer", "home_lfp_winter", "lg_hg2_25c"])
@@ -92,7 +93,7 @@ def whole_charges(paths, settings):
 
 
 def restart(charge):
-    return f"gauge = Gauge(config, soc={round(100 * max(0, charge.truth_pct[0]))}, state=gauge.state())"
+    return Reopen(soc=round(100 * max(0, charge.truth_pct[0])))
 
 
 def time_to_tail_s(log, settings):
@@ -119,7 +120,7 @@ def test_time_to_full_over_the_last_half_hour_is_no_worse_than_was_reached(name,
         lessons = [charge for charge in charges[:index] if charge.truth_pct[0] < 70][-2:] if learned else []
         if learned and len(lessons) < 2:
             continue
-        rows.append("gauge.forget()")
+        rows.append(Forget())
         for lesson in lessons:
             rows += [restart(lesson), *rows_of(lesson.log), *steady(600, IDLE, 0, None, 10)]
         rows.append(restart(charges[index]))

@@ -3,10 +3,11 @@
 import pytest
 
 from benchmarks.gauge import compile_gauge, footprint
+from chargeend import Gauge, Sample, make_config
 from chargeend.presets import CHEMISTRIES
-from driving import drive
 from harness import needs_unix_port
 from packs import pack_n
+from sending import under_micropython
 
 
 @pytest.fixture(scope="module")
@@ -36,18 +37,17 @@ def test_no_call_of_a_step_borrows_the_heap_for_its_frame():
     pack = pack_n(soc=50, dt_s=20)
     for _ in range(2):
         pack.discharge(2000, to_soc=3).run(7200).charge(2500).run(600)
-    rows = [tuple(row) for row in pack.rows]
-    count = f"""
-import micropython
-from chargeend import Sample
+    assert_steps_allocate_nothing(settings=pack.config, rows=[tuple(row) for row in pack.rows])
 
-def count(rows, s):
+
+@under_micropython
+def assert_steps_allocate_nothing(settings, rows):
+    import micropython
+
+    gauge, s = Gauge(make_config(settings), soc=5000), Sample()
     before = micropython.mem_total()
     for row in rows:
         s.dt_ms, s.mode, s.current_ma, s.v_max_mv, s.v_min_mv, s.t_min_dc, s.t_max_dc = row
         gauge.step(s)
-    return micropython.mem_total() - before
-
-borrowed = count({rows}, Sample())
-"""
-    assert drive(pack.config, [count, "?borrowed", "?gauge.charges_learned"], soc=50)[1] == [0, 2]
+    assert micropython.mem_total() == before
+    assert gauge.charges_learned == 2

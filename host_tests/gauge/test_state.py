@@ -8,11 +8,12 @@ from pathlib import Path
 import pytest
 
 from chargeend import Gauge, Sample, make_config
-from driving import drive, shown
+from chargeend_tools.scenario import Ask, Reopen
+from driving import ask, drive, shown
 from gauge.wild import cycles, wild_config
 from packs import Row, pack_n
+from sending import under_micropython
 
-RELOAD = "gauge = Gauge(config, state=gauge.state())"
 RELEASED = Path(__file__).parent.parent / "released" / "states"
 # Written by the release that introduced version 1. Never write this file again: add one for a new version.
 VERSION_1 = json.loads((Path(__file__).parent / "states_v1.json").read_text())
@@ -23,28 +24,28 @@ VERSION_1 = json.loads((Path(__file__).parent / "states_v1.json").read_text())
 def test_a_gauge_reloaded_at_any_step_goes_on_exactly(seed, method):
     config = wild_config(seed, method)
     rows = cycles(seed, config)
-    rows = [item for row in rows for item in (row, "?gauge.time_to_full_s()")]
+    rows = [item for row in rows for item in (row, Ask("time_to_full_s"))]
     reloaded = [
-        item for index, row in enumerate(rows) for item in ([row, RELOAD] if index % 11 == 0 else [row])
+        item for index, row in enumerate(rows) for item in ([row, Reopen()] if index % 11 == 0 else [row])
     ]
-    straight, broken = (drive(config, [*each, "?gauge.state().hex()"], soc=40) for each in (rows, reloaded))
+    straight, broken = (drive(config, [*each, Ask("state")], soc=40) for each in (rows, reloaded))
     assert (straight[0] == broken[0]).all() and straight[1] == broken[1]
 
 
 @pytest.mark.parametrize("dt_s", [1, 2])
 def test_asking_for_the_time_to_full_changes_no_later_answer_and_no_state(dt_s):
     pack = pack_n(soc=70, dt_s=dt_s).charge(2500)
-    asked = [item for row in pack.rows for item in (row, "?gauge.time_to_full_s()")]
+    asked = [item for row in pack.rows for item in (row, Ask("time_to_full_s"))]
     seldom = [item for index, item in enumerate(asked) if index % 2 == 0 or index % 94 == 1]
-    *always_s, state = drive(pack.config, [*asked, "?gauge.state().hex()"], soc=70)[1]
-    assert drive(pack.config, [*seldom, "?gauge.state().hex()"], soc=70)[1] == [*always_s[::47], state]
+    *always_s, state = drive(pack.config, [*asked, Ask("state")], soc=70)[1]
+    assert drive(pack.config, [*seldom, Ask("state")], soc=70)[1] == [*always_s[::47], state]
     assert len(set(always_s)) > 50
 
 
 @pytest.mark.parametrize("saved", VERSION_1, ids=lambda saved: saved["name"])
 def test_a_version_1_state_opens_whole(saved):
-    opening = f"gauge = Gauge(config, state=bytes.fromhex('{saved['state']}'))"
-    questions = [f"?gauge.{name}" for name in ("notice", *saved["holds"])]
+    opening = Reopen(state=bytes.fromhex(saved["state"]))
+    questions = ask("notice", *saved["holds"])
     assert drive(saved["config"], [opening, *questions])[1] == [None, *saved["holds"].values()]
 
 
@@ -63,7 +64,7 @@ def test_damage_to_any_byte_is_refused_or_noticed():
 
 @pytest.mark.parametrize("change", [{}, {"tail_ma": 100}])
 def test_a_gauge_saved_before_its_first_voltage_still_guesses_from_it(change):
-    reload = f"gauge = Gauge(make_config(dict(config, **{change})), state=gauge.state())"
+    reload = Reopen(edits=change)
     assert shown(pack_n().config, [reload, Row(mode=0, v_max_mv=3450, v_min_mv=3450)]) == pytest.approx(10)
 
 
@@ -178,10 +179,15 @@ def test_an_imbalance_outlives_a_release():
     assert Gauge(make_config(pack_n().config), state=state).imbalanced
 
 
+@under_micropython
 def test_every_save_holds_the_values_of_its_own_moment():
-    reopened = "?[(Gauge(config, state=s).soc, Gauge(config, state=s).bad_readings) for s in (first, second)]"
-    rows = ["first = gauge.state()", Row(360_000, 0, -5000, 9999), "second = gauge.state()", reopened]
-    assert drive(pack_n().config, rows, soc=50)[1] == [[[5000, 0], [4000, 1]]]
+    config, sample = make_config({"chemistry": "nmc", "capacity_mah": 5000}), Sample()
+    gauge = Gauge(config, soc=5000)
+    first = gauge.state()
+    sample.dt_ms, sample.current_ma, sample.v_max_mv = 360_000, -5000, 9999
+    gauge.step(sample)
+    reopened = [Gauge(config, state=state) for state in (first, gauge.state())]
+    assert [(each.soc, each.bad_readings) for each in reopened] == [(5000, 0), (4000, 1)]
 
 
 @pytest.mark.parametrize("path", sorted(RELEASED.glob("corridor_*")), ids=lambda path: path.stem)

@@ -5,12 +5,12 @@ import random
 import numpy as np
 import pytest
 
+from chargeend_tools.scenario import Reset
 from driving import shown
 from packs import pack_n
 
 DAYS = 365
 STEP_S = 120
-RESET = "gauge = Gauge(config, state=gauge.state()); gauge.interrupt()"
 
 
 def year(seed):
@@ -27,7 +27,7 @@ def year(seed):
     resets = set(choose.sample(range(len(pack.rows)), 50))
     rows = []
     for index, row in enumerate(pack.rows):
-        rows += [row._replace(current_ma=None), RESET] if index in resets else [row]
+        rows += [row._replace(current_ma=None), Reset()] if index in resets else [row]
     return pack, rows
 
 

@@ -15,7 +15,8 @@ from chargeend.board.storage import Storage
 from chargeend.frontends import Hardware, make_front_end
 from chargeend_tools.bench.board_config import read_board_config
 from chargeend_tools.bench.telemetry import parse
-from driving import drive
+from chargeend_tools.scenario import Reopen
+from driving import ask, drive
 from harness import chargeend
 
 HERE = Path(__file__).parent
@@ -33,7 +34,7 @@ def read(path):
 
 
 def opening(saved):
-    return f"gauge = Gauge(config, state=bytes.fromhex('{saved['state']}'))"
+    return Reopen(state=bytes.fromhex(saved["state"]))
 
 
 def hundredths(soc):
@@ -43,9 +44,8 @@ def hundredths(soc):
 @each("states/*")
 def test_a_state_opens_with_all_that_it_held_and_keeps_it_through_a_new_save(path):
     saved = read(path)
-    questions = [f"?gauge.{name}" for name in ("notice", *saved["holds"])]
-    again = "gauge = Gauge(config, state=gauge.state())"
-    _, seen = drive(saved["settings"], [opening(saved), *questions, again, *questions])
+    questions = ask("notice", *saved["holds"])
+    _, seen = drive(saved["settings"], [opening(saved), *questions, Reopen(), *questions])
     assert seen == [None, *saved["holds"].values()] * 2
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from chargeend import Gauge, Sample, make_config
-from chargeend_tools import engine
+from chargeend_tools import engine, scenario
 from chargeend_tools.config_file import read_config
 from chargeend_tools.engine import Job, Resumed, run_gauge
 from chargeend_tools.errors import ToolError
@@ -41,7 +41,7 @@ def test_a_batch_gives_what_stepping_each_gauge_by_hand_does(tmp_path, monkeypat
     monkeypatch.setattr(engine, "BLOCK_ROWS", 7)
     if fallback:
         monkeypatch.setattr(
-            engine, "find_interpreter", lambda: Interpreter("CPython", (sys.executable,), False)
+            scenario, "find_interpreter", lambda: Interpreter("CPython", (sys.executable,), False)
         )
     rows = CHARGE[:55] + [(s + 9000, *rest) for s, *rest in CHARGE[55:]]
     log = read(tmp_path, native(rows).replace(",3.7,", ",,").replace("\n900,1.5", "\n900,"))

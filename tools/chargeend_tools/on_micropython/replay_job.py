@@ -1,104 +1,120 @@
-"""Runs under MicroPython: carries out a file of orders on the gauge. `engine.py` is the other end.
+"""Runs under MicroPython: carries out a file of orders on a gauge. `scenario.py` is the other end.
 
-An order is a letter, a payload size and the payload. The results file gets six int16 a row: SOC,
-baseline, whether it is correcting, least and most SOC, and warnings. Each line printed is one JSON report.
+An order is a letter, a payload size and the payload. For each sample, the results file gets what `step`
+returned and then each watched attribute. Each line that is printed after REPORT is one JSON report.
 """
 
 import json
 import struct
 import sys
 from array import array
-from binascii import hexlify
+from binascii import hexlify, unhexlify
 
-from chargeend import Gauge, Sample, make_config
-from chargeend.warnings import CHARGES_END_SHORT
+from chargeend import Sample, make_config
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, BinaryIO
 
 HEADER = "<BI"
-SHOWN = 6  # results a row
-CONFIG = ord("C")  # JSON: the config of the gauges that follow
-NEW = ord("N")  # JSON: start a gauge at this SOC, or null
-STEP = ord("S")  # int32: a count of rows, seven Sample fields a row, then the places that hold None
-INTERRUPT = ord("I")  # a gap in the log
-RESUME = ord("U")  # a Gauge.state() to go on from
-RESET = ord("R")  # the board starts again, from the state that it had just saved
-ADOPT = ord("A")  # a Gauge.state() that stands for one row
-FINISH = ord("F")  # report on the gauge
-LEARNED = ("capacity_mah", "health_pct", "offset_ma", "full_mv", "tail_ma", "charges_learned")
+REPORT = "chargeend report "
+STEP = ord("S")  # int32: the count of rows, the fields in a row, the rows, then the places that hold None
+ACT = ord("A")  # JSON: the name of one of the Player's methods, then its arguments
+SAMPLE_FIELDS = 7  # a further field is a Corrector's baseline
+PROGRESS_ROWS = 1000  # a shorter block is not worth a report
 
 
-def step_all(gauge: Gauge, payload: bytes, ended: "list[int]") -> "array[int]":
-    """The hot loop. It allocates nothing: a tuple a row would cost far more than the step itself.
-
-    `ended` keeps the voltage and current of the last warning of a short charge, which may clear later.
-    """
-    words: list[Any] = list(array("i", payload))
-    rows = words[0]
-    for place in words[1 + 7 * rows :]:
-        words[place] = None
-    results, sample, step = array("h", bytes(2 * SHOWN * rows)), Sample(), gauge.step
-    for row in range(rows):
-        at = 7 * row
-        sample.dt_ms = words[at + 1]
-        sample.mode = words[at + 2]
-        sample.current_ma = words[at + 3]
-        sample.v_max_mv = words[at + 4]
-        sample.v_min_mv = words[at + 5]
-        sample.t_min_dc = words[at + 6]
-        sample.t_max_dc = words[at + 7]
-        at = SHOWN * row
-        results[at] = step(sample)
-        results[at + 1] = gauge.baseline
-        results[at + 2] = gauge.correcting
-        results[at + 3] = gauge.least_soc
-        results[at + 4] = gauge.most_soc
-        results[at + 5] = warnings = gauge.warnings
-        if warnings & CHARGES_END_SHORT:
-            ended[0] = gauge.ended_mv
-            ended[1] = gauge.ended_ma
-    return results
+def look_up(owner: "Any", path: "list[str]") -> "Any":
+    """An attribute, or an attribute's attribute. A method is called."""
+    for name in path:
+        owner = getattr(owner, name)
+    return owner() if callable(owner) else owner
 
 
-def report(**facts: "Any") -> None:
-    print(json.dumps(facts))
+def report(kind: str, value: "Any") -> None:
+    if isinstance(value, (bytes, bytearray)):
+        kind, value = "bytes", hexlify(value).decode()
+    print(REPORT + json.dumps([kind, value]))
 
 
-def carry_out(orders: "BinaryIO", results: "BinaryIO") -> None:
+class Player:
+    """Holds the object under test, which is a Gauge, a Corrector or a user's own class."""
+
+    def __init__(self, results: "BinaryIO", typecode: str) -> None:
+        self._results, self._typecode = results, typecode
+        self._blank: Any = float("nan") if typecode == "d" else 0
+
+    def configure(self, settings: "dict[str, Any]") -> None:
+        self._config = make_config(settings)
+
+    def start(self, maker: str, arguments: "dict[str, Any]", watch: "list[str]") -> None:
+        module, _, name = maker.rpartition(".")
+        self._make = getattr(__import__(module, None, None, [name]), name)
+        self._subject = self._make(self._config, **arguments)
+        self._watched = [each.split(".") for each in watch]
+
+    def reopen(self, soc: "int | None", state: "str | None", edits: "dict[str, Any]") -> None:
+        saved = self._subject.state() if state is None else unhexlify(state)
+        if edits:
+            self.configure(dict(self._config, **edits))
+        self._subject = self._make(self._config, soc=soc, state=saved)
+
+    def call(self, name: str, *arguments: "Any") -> None:
+        getattr(self._subject, name)(*arguments)
+
+    def shift_soc(self, by: int) -> None:
+        self._subject.set_soc(self._subject.soc + by)
+
+    def ask(self, name: str) -> None:
+        report("answer", look_up(self._subject, name.split(".")))
+
+    def ask_config(self, key: str) -> None:
+        report("answer", self._config[key])
+
+    def show(self) -> None:
+        values = [look_up(self._subject, path) for path in [["soc"]] + self._watched]
+        self._results.write(array(self._typecode, [self._blank if each is None else each for each in values]))
+
+    def step(self, payload: bytes) -> int:
+        """The hot loop. It allocates nothing for a row: a tuple would cost more than the step itself."""
+        words: list[Any] = list(array("i", payload))
+        rows, fields = words[0], words[1]
+        for place in words[2 + fields * rows :]:
+            words[place] = None
+        subject, watched, blank = self._subject, self._watched, self._blank
+        size = struct.calcsize(self._typecode) * (1 + len(watched)) * rows
+        results, sample, step, out = array(self._typecode, bytes(size)), Sample(), subject.step, 0
+        for at in range(2, 2 + fields * rows, fields):
+            sample.dt_ms = words[at]
+            sample.mode = words[at + 1]
+            sample.current_ma = words[at + 2]
+            sample.v_max_mv = words[at + 3]
+            sample.v_min_mv = words[at + 4]
+            sample.t_min_dc = words[at + 5]
+            sample.t_max_dc = words[at + 6]
+            value = step(sample) if fields == SAMPLE_FIELDS else step(sample, words[at + SAMPLE_FIELDS])
+            results[out] = blank if value is None else value
+            out += 1
+            for path in watched:
+                value = look_up(subject, path)
+                results[out] = blank if value is None else value
+                out += 1
+        self._results.write(results)
+        return int(rows)
+
+
+def carry_out(orders: "BinaryIO", player: Player) -> None:
     while header := orders.read(struct.calcsize(HEADER)):
         order, size = struct.unpack(HEADER, header)
         payload = orders.read(size)
-        if order == CONFIG:
-            config = make_config(json.loads(payload.decode()))
-        elif order == NEW:
-            soc = json.loads(payload.decode())
-            gauge = Gauge(config, soc=soc)
-            ended = [0, 0]
-        elif order == STEP:
-            results.write(step_all(gauge, payload, ended))
-            report(done_bytes=orders.tell())
-        elif order == INTERRUPT:
-            gauge.interrupt()
-        elif order == RESUME:
-            gauge = Gauge(config, soc=soc, state=payload)
-        elif order == RESET:
-            gauge = Gauge(config, state=gauge.state())
-            gauge.interrupt()
-        elif order == ADOPT:
-            gauge = Gauge(config, state=payload)
-            shown = gauge.soc, gauge.baseline, gauge.correcting, gauge.least_soc, gauge.most_soc
-            results.write(array("h", shown + (gauge.warnings,)))
-        elif order == FINISH:
-            report(
-                state=hexlify(gauge.state()).decode(),
-                bad_readings=gauge.bad_readings,
-                ended=[gauge.ended_mv, gauge.ended_ma] if gauge.warnings & CHARGES_END_SHORT else ended,
-                learned={name: getattr(gauge, name) for name in LEARNED},
-            )
+        if order == ACT:
+            name, *arguments = json.loads(payload.decode())
+            getattr(player, name)(*arguments)
+        elif player.step(payload) >= PROGRESS_ROWS:
+            report("done_bytes", orders.tell())
 
 
 if __name__ == "__main__":
+    sys.path[0:1] = sys.argv[4:]  # in place of this script's folder, whose names could hide a user's
     with open(sys.argv[1], "rb") as orders, open(sys.argv[2], "wb") as results:
-        carry_out(orders, results)
+        carry_out(orders, Player(results, sys.argv[3]))
