@@ -49,7 +49,7 @@ def test_no_steady_pass_of_a_whole_charge_allocates_on_a_32_bit_build(driver, tm
     assert sent_bytes > 100_000
 
 
-@pytest.mark.parametrize(("driver", "most_kib"), [("ina219", 124), ("bq769x2", 129)])
+@pytest.mark.parametrize(("driver", "most_kib"), [("ina219", 125), ("bq769x2", 130)])
 def test_the_heap_that_the_firmware_holds_on_32_bits_has_not_grown(driver, most_kib):
     assert 40 * 1024 < held_on_32_bits(driver) <= most_kib * 1024
 

@@ -3,12 +3,13 @@
 import json
 import re
 from contextlib import nullcontext
-from importlib import import_module
 
 import pytest
 
 from chargeend import ConfigError
-from chargeend.frontends import DRIVERS, bq769x0_limits, bq769x2_limits, check_front_end, faults
+from chargeend.frontends import DRIVERS, check_front_end, faults
+from chargeend.frontends.bq769x0 import limits as bq769x0_limits
+from chargeend.frontends.bq769x2 import limits as bq769x2_limits
 from chargeend_tools.errors import InputError
 from chargeend_tools.wiring import default_front_end
 from frontends.rig import BMSS, UART, Rig
@@ -120,9 +121,15 @@ from chargeend.frontends import check_front_end
 check_front_end({config(X0, 4)})
 print(" ".join(sys.modules))
 """
-    assert re.findall(
-        r"\b(bq\w+|analog\w*|ina\w+|ads\w+|bms\w*|one_chip|machine)\b", run_micropython(code)
-    ) == ["bq769x0"]
+    loaded = re.findall(r"\b(bq\w+|analog|ina|bms|limits|trips|machine)\b", run_micropython(code))
+    assert set(loaded) == {"bq769x0"}
+
+
+@pytest.mark.parametrize("name", DRIVERS)
+def test_a_config_may_still_name_a_built_in_driver_by_its_released_module_and_class(name):
+    section = default_front_end(name, "pico", 4, 5000)
+    spelled_out = section | {"driver": f"chargeend.frontends.{name}.{DRIVERS[name]}"}
+    assert check_front_end(config(spelled_out, 4)) is check_front_end(config(section, 4))
 
 
 def default_rig(driver, board, cells, capacity_mah, **options):
@@ -180,7 +187,7 @@ def keys_of(rule):
 
 
 def test_the_manual_has_every_key_and_every_fault():
-    rules = [getattr(import_module(f"chargeend.frontends.{name}"), DRIVERS[name]).RULES for name in DRIVERS]
+    rules = [default_rig(name, "pico", 4, 5000).front_end.RULES for name in DRIVERS]
     names = set(faults.NAMES).union(*map(keys_of, [*rules, bq769x0_limits.RULES, bq769x2_limits.RULES]))
     assert names - set(re.findall(r'[`"](\w+)[`"]', manual())) == set()
 

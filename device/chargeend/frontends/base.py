@@ -14,7 +14,11 @@ if _TYPE_CHECKING:
 CHARGE_FET = const(1)
 DISCHARGE_FET = const(2)
 
-_LONG_MS = const(3_600_000)
+_MAX_RUNNING_MS = const(3_600_000)  # longer than any chip takes to settle; the count stops there
+_MIN_CELL_MV = const(500)  # outside these, a wire is loose or an input is out of range
+_MAX_CELL_MV = const(5500)
+_MIN_TEMPERATURE_DC = const(-400)  # the rated range of the usual thermistors
+_MAX_TEMPERATURE_DC = const(1250)
 
 
 class FrontEndError(OSError):
@@ -50,7 +54,7 @@ class FrontEnd:
 
     CELLS = (1, 16)
     RULES: "dict[str, Any]" = {}  # the driver's keys, as chargeend.schema rules
-    MOST_PACK_MV = 0  # what the chip's inputs stand, where the cells alone do not settle that
+    MOST_PACK_MV = 0  # the chip's maximum input voltage; 0 if CELLS is limit enough
     poll_ms = 100
     trouble: "str | None" = None  # why the last read lacked readings though it did not raise; what to check
 
@@ -63,7 +67,7 @@ class FrontEnd:
         self.pack_mv: "int | None" = None  # the sum of the cells, unless the driver measures it
         self.faults = 0  # bits of faults.py, as of the last read
         self.fets: "int | None" = None  # CHARGE_FET | DISCHARGE_FET for those closed; None if unknown
-        self.bus_errors = 0  # transfers that failed, those mended by a retry included
+        self.bus_errors = 0  # transfers that failed, including those whose retry succeeded
         self.zero_ua = 0  # taken off the current; save it, and put it back after a reset
         self.running_ms = 0  # since `start`, up to an hour
         self.elapsed_ms = 0  # from the poll before to this one
@@ -87,7 +91,7 @@ class FrontEnd:
         """Attach to the chip, or attach again after an error. A running chip is not reset."""
         self.started = self._polled = False
         self.running_ms = 0
-        self._forget()
+        self._clear_readings()
         self.meter.restart()
         clear_bus = getattr(self.hardware, "clear_bus", None)  # a caller may pass a stand-in of its own
         is_held = clear_bus is not None and not clear_bus()
@@ -102,7 +106,7 @@ class FrontEnd:
     def poll(self, elapsed_ms: int) -> None:
         """Collect the current. `elapsed_ms` is the time since the poll before."""
         self.elapsed_ms = elapsed_ms if self._polled else 0  # or else some of it lies before the start
-        self.running_ms = min(self.running_ms + self.elapsed_ms, _LONG_MS)
+        self.running_ms = min(self.running_ms + self.elapsed_ms, _MAX_RUNNING_MS)
         self.meter.wait(self.elapsed_ms)
         self._polled = True
         self._begin()
@@ -115,14 +119,14 @@ class FrontEnd:
         One lost cell voids both voltages, and one lost sensor both temperatures: it may be the extreme.
         """
         sample.current_ma = sample.v_max_mv = sample.v_min_mv = sample.t_min_dc = sample.t_max_dc = None
-        self._forget()
+        self._clear_readings()
         self._begin()
         try:
             self.measure()
             if self.meter.is_stale():
                 raise FrontEndError("the current sensor has stopped converting; check its supply")
         except OSError:
-            self._forget()
+            self._clear_readings()
             raise
         if self.meter.clipped:
             self.faults |= CURRENT_CLIPPED
@@ -174,24 +178,24 @@ class FrontEnd:
     # For a driver to call
 
     def set_cell(self, index: int, mv: "int | None") -> None:
-        if mv is not None and 500 <= mv <= 5500:
+        if mv is not None and _MIN_CELL_MV <= mv <= _MAX_CELL_MV:
             self.cells_mv[index] = mv
         else:
             self.faults |= CELL_INPUT
 
     def set_temperature(self, index: int, dc: "int | None") -> None:
-        if dc is not None and -400 <= dc <= 1250:
+        if dc is not None and _MIN_TEMPERATURE_DC <= dc <= _MAX_TEMPERATURE_DC:
             self.temperatures_dc[index] = dc
         else:
             self.faults |= THERMISTOR
 
     def _begin(self) -> None:
-        """Count as stopped until the call that is beginning has come through."""
+        """Clear `started`, so that it stays False if the call that is beginning raises."""
         if not self.started:
             raise FrontEndError("the front end is not started")
         self.started = False
 
-    def _forget(self) -> None:
+    def _clear_readings(self) -> None:
         for index in range(len(self.cells_mv)):
             self.cells_mv[index] = None
         for index in range(len(self.temperatures_dc)):

@@ -8,8 +8,9 @@ _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from collections.abc import Sequence
 
-_POLYNOMIAL = const(0x107)
-_LONGEST = const(2 * 32)
+_POLYNOMIAL = const(0x107)  # CRC-8: x^8 + x^2 + x + 1
+_BUFFER_BYTES = const(2 * 32)  # the longest read, with a CRC behind each byte
+_DEFAULT_ADDRESS = const(0x08)
 
 
 def _crc_of(byte: int) -> int:
@@ -26,7 +27,9 @@ _CRC = bytes(_crc_of(byte) for byte in range(256))  # the CRC so far, XOR the ne
 class CrcLink(Link):
     def __init__(self, front_end: FrontEnd, chip: str, hint: str, crc_spans_start: bool) -> None:
         """`crc_spans_start`: a read's first CRC also covers what went before the repeated start."""
-        super().__init__(front_end, chip, front_end.settings.get("address", 0x08), hint, _LONGEST)
+        super().__init__(
+            front_end, chip, front_end.settings.get("address", _DEFAULT_ADDRESS), hint, _BUFFER_BYTES
+        )
         self._crc_spans_start = crc_spans_start
         self.has_crc = False
 

@@ -61,7 +61,7 @@ class Link:
         return FrontEndError("%s %s" % (self.name, problem))
 
     def receive(self, register: int, count: int) -> bool:
-        """One try at a read; False if the answer is known to be spoiled."""
+        """One try at a read; False if the answer is known to be corrupt."""
         self._i2c.readfrom_mem_into(self.address, register, self.view(count))
         return True
 
@@ -84,4 +84,5 @@ class Link:
 
 
 def signed(value: int, bits: int = 16) -> int:
+    """A register's two's complement value."""
     return value - (value >> bits - 1 << bits)

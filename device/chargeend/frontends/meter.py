@@ -8,7 +8,11 @@ if _TYPE_CHECKING:
     from typing import Any
 
 _FRESH_MS = const(700)  # two of the slowest sensor's windows, and a poll
-_MOST_READINGS = const(1 << 18)  # hours of them; both sums still fit
+_MAX_READINGS = const(1 << 18)  # hours of them; both sums still fit a small int
+_LOW_BITS = const(11)  # half of a reading's 22 bits
+_LOW_MASK = const((1 << _LOW_BITS) - 1)
+_MAX_OFFSET_SHARE = const(20)  # a reading over a twentieth of the range is a real current, not an offset
+_MAX_OFFSET_MA = const(100_000)  # keeps `zero_ua` a small int
 
 
 class CurrentMeter:
@@ -40,9 +44,9 @@ class CurrentMeter:
         self.age_ms = 0
         if not -self.full_scale < counts < self.full_scale:
             self.clipped = True
-        if self._readings < _MOST_READINGS:
-            self._high += counts >> 11
-            self._low += counts & 0x7FF
+        if self._readings < _MAX_READINGS:
+            self._high += counts >> _LOW_BITS
+            self._low += counts & _LOW_MASK
             self._readings += 1
 
     def wait(self, elapsed_ms: int) -> None:
@@ -55,15 +59,16 @@ class CurrentMeter:
         """The period's mean in mA. One too short to hold a reading repeats the mean before it."""
         readings = self._readings
         if readings:
-            rest = (self._high % readings << 11) + self._low
-            counts = (self._high // readings << 11) + rest // readings
+            rest = (self._high % readings << _LOW_BITS) + self._low
+            counts = (self._high // readings << _LOW_BITS) + rest // readings
             sixteenths = ((rest % readings << 4) + readings // 2) // readings
             self._current = self._sign * (self._scale.of(counts) + self._fine_scale.of(sixteenths))
             self._high = self._low = self._readings = 0
         self.clipped = False
         if self._current is None:
             return None
-        total: int = self._current + self._offset - (zero_ua * 2 + 62) // 125 + self._carry
+        zero = (zero_ua * 2 + 62) // 125  # a sixteenth of a mA is 125/2 µA
+        total: int = self._current + self._offset - zero + self._carry
         self._carry = total & 15  # so that a current under 1 mA is still counted
         return total >> 4
 
@@ -72,7 +77,7 @@ class CurrentMeter:
         if self._current is None:
             raise ValueError("there is no current reading to take as zero")
         current: int = self._current + self._offset
-        if abs(current) > min(self._scale.of(self.full_scale) // 20, 100_000 * 16):
+        if abs(current) > min(self._scale.of(self.full_scale) // _MAX_OFFSET_SHARE, _MAX_OFFSET_MA * 16):
             raise ValueError(
                 "%d mA is too much for a sensor's offset; stop the current first" % (current >> 4)
             )

@@ -41,7 +41,7 @@ class Thermistor:
 
 def _beta_ppm(beta_k: int, dc: int) -> int:
     """R / R25 = exp(beta / T - beta / T25), as (1 + x / n) ** n with n = 2**20, in 40-bit fixed point."""
-    one = 1 << 40
+    one = 1 << 40  # temperatures below are in hundredths of a kelvin
     exponent = 100 * beta_k * one // (dc * 10 + 27315) - 100 * beta_k * one // 29815
     power = one + (exponent >> 20)
     for _ in range(20):

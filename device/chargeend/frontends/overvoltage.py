@@ -12,10 +12,12 @@ def refuse_pack(config: "dict[str, Any]", most_mv: int, source: str) -> "NoRetur
     settings = config["board"]["front_end"]
     chip = settings.get("current", {}).get("sensor", settings["driver"])
     if settings["driver"] == "analog":
-        cure = 'move the shunt to the pack\'s negative lead, and set board.front_end.current.side to "low"'
+        remedy = 'move the shunt to the pack\'s negative lead, and set board.front_end.current.side to "low"'
     else:
-        cure = "choose a front end that takes more: an ina226 takes 36 V, an ina228 85 V, a BMS its own pack"
+        remedy = (
+            "choose a front end that takes more: an ina226 takes 36 V, an ina228 85 V, a BMS its own pack"
+        )
     raise ConfigError(
         "%s: %d cells reach %d mV when full, and the inputs of an %s stand %d mV; %s"
-        % (source, config["cells"], config["cells"] * config["full_mv"], chip, most_mv, cure)
+        % (source, config["cells"], config["cells"] * config["full_mv"], chip, most_mv, remedy)
     )

@@ -28,7 +28,7 @@ def check_protection(
         if not low_ma <= limits.get(name, low_ma) <= high_ma:
             expected = "%d..%d, which is what the chip can detect on this shunt" % (low_ma, high_ma)
             refuse(limits[name], expected, source, KEY + "." + name)
-    if limits.get("undervoltage_mv", 0) >= limits.get("overvoltage_mv", 9999):
+    if "overvoltage_mv" in limits and limits.get("undervoltage_mv", 0) >= limits["overvoltage_mv"]:
         refuse(limits["undervoltage_mv"], "less than overvoltage_mv", source, KEY + ".undervoltage_mv")
 
 

@@ -1,14 +1,14 @@
 """The BQ769x2's protection limits. Loaded only when the config has a `protection` section."""
 
-from ..schema import check, refuse
-from ..units import const
-from .protection import KEY, LIMIT_MA, check_protection, code_at_most, shunt_mv
+from ...schema import check, refuse
+from ...units import const
+from ..protection import KEY, LIMIT_MA, check_protection, code_at_most, shunt_mv
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
-    from .bq769x2_memory import Change
+    from .memory import Change
 
 _ENABLED_A = const(0x9261)
 _ENABLED_B = const(0x9262)
@@ -32,6 +32,11 @@ _DELAYS = {  # address, size in bytes
     "short_circuit_delay_us": (0x9287, 1),
 }
 _SHORT_CIRCUIT_MV = (10, 20, 40, 60, 80, 100, 125, 150, 175, 200, 250, 300, 350, 400, 450, 500)
+_SHUNT_RANGES_MV = {"charge_ma": (4, 124), "discharge_ma": (4, 200), "short_circuit_ma": (10, 500)}
+_CELL_STEP_DMV = const(506)  # 50.6 mV, in tenths
+_SHUNT_STEP_MV = const(2)
+_DELAY_STEP_DMS = const(33)  # a delay is 3.3 ms * (2 + code)
+_SHORT_CIRCUIT_STEP_US = const(15)  # that delay is 15 µs * (code - 1)
 _RECOVERY_C = const(5)  # how far inside its limit a temperature must come back
 
 RULES: "dict[str, Any]" = {
@@ -56,9 +61,7 @@ RULES: "dict[str, Any]" = {
 def check_limits(settings: "dict[str, Any]", source: str) -> None:
     limits = settings["protection"]
     check(limits, RULES, source, KEY)
-    check_protection(
-        settings, {"charge_ma": (4, 124), "discharge_ma": (4, 200), "short_circuit_ma": (10, 500)}, source
-    )
+    check_protection(settings, _SHUNT_RANGES_MV, source)
     for name in limits:
         if name.endswith("_dc") and not settings.get("thermistors", 1):
             refuse(limits[name], "no limit on temperature while thermistors is 0", source, KEY + "." + name)
@@ -70,7 +73,10 @@ def changes_to_protect(settings: "dict[str, Any]") -> "list[Change]":
     for name, value in settings["protection"].items():
         if name in _DELAYS:
             address, size = _DELAYS[name]
-            code = value // 15 + 1 if name.endswith("_us") else value * 10 // 33 - 2
+            if name.endswith("_us"):
+                code = value // _SHORT_CIRCUIT_STEP_US + 1
+            else:
+                code = value * 10 // _DELAY_STEP_DMS - 2
             changes.append((address, size, (1 << 8 * size) - 1, code))
         elif name in _LIMITS:
             address, enable, bit = _LIMITS[name]
@@ -84,11 +90,11 @@ def changes_to_protect(settings: "dict[str, Any]") -> "list[Change]":
 
 def _threshold(settings: "dict[str, Any]", name: str, value: int) -> int:
     if name == "overvoltage_mv":
-        return (value * 10 + 9) // 506  # 50.6 mV a step; a fraction of a millivolt over is let pass
+        return (value * 10 + 9) // _CELL_STEP_DMV  # it may be a fraction of a millivolt over
     if name == "undervoltage_mv":
-        return -(-value * 10 // 506)
+        return -(-value * 10 // _CELL_STEP_DMV)
     if name == "short_circuit_ma":
         return code_at_most(shunt_mv(settings, name), _SHORT_CIRCUIT_MV)
     if name.endswith("_ma"):
-        return shunt_mv(settings, name) // 2
+        return shunt_mv(settings, name) // _SHUNT_STEP_MV
     return value // 10 if "max" in name else -(-value // 10)

@@ -1,16 +1,19 @@
 """The BQ769x2's direct commands, subcommands and data memory. All its values are little-endian."""
 
-from ..units import const
-from .base import FrontEnd
-from .crc_link import CrcLink
-from .link import TRIES
+from ...units import const
+from ..base import FrontEnd
+from ..crc_link import CrcLink
+from ..link import TRIES
 
 _SUBCOMMAND = const(0x3E)
 _TRANSFER_BUFFER = const(0x40)
 _CHECKSUM = const(0x60)
 _LENGTH = const(0x61)
 
+_TRANSFER_BYTES = const(32)
+_OVERHEAD_BYTES = const(4)  # a length also counts the subcommand, the checksum and itself
 _BUSY_MS = const(12)  # most subcommands take under 1 ms
+_STORE_MS = const(2)  # for a write to the data memory to take effect
 
 
 class SubcommandLink(CrcLink):
@@ -31,8 +34,8 @@ class SubcommandLink(CrcLink):
         """An unsigned value in the answer to a subcommand, or at an address of the data memory."""
         for _ in range(TRIES):
             self._ask(number)
-            count = self.read_byte(_LENGTH) - 4
-            if offset + size <= count <= 32:
+            count = self.read_byte(_LENGTH) - _OVERHEAD_BYTES
+            if offset + size <= count <= _TRANSFER_BYTES:
                 data = self.read(_TRANSFER_BUFFER, count)
                 total, value = (number & 0xFF) + (number >> 8), 0
                 for index in range(count):
@@ -45,11 +48,11 @@ class SubcommandLink(CrcLink):
         raise self.error("gives a bad checksum for 0x%04X; check the I2C wires and pull-ups" % number)
 
     def store(self, address: int, size: int, value: int) -> None:
-        """Write to the data memory, and read back, since the chip drops a spoiled write silently."""
+        """Write to the data memory, and read back, since the chip drops a corrupt write silently."""
         data = address.to_bytes(2, "little") + value.to_bytes(size, "little")
         self.write(_SUBCOMMAND, data)
-        self.write(_CHECKSUM, (~sum(data) & 0xFF, size + 4))
-        self.front_end.hardware.sleep_ms(2)
+        self.write(_CHECKSUM, (~sum(data) & 0xFF, size + _OVERHEAD_BYTES))
+        self.front_end.hardware.sleep_ms(_STORE_MS)
         if self.fetch(address, 0, size) != value:
             raise self.error("did not keep the setting at 0x%04X; check the I2C wires" % address)
 

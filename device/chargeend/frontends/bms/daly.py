@@ -3,11 +3,11 @@
 Every frame is A5, an address, a command, 08, eight bytes of data, and the low byte of their sum.
 """
 
-from ..units import const
-from . import faults
-from .base import CHARGE_FET, DISCHARGE_FET
-from .bms import Bms
-from .bms_link import byte_sum, word
+from ...units import const
+from .. import faults
+from ..base import CHARGE_FET, DISCHARGE_FET
+from .driver import Bms
+from .uart_link import byte_sum, word
 
 _CURRENT = const(0x90)
 _FETS = const(0x93)
@@ -18,8 +18,13 @@ _ALARMS = const(0x98)
 
 _FRAME_BYTES = const(13)
 _DATA = const(4)
+_DATA_BYTES = const(8)
+_START = const(0xA5)
+_FROM_PC = const(0x40)
 _FROM_BMS = const(0x01)  # a sleeping unit echoes our 0x40, with a good sum, and that reads as 3000 A
-_NO_CURRENT = const(30_000)
+_ZERO_CURRENT = const(30_000)  # in 100 mA
+_ZERO_C = const(40)
+_CELLS_PER_FRAME = const(3)
 
 # Each alarm has two bits: a warning, then the trip.
 _VOLTAGE_FAULTS = (0, faults.OVERVOLTAGE, 0, faults.UNDERVOLTAGE) * 2
@@ -29,8 +34,8 @@ _SHORT_CIRCUIT = const(1 << 2)  # among the hardware's faults, in byte 6
 
 
 def _request(command: int) -> bytes:
-    head = bytes((0xA5, 0x40, command, 8))
-    return head + bytes(8) + bytes((sum(head) & 0xFF,))
+    head = bytes((_START, _FROM_PC, command, _DATA_BYTES))
+    return head + bytes(_DATA_BYTES) + bytes((sum(head) & 0xFF,))
 
 
 def _round_of_requests() -> "tuple[bytes, ...]":
@@ -54,44 +59,44 @@ class Daly(Bms):
     _next_cell = 0
 
     def frame_length(self, head: bytearray) -> int:
-        return _FRAME_BYTES if head[3] == 8 else 0
+        return _FRAME_BYTES if head[3] == _DATA_BYTES else 0
 
-    def take(self, frame: bytearray, length: int, request: bytes) -> bool:
+    def decode(self, frame: bytearray, length: int, request: bytes) -> bool:
         if frame[1] != _FROM_BMS or byte_sum(frame, 0, length - 1) & 0xFF != frame[length - 1]:
             return False
         command = frame[2]
         if command == _CELLS:
-            return self._take_cells(frame) and command == request[2]
+            return self._decode_cells(frame) and command == request[2]
         if command == _CURRENT:
             if not word(frame, _DATA):  # a pack at 0 V: it has measured nothing yet
                 return False
-            self.note_current(10 * (_NO_CURRENT - word(frame, _DATA + 4)))  # most units count discharge up
+            self.note_current(10 * (_ZERO_CURRENT - word(frame, _DATA + 4)))  # most units count discharge up
         elif command == _LAYOUT:
             self.note_layout(frame[_DATA], frame[_DATA + 1])
         elif command == _TEMPERATURES and frame[_DATA] == 1:
             for index in range(len(self.temperatures_dc)):
-                self.told_temperatures_dc[index] = 10 * (frame[_DATA + 1 + index] - 40)
+                self.reported_temperatures_dc[index] = 10 * (frame[_DATA + 1 + index] - _ZERO_C)
             self.note_temperatures()
         elif command == _FETS:
-            self.told_fets = (frame[_DATA + 1] and CHARGE_FET) | (frame[_DATA + 2] and DISCHARGE_FET)
+            self.reported_fets = (frame[_DATA + 1] and CHARGE_FET) | (frame[_DATA + 2] and DISCHARGE_FET)
         elif command == _ALARMS:
-            self._take_alarms(frame)
+            self._decode_alarms(frame)
         return command == request[2]
 
-    def _take_cells(self, frame: bytearray) -> bool:
+    def _decode_cells(self, frame: bytearray) -> bool:
         """Three to a frame, in frames that count from 1. True once all have come, with none missed."""
-        first, cells = 3 * (frame[_DATA] - 1), len(self.cells_mv)
+        first, cells = _CELLS_PER_FRAME * (frame[_DATA] - 1), len(self.cells_mv)
         if first >= cells or (first and first != self._next_cell):  # some units send all 16 frames
             return False
-        for index in range(first, min(first + 3, cells)):
-            self.told_cells_mv[index] = word(frame, _DATA + 1 + 2 * (index - first))
-        self._next_cell = first + 3
+        for index in range(first, min(first + _CELLS_PER_FRAME, cells)):
+            self.reported_cells_mv[index] = word(frame, _DATA + 1 + 2 * (index - first))
+        self._next_cell = first + _CELLS_PER_FRAME
         if self._next_cell < cells:
             return False
         self.note_cells()
         return True
 
-    def _take_alarms(self, frame: bytearray) -> None:
+    def _decode_alarms(self, frame: bytearray) -> None:
         found = faults.translate(frame[_DATA], _VOLTAGE_FAULTS)
         found |= faults.translate(frame[_DATA + 1], _TEMPERATURE_FAULTS)
         found |= faults.translate(frame[_DATA + 2], _CURRENT_FAULTS)
@@ -99,4 +104,4 @@ class Daly(Bms):
             found |= faults.SHORT_CIRCUIT
         if frame[_DATA + 4] or frame[_DATA + 5] or frame[_DATA + 6] & ~_SHORT_CIRCUIT:
             found |= faults.CHIP_FAULT
-        self.told_faults = found
+        self.reported_faults = found

@@ -1,7 +1,10 @@
 """A TI INA226 as the whole front end. Datasheet SBOS547."""
 
-from .ina2xx import INA226
-from .one_chip import OneChip
+from ...units import const
+from .driver import OneChip
+from .sensors import INA226
+
+_BUS = const(0x02)
 
 
 class _Sensor(INA226):
@@ -9,7 +12,7 @@ class _Sensor(INA226):
     SETUP = ((0x00, 0x4637),)  # 64 times 4156 µs of the shunt and 140 µs of the bus, in 275 ms
 
     def read_pack_mv(self) -> int:
-        return (self._link.read_word(0x02) * 5 + 2) // 4  # 1.25 mV a count
+        return (self._link.read_word(_BUS) * 5 + 2) // 4  # 1.25 mV a count
 
 
 class OneINA226(OneChip):

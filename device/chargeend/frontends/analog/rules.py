@@ -1,14 +1,17 @@
 """The analog front end's settings."""
 
-from ..schema import refuse
-from ..units import const
-from .settings import CURRENT, GAIN_PPM, PIN, SECTION, require
+from ...schema import refuse
+from ...units import const
+from ..settings import CURRENT, GAIN_PPM, PIN, SECTION, require
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
 REFERENCE_MV = const(3300)
+ADS1115_RANGE_MV = const(4096)  # the narrowest that takes in a 3.3 V input
+
+_MAX_DIVISION = const(1000)  # keeps a tap's millivolts a small int
 
 _OHM = (100, 10_000_000)
 _INPUT = {"pin": PIN, "address": (0x48, 0x4B), "input": (0, 3), "range_mv": (256, 6144), "gain_ppm": GAIN_PPM}
@@ -83,9 +86,11 @@ def _check_channel(channel: "dict[str, Any]", source: str, key: str) -> None:
         from .ads1115 import RANGES_MV
 
         require(channel, ("address", "input"), source, key)
-        if channel.get("range_mv", 4096) not in RANGES_MV:
+        if channel.get("range_mv", ADS1115_RANGE_MV) not in RANGES_MV:
             refuse(channel["range_mv"], "one of " + ", ".join(map(str, RANGES_MV)), source, key + ".range_mv")
     if "top_ohm" in channel or "bottom_ohm" in channel:
         require(channel, ("top_ohm", "bottom_ohm"), source, key)
-        if channel["top_ohm"] > 1000 * channel["bottom_ohm"]:
-            refuse(channel["top_ohm"], "at most 1000 times bottom_ohm", source, key + ".top_ohm")
+        if channel["top_ohm"] > _MAX_DIVISION * channel["bottom_ohm"]:
+            refuse(
+                channel["top_ohm"], "at most %d times bottom_ohm" % _MAX_DIVISION, source, key + ".top_ohm"
+            )

@@ -1,15 +1,16 @@
 """One chip for the current and the pack's voltage. With no taps, the cells are taken as equal."""
 
-from ..units import const
-from .base import FrontEnd, Hardware
-from .scale import Scale
-from .settings import CURRENT, GAIN_PPM, require_shunt
+from ...units import const
+from ..base import FrontEnd, Hardware
+from ..scale import Scale
+from ..settings import CURRENT, GAIN_PPM, require_shunt
+from .sensors import DEFAULT_ADDRESS
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
-_MOST_READINGS = const(4096)  # minutes of them; at 85 V their sum still fits
+_MAX_READINGS = const(4096)  # minutes of them; at 85 V their sum still fits
 _NO_PACK = (
     "the pack's voltage does not fit its cells; check cells, that the chip's ground is the pack's negative, "
     "and that VBUS (on an INA219, IN-) goes to its positive"
@@ -34,7 +35,9 @@ class OneChip(FrontEnd):
 
     def __init__(self, settings: "dict[str, Any]", cells: int, hardware: Hardware) -> None:
         super().__init__(settings, cells, hardware)
-        self._sensor = self.SENSOR(self, dict(settings["current"], address=settings.get("address", 0x40)))
+        self._sensor = self.SENSOR(
+            self, dict(settings["current"], address=settings.get("address", DEFAULT_ADDRESS))
+        )
         voltage = settings.get("voltage", {})
         self._gain = Scale(voltage.get("gain_ppm", 1_000_000), 1_000_000)
         self._offset_mv: int = voltage.get("offset_mv", 0)
@@ -45,7 +48,7 @@ class OneChip(FrontEnd):
         self._sensor.attach()
 
     def sense_current(self) -> None:
-        if self._sensor.sense() and self._readings < _MOST_READINGS:
+        if self._sensor.sense() and self._readings < _MAX_READINGS:
             self._sum_mv += self._sensor.read_pack_mv()
             self._readings += 1
 

@@ -1,13 +1,13 @@
 """TI BQ76942 and BQ76952: 3 to 16 cells. Reference manual SLUUBY1."""
 
-from ..schema import refuse
-from ..units import const
-from . import faults
-from .base import CHARGE_FET, DISCHARGE_FET, FrontEnd, Hardware
-from .bq769x2_link import SubcommandLink
-from .bq769x2_memory import BATTERY_STATUS, CONFIG_UPDATE, FET_EN, Memory
-from .link import signed
-from .settings import ADDRESS, CURRENT, SECTION, require_shunt
+from ...schema import refuse
+from ...units import const
+from .. import faults
+from ..base import CHARGE_FET, DISCHARGE_FET, FrontEnd, Hardware
+from ..link import signed
+from ..settings import ADDRESS, CURRENT, SECTION, require_shunt
+from .memory import BATTERY_STATUS, CONFIG_UPDATE, FET_EN, Memory
+from .subcommands import SubcommandLink
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -34,6 +34,14 @@ _PERMANENT_FAIL = const(1 << 12)
 _ASLEEP = const(1 << 15)
 _CC1_OFFSET = const(22)  # in DASTATUS5
 
+_CHG_FET = const(1 << 0)  # FET Status
+_DSG_FET = const(1 << 2)
+_ANY_FET = const(0x0F)  # precharge and predischarge too
+
+_FULL_SCALE = const(32767)
+_ZERO_C_DK = const(2732)  # temperatures are in tenths of a kelvin
+_WAKE_MS = const(1000)  # until every reading is a new one, after SLEEP
+_SETTLE_MS = const(300)  # and otherwise: one CC1 window and a margin
 _CC1_MS = const(250)
 _CC1_OVERDUE_MS = const(375)  # half a window late, which is more than polls 100 ms apart can blur
 
@@ -65,7 +73,7 @@ class BQ769x2(FrontEnd):
         if inputs and (len(inputs) != cells or inputs != sorted(set(inputs))):
             refuse(inputs, "%d rising numbers, one for each cell" % cells, source, SECTION + ".inputs")
         if "protection" in settings:
-            from .bq769x2_limits import check_limits
+            from .limits import check_limits
 
             check_limits(settings, source)
 
@@ -89,15 +97,15 @@ class BQ769x2(FrontEnd):
         self._has_thermistor = [True] * len(self._thermistor_pins)
         sealed = status & _SECURITY == _SECURITY
         count_na = self._attach_sealed(_INPUTS[device]) if sealed else self._set_up(_INPUTS[device], status)
-        self.meter.set_range(count_na, 1_000_000, 32767)
+        self.meter.set_range(count_na, 1_000_000, _FULL_SCALE)
         link.command(_SLEEP_DISABLE)  # asleep, it measures only every 5 s
-        self.hardware.sleep_ms(1000 if status & _ASLEEP else 300)  # until every reading is a new one
+        self.hardware.sleep_ms(_WAKE_MS if status & _ASLEEP else _SETTLE_MS)
         self._status_at_start = link.read_word(BATTERY_STATUS)
         self._cc1: "int | None" = None
         self._cc1_age_ms = 0
 
     def sense_current(self) -> None:
-        """CC1, not the direct command's CC2, whose 3 ms glimpses would beat with an inverter's ripple.
+        """CC1, not the direct command's CC2, whose 3 ms samples would beat with an inverter's ripple.
 
         No flag marks a new mean. One that differs is new; one that repeats is told by the time that passed.
         So each counts once, however unevenly the polls come.
@@ -123,7 +131,7 @@ class BQ769x2(FrontEnd):
             return
         self._measure_cells()
         for index in range(len(self._thermistor_pins)):
-            dc = link.read_word(_TS1 + 2 * self._thermistor_pins[index]) - 2732
+            dc = link.read_word(_TS1 + 2 * self._thermistor_pins[index]) - _ZERO_C_DK
             self.set_temperature(index, dc if self._has_thermistor[index] else None)
         alerted = self._read_faults(status)
         if self._close_fets and not (self.faults or alerted):
@@ -132,7 +140,7 @@ class BQ769x2(FrontEnd):
             link.command(_ALL_FETS_ON)  # lifts the host's holds only, never a trip
             self._close_fets = not self._fets_are_enabled()
         fets = link.read_byte(_FET_STATUS)
-        self.fets = (CHARGE_FET if fets & 1 else 0) | (DISCHARGE_FET if fets & 4 else 0)
+        self.fets = (CHARGE_FET if fets & _CHG_FET else 0) | (DISCHARGE_FET if fets & _DSG_FET else 0)
 
     def _measure_cells(self) -> None:
         data = self._link.read(_CELL1, 2 * self._inputs[-1])
@@ -165,15 +173,15 @@ class BQ769x2(FrontEnd):
         changes = memory.changes_to_measure(sum(1 << n - 1 for n in self._inputs), self._thermistor_pins)
         asked = "protection" in self.settings
         if asked:
-            from .bq769x2_limits import changes_to_protect
+            from .limits import changes_to_protect
 
             changes += changes_to_protect(self.settings)
-        changes = memory.unmade(changes)
+        changes = memory.pending(changes)
         enabled = self._fets_are_enabled()
-        idle = not enabled and not self._link.read_byte(_FET_STATUS) & 0x0F
+        idle = not enabled and not self._link.read_byte(_FET_STATUS) & _ANY_FET
         left_open = status & CONFIG_UPDATE  # by a start that was cut short
         if left_open or (changes and (idle or (asked and not status & _TRIPPED))):
-            memory.make(changes, enabled)
+            memory.apply(changes, enabled)
         elif changes and asked:
             self._limits_pending = True
         self._has_thermistor = [memory.is_thermistor(pin) for pin in self._thermistor_pins]

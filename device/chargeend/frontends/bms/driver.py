@@ -1,24 +1,25 @@
 """A smart BMS on a UART, read only. Its own SOC is not used, just its current, cells and temperatures."""
 
-from ..units import const
-from .base import FrontEnd, Hardware
-from .bms_link import BUFFER_BYTES, BmsLink
-from .settings import GAIN_PPM, PIN, SECTION, require
+from ...units import const
+from ..base import FrontEnd, Hardware
+from ..settings import GAIN_PPM, PIN, SECTION, require
+from .uart_link import BUFFER_BYTES, BmsLink
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
-MOST_SENSORS = const(7)  # as many as one frame of a Daly holds
+COUNT_MA = const(10)  # the unit of `note_current`
+MAX_SENSORS = const(7)  # as many as one frame of a Daly holds
 
-_OPEN_PROBE_DC = const(-400)  # the least that a Daly can say
-_HOLD_MS = const(7000)  # a reading stands until the next, for long enough to outlast a few lost replies
-_REQUESTS_A_ROUND = const(3)  # at most; a slow BMS's readings stand for that many of its replies
-_ROUNDS_A_TEMPERATURE = const(4)  # a Daly is asked for them that seldom
+_OPEN_PROBE_DC = const(-400)  # the lowest that a Daly can report
+_HOLD_MS = const(7000)  # a reading is held until the next, long enough to bridge a few lost replies
+_REQUESTS_PER_ROUND = const(3)  # at most; a slow BMS's readings are held for that many of its replies
+_ROUNDS_PER_TEMPERATURE = const(4)  # a Daly is asked for them that seldom
 
 
 class Bms(FrontEnd):
-    """A protocol supplies the constants, `frame_length` and `take`, which calls the `note_` methods.
+    """A protocol supplies the constants, `frame_length` and `decode`, which calls the `note_` methods.
 
     It never raises: a BMS may sleep for days, and the asking goes on. `trouble` says what to check.
     """
@@ -27,7 +28,7 @@ class Bms(FrontEnd):
     RULES = {
         "uart": {"bus": (0, 7), "tx": PIN, "rx": PIN, "baud": (1200, 115_200)},
         "current": {"gain_ppm": GAIN_PPM, "invert": bool},
-        "thermistors": (0, MOST_SENSORS),
+        "thermistors": (0, MAX_SENSORS),
     }
     NAME = ""
     HINT = ""  # what else to check when it is silent
@@ -42,7 +43,7 @@ class Bms(FrontEnd):
         require(settings, ("uart",), source, SECTION)
         require(settings["uart"], ("bus", "tx", "rx"), source, SECTION + ".uart")
         if settings["uart"]["tx"] == settings["uart"]["rx"]:
-            from ..schema import refuse
+            from ...schema import refuse
 
             refuse(settings["uart"]["rx"], "another pin than tx", source, SECTION + ".uart.rx")
 
@@ -62,11 +63,13 @@ class Bms(FrontEnd):
             % self.NAME,
             "the %s's replies make no sense; check the driver, the baud rate and the ground" % self.NAME,
         )
-        self.meter.set_range(ma=10, per_counts=1, full_scale=1 << 22)  # a BMS does not say when it clips
-        self.told_cells_mv = [0] * cells  # as the BMS last gave them; `take` fills these four
-        self.told_temperatures_dc = [0] * MOST_SENSORS
-        self.told_faults = 0
-        self.told_fets: "int | None" = None
+        self.meter.set_range(
+            ma=COUNT_MA, per_counts=1, full_scale=1 << 22
+        )  # a BMS does not say when it clips
+        self.reported_cells_mv = [0] * cells  # as the BMS last gave them; `decode` fills these four
+        self.reported_temperatures_dc = [0] * MAX_SENSORS
+        self.reported_faults = 0
+        self.reported_fets: "int | None" = None
         self._cells = self._counts = 0
         self._wrong_cells: "str | None" = None
 
@@ -75,7 +78,7 @@ class Bms(FrontEnd):
         self._current_left_ms = self._cells_left_ms = self._temperatures_left_ms = 0
 
     def sense_current(self) -> None:
-        """A reading is a sample and no mean, so it is weighted by how long it stands."""
+        """A reading is one sample, not a mean, so it is weighted by how long it is held."""
         elapsed_ms = self.elapsed_ms
         self._current_left_ms = max(self._current_left_ms - elapsed_ms, 0)
         self._cells_left_ms = max(self._cells_left_ms - elapsed_ms, 0)
@@ -90,12 +93,12 @@ class Bms(FrontEnd):
         if self._has_current() and self._cells_left_ms:
             self.trouble = None
             for index in range(len(self.cells_mv)):
-                self.set_cell(index, self.told_cells_mv[index])
+                self.set_cell(index, self.reported_cells_mv[index])
             for index in range(len(self.temperatures_dc) if self._temperatures_left_ms else 0):
-                dc = self.told_temperatures_dc[index]
+                dc = self.reported_temperatures_dc[index]
                 self.set_temperature(index, dc if dc > _OPEN_PROBE_DC else None)
-            self.faults |= self.told_faults
-            self.fets = self.told_fets
+            self.faults |= self.reported_faults
+            self.fets = self.reported_fets
         elif self._wrong_cells or self.running_ms >= _HOLD_MS:
             self.trouble = self._wrong_cells or self._failures[self._link.failure]
 
@@ -107,7 +110,7 @@ class Bms(FrontEnd):
         raise ValueError("a BMS reads no current at rest, so there is no zero to take; use its own app")
 
     def _hold_ms(self) -> int:
-        return max(_HOLD_MS, _REQUESTS_A_ROUND * self._link.patience_ms)
+        return max(_HOLD_MS, _REQUESTS_PER_ROUND * self._link.timeout_ms)
 
     def _has_current(self) -> bool:
         return self._current_left_ms > 0 and self._cells == len(self.cells_mv)
@@ -118,7 +121,7 @@ class Bms(FrontEnd):
         """From a frame's first four bytes; 0 if they start none."""
         raise NotImplementedError
 
-    def take(self, frame: bytearray, length: int, request: bytes) -> bool:
+    def decode(self, frame: bytearray, length: int, request: bytes) -> bool:
         """Check a whole frame and note its readings. True if it completes the answer to `request`."""
         raise NotImplementedError
 
@@ -130,18 +133,18 @@ class Bms(FrontEnd):
             self._cells, self._wrong_cells = cells, None
             if cells != len(self.cells_mv):
                 self._wrong_cells = "the %s has %d cells; set cells to that" % (self.NAME, cells)
-        sensors = min(sensors, self.settings.get("thermistors", MOST_SENSORS))
+        sensors = min(sensors, self.settings.get("thermistors", MAX_SENSORS))
         if sensors != len(self.temperatures_dc):
             self.temperatures_dc = [None] * sensors
             self._temperatures_left_ms = 0
         return not self._wrong_cells
 
     def note_current(self, counts: int) -> None:
-        """In tens of mA; positive charges."""
+        """In units of COUNT_MA; positive charges."""
         self._counts, self._current_left_ms = counts, self._hold_ms()
 
     def note_cells(self) -> None:
         self._cells_left_ms = self._hold_ms()
 
     def note_temperatures(self) -> None:
-        self._temperatures_left_ms = _ROUNDS_A_TEMPERATURE * self._hold_ms()
+        self._temperatures_left_ms = _ROUNDS_PER_TEMPERATURE * self._hold_ms()

@@ -1,8 +1,8 @@
 """The board's own ADC, as a voltage input and as a current sensor."""
 
-from ..units import const
-from .base import FrontEnd
-from .scale import Scale
+from ...units import const
+from ..base import FrontEnd
+from ..scale import Scale
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:

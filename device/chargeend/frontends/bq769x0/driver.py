@@ -1,22 +1,19 @@
 """TI BQ76920, BQ76930 and BQ76940: 3 to 15 cells. Datasheet SLUSBK2."""
 
-from ..schema import refuse
-from ..units import const
-from . import faults
-from .base import CHARGE_FET, DISCHARGE_FET, FrontEnd, Hardware
-from .crc_link import CrcLink
-from .link import signed
-from .ntc import Thermistor
-from .settings import ADDRESS, CURRENT, PIN, SECTION, require_shunt
+from ...schema import refuse
+from ...units import const
+from .. import faults
+from ..base import CHARGE_FET, DISCHARGE_FET, FrontEnd, Hardware
+from ..crc_link import CrcLink
+from ..link import signed
+from ..ntc import Thermistor
+from ..settings import ADDRESS, CURRENT, PIN, SECTION, require_shunt
+from .registers import CC_EN, OV_TRIP, SYS_CTRL1, SYS_CTRL2, SYS_STAT
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
-_SYS_STAT = const(0x00)
-_SYS_CTRL1 = const(0x04)
-_SYS_CTRL2 = const(0x05)
-_OV_TRIP = const(0x09)
 _CC_CFG = const(0x0B)
 _VC1 = const(0x0C)
 _TS1 = const(0x2C)
@@ -30,12 +27,19 @@ _XREADY = const(0x20)
 _OPEN_CHARGE = const(0x34)  # the trips on which the chip opens each FET
 _OPEN_DISCHARGE = const(0x3B)
 _ADC_EN_TEMP_SEL = const(0x18)  # SYS_CTRL1
-_CC_EN = const(0x40)  # SYS_CTRL2, whose two low bits are CHARGE_FET and DISCHARGE_FET
-_FETS = const(0x03)
+_FETS = const(0x03)  # SYS_CTRL2
+_CC_CFG_VALUE = const(0x19)  # the datasheet requires it
 
-_CC_NV = const(8440)
-_CC_RANGE = const(200_000_000 // 8440)
-_CELLS_VALID_MS = const(850)
+_INPUTS_PER_GROUP = const(5)
+_MIN_CELLS_PER_GROUP = const(3)
+_ADC_MASK = const(0x3FFF)
+_BASE_GAIN_UV = const(365)  # a cell's count is this plus the five bits of ADCGAIN
+_TS_RATIO_Q12 = const(31074)  # 382 µV a count, whatever the trim, over 3.3 V, times ntc.WHOLE, times 2**12
+_BOOT_PULSE_MS = const(3)  # t_BOOT is at most 2 ms
+_BOOT_READY_MS = const(10)  # t_BOOTREADY
+_CC_NV = const(8440)  # a count of the coulomb counter
+_CC_RANGE = const(200_000_000 // _CC_NV)  # ±200 mV
+_CELLS_VALID_MS = const(850)  # from ADC_EN to the first reading of every group
 _THERMISTORS_VALID_MS = const(2100)  # till then they may still hold the die's temperature
 _XREADY_WAIT_MS = const(3000)  # the datasheet has the host clear it "after a few seconds"
 
@@ -67,14 +71,15 @@ class BQ769x0(FrontEnd):
         require_shunt(settings, source)
         groups = _groups(settings, cells)
         chip = _CHIPS[groups - 1]
-        if not 3 * groups <= cells <= 5 * groups:
-            refuse(cells, "%d..%d for a %s" % (3 * groups, 5 * groups, chip), source, "cells")
+        min_cells, max_cells = _MIN_CELLS_PER_GROUP * groups, _INPUTS_PER_GROUP * groups
+        if not min_cells <= cells <= max_cells:
+            refuse(cells, "%d..%d for a %s" % (min_cells, max_cells, chip), source, "cells")
         if settings.get("thermistors", 1) > groups:
             refuse(
                 settings["thermistors"], "0..%d for a %s" % (groups, chip), source, SECTION + ".thermistors"
             )
         if "protection" in settings:
-            from .bq769x0_limits import check_limits
+            from .limits import check_limits
 
             check_limits(settings, source)
 
@@ -97,39 +102,40 @@ class BQ769x0(FrontEnd):
     def attach(self) -> None:
         link = self._link
         self._find_chip()
-        link.write(_CC_CFG, b"\x19")
-        if link.read_byte(_CC_CFG) != 0x19:  # the nearest thing that it has to an identity
+        link.write(_CC_CFG, (_CC_CFG_VALUE,))
+        if link.read_byte(_CC_CFG) != _CC_CFG_VALUE:  # it has no ID register
             raise link.error("does not keep a setting; is it another chip?")
-        self._gain_uv = 365 + ((link.read_byte(_ADCGAIN1) & 0x0C) << 1 | link.read_byte(_ADCGAIN2) >> 5)
+        trim_uv = (link.read_byte(_ADCGAIN1) & 0x0C) << 1 | link.read_byte(_ADCGAIN2) >> 5
+        self._gain_uv = _BASE_GAIN_UV + trim_uv
         self._offset_mv = signed(link.read_byte(_ADCOFFSET), 8)
         self._close_fets = self._may_close_fets
         if "protection" in self.settings:
-            from .bq769x0_limits import write_limits
+            from .limits import write_limits
 
             write_limits(link, self.settings, self._gain_uv, self._offset_mv)
-        if link.read_byte(_SYS_CTRL1) & _ADC_EN_TEMP_SEL != _ADC_EN_TEMP_SEL:
+        if link.read_byte(SYS_CTRL1) & _ADC_EN_TEMP_SEL != _ADC_EN_TEMP_SEL:
             self._settling = True
-            link.write(_SYS_CTRL1, (_ADC_EN_TEMP_SEL,))
-        if not link.read_byte(_SYS_CTRL2) & _CC_EN:
+            link.write(SYS_CTRL1, (_ADC_EN_TEMP_SEL,))
+        if not link.read_byte(SYS_CTRL2) & CC_EN:
             self._set_control(0)
 
     def sense_current(self) -> None:
-        status = self._link.read_byte(_SYS_STAT)
+        status = self._link.read_byte(SYS_STAT)
         if status & _CC_READY:
             self.meter.add(signed(self._link.read_word(_CC)))
-            self._link.write(_SYS_STAT, b"\x80")  # CC_READY alone: any other 1 would clear a trip
+            self._link.write(SYS_STAT, b"\x80")  # CC_READY alone: any other 1 would clear a trip
         self._xready_ms = self._xready_ms + self.elapsed_ms if status & _XREADY else 0
         if self._xready_ms >= _XREADY_WAIT_MS:  # a transient sets it too; a lasting fault sets it again
-            self._link.write(_SYS_STAT, b"\x20")
+            self._link.write(SYS_STAT, b"\x20")
             self._xready_ms = self.running_ms = 0  # the registers hold old readings, as after a start
             self._settling, self._close_fets = True, self._may_close_fets
 
     def measure(self) -> None:
-        data = self._link.read(_SYS_STAT, _SYS_CTRL2 + 1)
-        if data[_SYS_CTRL1] & _ADC_EN_TEMP_SEL != _ADC_EN_TEMP_SEL or not data[_SYS_CTRL2] & _CC_EN:
+        data = self._link.read(SYS_STAT, SYS_CTRL2 + 1)
+        if data[SYS_CTRL1] & _ADC_EN_TEMP_SEL != _ADC_EN_TEMP_SEL or not data[SYS_CTRL2] & CC_EN:
             raise self._link.error("has restarted; check its supply")
-        self.faults = faults.translate(data[_SYS_STAT], _STATUS_FAULTS)
-        self.fets = data[_SYS_CTRL2] & _FETS
+        self.faults = faults.translate(data[SYS_STAT], _STATUS_FAULTS)
+        self.fets = data[SYS_CTRL2] & _FETS
         if self.faults & faults.CHIP_FAULT:  # it has lost touch with its upper groups of inputs
             return
         if self.running_ms >= _THERMISTORS_VALID_MS:
@@ -143,7 +149,7 @@ class BQ769x0(FrontEnd):
                 self._close_fets = False
 
     def clear_trips(self) -> str:
-        from .bq769x0_trips import clear_trips
+        from .trips import clear_trips
 
         if not self.started:
             raise ValueError("the front end is not answering, so its trips cannot be cleared")
@@ -155,31 +161,31 @@ class BQ769x0(FrontEnd):
         data = self._link.read(_VC1, 2 * self._inputs[-1] + 2)
         for cell in range(len(self._inputs)):
             at = 2 * self._inputs[cell]
-            self.set_cell(cell, self._to_mv((data[at] & 0x3F) << 8 | data[at + 1]))
+            self.set_cell(cell, self._to_mv((data[at] << 8 | data[at + 1]) & _ADC_MASK))
 
     def _to_mv(self, counts: int) -> int:
         return (counts * self._gain_uv + 500) // 1000 + self._offset_mv
 
     def _measure_thermistors(self) -> None:
         for index in range(len(self.temperatures_dc)):
-            counts = self._link.read_word(_TS1 + 2 * index) & 0x3FFF
-            ratio = counts * 31074 >> 12  # 382 µV a count, whatever the trim, out of 3.3 V; in 16 bits
+            counts = self._link.read_word(_TS1 + 2 * index) & _ADC_MASK
+            ratio = counts * _TS_RATIO_Q12 >> 12
             self.set_temperature(index, self._thermistor.temperature_dc(ratio))
 
     def _find_chip(self) -> None:
         try:
-            self._link.detect_crc(_OV_TRIP)
+            self._link.detect_crc(OV_TRIP)
         except OSError:
             if "boot_pin" not in self.settings:
                 raise
             self.hardware.drive_pin(self.settings["boot_pin"], 1)
-            self.hardware.sleep_ms(3)
+            self.hardware.sleep_ms(_BOOT_PULSE_MS)
             self.hardware.drive_pin(self.settings["boot_pin"], None)  # driven, it would spoil TS1's reading
-            self.hardware.sleep_ms(10)
-            self._link.detect_crc(_OV_TRIP)
+            self.hardware.sleep_ms(_BOOT_READY_MS)
+            self._link.detect_crc(OV_TRIP)
 
     def _cells_are_within_limits(self) -> bool:
-        """A trip takes up to 16 s to latch, so that none has is not enough."""
+        """A trip takes up to 16 s to latch, so a clear status does not show that the cells are safe."""
         cells: "Any" = self.cells_mv
         limits = self.settings["protection"]
         return bool(limits["undervoltage_mv"] < min(cells) and max(cells) < limits["overvoltage_mv"])
@@ -190,21 +196,23 @@ class BQ769x0(FrontEnd):
         A trip between our read and our write would be undone, so look again afterwards.
         """
         link = self._link
-        fets = (link.read_byte(_SYS_CTRL2) & _FETS | close) & self._untripped_fets()
-        link.write(_SYS_CTRL2, (_CC_EN | fets,))
+        fets = (link.read_byte(SYS_CTRL2) & _FETS | close) & self._untripped_fets()
+        link.write(SYS_CTRL2, (CC_EN | fets,))
         while fets & ~self._untripped_fets():
             fets &= self._untripped_fets()
-            link.write(_SYS_CTRL2, (_CC_EN | fets,))
+            link.write(SYS_CTRL2, (CC_EN | fets,))
 
     def _untripped_fets(self) -> int:
-        status = self._link.read_byte(_SYS_STAT)
+        status = self._link.read_byte(SYS_STAT)
         return (0 if status & _OPEN_CHARGE else CHARGE_FET) | (
             0 if status & _OPEN_DISCHARGE else DISCHARGE_FET
         )
 
 
 def _groups(settings: "dict[str, Any]", cells: int) -> int:
-    return _CHIPS.index(settings["chip"]) + 1 if "chip" in settings else (cells + 4) // 5
+    if "chip" in settings:
+        return _CHIPS.index(settings["chip"]) + 1
+    return (cells + _INPUTS_PER_GROUP - 1) // _INPUTS_PER_GROUP
 
 
 def _inputs_in_use(cells: int, groups: int) -> bytes:
@@ -212,5 +220,6 @@ def _inputs_in_use(cells: int, groups: int) -> bytes:
     inputs = []
     for group in range(groups):
         size = (cells + groups - 1 - group) // groups
-        inputs += [5 * group + position for position in range(size - 1)] + [5 * group + 4]
+        first = _INPUTS_PER_GROUP * group
+        inputs += list(range(first, first + size - 1)) + [first + _INPUTS_PER_GROUP - 1]
     return bytes(inputs)

@@ -1,23 +1,24 @@
 """A front end of separate parts: dividers and thermistors on ADC inputs, and a current sensor."""
 
-from ..units import const
-from .analog_settings import REFERENCE_MV, RULES, check_wiring
-from .base import FrontEnd, Hardware
-from .link import Link
-from .ntc import WHOLE, Thermistor
-from .scale import Scale
+from ...units import const
+from ..base import FrontEnd, Hardware
+from ..link import Link
+from ..ntc import WHOLE, Thermistor
+from ..scale import Scale
+from .rules import ADS1115_RANGE_MV, REFERENCE_MV, RULES, check_wiring
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
+    from ..ina.sensors import INA226, INA228
     from .adc_pin import PinCurrent, PinInput
     from .ads1115 import Ads1115Input
-    from .ina2xx import INA226, INA228
 
     Input = PinInput | Ads1115Input
 
 _PPM = const(1_000_000)
+_USUAL_NTC_OHM = const(10_000)  # the default of the thermistor and of its pull-up
 
 
 class Tap:
@@ -43,7 +44,9 @@ class Probe:
         self._ratio = Scale(WHOLE * settings.get("gain_ppm", _PPM), supply_uv * _PPM)
         self._offset_dc: int = settings.get("offset_dc", 0)
         self._thermistor = Thermistor(
-            settings.get("pullup_ohm", 10_000), settings.get("r25_ohm", 10_000), settings.get("beta_k")
+            settings.get("pullup_ohm", _USUAL_NTC_OHM),
+            settings.get("r25_ohm", _USUAL_NTC_OHM),
+            settings.get("beta_k"),
         )
 
     def read_dc(self) -> "int | None":
@@ -67,7 +70,7 @@ class Analog(FrontEnd):
     def most_pack_mv(cls, settings: "dict[str, Any]") -> int:
         if settings["current"].get("side") != "high":
             return 0
-        from .ina2xx import INA226, INA228
+        from ..ina.sensors import INA226, INA228
 
         return INA226.MOST_MV if settings["current"]["sensor"] == "ina226" else INA228.MOST_MV
 
@@ -87,7 +90,7 @@ class Analog(FrontEnd):
     def attach(self) -> None:
         self._sensor.attach()
         for link in self._converters.values():
-            link.read_word(0)  # an ADS1115 has no identity; that it answers must do
+            link.read_word(0)  # an ADS1115 has no ID register, so only see that it answers
 
     def sense_current(self) -> None:
         self._sensor.sense()
@@ -111,13 +114,15 @@ class Analog(FrontEnd):
         address = channel["address"]
         if address not in self._converters:
             self._converters[address] = Link(self, "ADS1115", address)
-        return Ads1115Input(self._converters[address], channel["input"], channel.get("range_mv", 4096))
+        return Ads1115Input(
+            self._converters[address], channel["input"], channel.get("range_mv", ADS1115_RANGE_MV)
+        )
 
     def _make_sensor(self, current: "dict[str, Any]") -> "PinCurrent | INA226 | INA228":
         if current["sensor"] == "adc":
             from .adc_pin import PinCurrent
 
             return PinCurrent(self, current, self._reference_mv)
-        from .ina2xx import INA226, INA228
+        from ..ina.sensors import INA226, INA228
 
         return INA226(self, current) if current["sensor"] == "ina226" else INA228(self, current)

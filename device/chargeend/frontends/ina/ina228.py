@@ -1,7 +1,10 @@
 """A TI INA228 as the whole front end. Datasheet SLYS021."""
 
-from .ina2xx import INA228
-from .one_chip import OneChip
+from ...units import const
+from .driver import OneChip
+from .sensors import INA228
+
+_VBUS = const(0x05)
 
 
 class _Sensor(INA228):
@@ -10,7 +13,7 @@ class _Sensor(INA228):
     SETUP = INA228.SETUP[:-1] + ((0x01, 0xB16D),)
 
     def read_pack_mv(self) -> int:
-        data = self._link.read(0x05, 3)
+        data = self._link.read(_VBUS, 3)
         return (data[0] << 12 | data[1] << 4 | data[2] >> 4) * 25 + 64 >> 7  # 25/128 mV a count
 
 

@@ -1,7 +1,7 @@
 """The BQ769x2's settings: what they mean for its readings, and changing those that stand in the way."""
 
-from ..units import const
-from .bq769x2_link import SubcommandLink
+from ...units import const
+from .subcommands import SubcommandLink
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -23,6 +23,14 @@ _MFG_STATUS_INIT = const(0x9343)
 _UNITS_UA = (100, 1000, 10_000, 100_000)  # by the low two bits of DA Configuration
 _CELL_THERMISTOR = const(0x07)  # a 103AT under the 18 kΩ pull-up
 _RANGE_NV = const(200_000_000)
+_FULL_SCALE = const(32767)
+_UNIT_MASK = const(0x03)
+_THERMISTOR_FUNCTION = const(0x03)  # the low two bits of a pin's Config
+_FACTORY_SHUNT_UOHM = const(1000)
+_FACTORY_GAIN_LOW = const(0x40EF)  # the top half of a float32: 7.47 to 7.59 takes in both of TI's figures
+_FACTORY_GAIN_HIGH = const(0x40F2)
+_SWITCH_POLLS = const(10)  # entering or leaving CONFIG_UPDATE takes about 2 ms
+_SWITCH_POLL_MS = const(2)
 
 
 class Memory:
@@ -37,37 +45,39 @@ class Memory:
 
     def is_thermistor(self, pin: int) -> bool:
         """`pin` is 0 for TS1."""
-        return self._link.fetch(_TS1_CONFIG + pin, 0, 1) & 3 == 3
+        return self._link.fetch(_TS1_CONFIG + pin, 0, 1) & _THERMISTOR_FUNCTION == _THERMISTOR_FUNCTION
 
     def count_na(self, unit: "int | None" = None) -> int:
         """The current that one count stands for, with the unit that is set or with another.
 
         A CC Gain at its factory value assumes 1 mΩ, so the count is scaled to the config's shunt. Any
-        other is someone's calibration for the shunt that is fitted, and is believed.
+        other is someone's calibration for the shunt that is fitted, and is used as it is.
         """
         if unit is None:
-            unit = self._link.fetch(_DA_CONFIGURATION, 0, 1) & 3
-        gain_top = self._link.fetch(_CC_GAIN, 2)  # of a float32: 7.47 to 7.59 takes in both of TI's figures
-        assumed_uohm = 1000 if 0x40EF <= gain_top <= 0x40F2 else self._shunt_uohm
+            unit = self._link.fetch(_DA_CONFIGURATION, 0, 1) & _UNIT_MASK
+        is_factory_gain = _FACTORY_GAIN_LOW <= self._link.fetch(_CC_GAIN, 2) <= _FACTORY_GAIN_HIGH
+        assumed_uohm = _FACTORY_SHUNT_UOHM if is_factory_gain else self._shunt_uohm
         return _UNITS_UA[unit] * 1000 * assumed_uohm // self._shunt_uohm
 
     def changes_to_measure(self, cell_mask: int, thermistor_pins: bytes) -> "list[Change]":
         """A unit in which 16 bits span the chip's whole ±200 mV, and the inputs that are wired."""
-        unit = self._link.fetch(_DA_CONFIGURATION, 0, 1) & 3
-        while unit < 3 and self.count_na(unit) * 32767 * self._shunt_uohm < _RANGE_NV * 1_000_000:
+        unit = self._link.fetch(_DA_CONFIGURATION, 0, 1) & _UNIT_MASK
+        while (
+            unit < _UNIT_MASK and self.count_na(unit) * _FULL_SCALE * self._shunt_uohm < _RANGE_NV * 1_000_000
+        ):
             unit += 1
-        changes = [(_DA_CONFIGURATION, 1, 3, unit), (_VCELL_MODE, 2, 0xFFFF, cell_mask)]
+        changes = [(_DA_CONFIGURATION, 1, _UNIT_MASK, unit), (_VCELL_MODE, 2, 0xFFFF, cell_mask)]
         for pin in thermistor_pins:
             if not self._link.fetch(_TS1_CONFIG + pin, 0, 1):  # a pin with another use keeps it
                 changes.append((_TS1_CONFIG + pin, 1, 0xFF, _CELL_THERMISTOR))
         return changes
 
-    def unmade(self, changes: "list[Change]") -> "list[Change]":
+    def pending(self, changes: "list[Change]") -> "list[Change]":
         return [
             change for change in changes if self._link.fetch(change[0], 0, change[1]) & change[2] != change[3]
         ]
 
-    def make(self, changes: "list[Change]", fets_enabled: bool) -> None:
+    def apply(self, changes: "list[Change]", fets_enabled: bool) -> None:
         """While this runs the FETs are open and protection stops; afterwards it begins afresh."""
         if fets_enabled:  # so that they come back, should the chip reload its state
             changes = changes + [(_MFG_STATUS_INIT, 2, FET_EN, FET_EN)]
@@ -78,8 +88,8 @@ class Memory:
 
     def _switch(self, subcommand: int, state: int) -> None:
         self._link.command(subcommand)
-        for _ in range(10):
-            self._link.front_end.hardware.sleep_ms(2)
+        for _ in range(_SWITCH_POLLS):
+            self._link.front_end.hardware.sleep_ms(_SWITCH_POLL_MS)
             if self._link.read_word(BATTERY_STATUS) & CONFIG_UPDATE == state:
                 return
         raise self._link.error("will not enter or leave CONFIG_UPDATE; it must be in full access mode")

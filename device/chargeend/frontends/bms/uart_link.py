@@ -1,43 +1,54 @@
 """Asking a BMS over a UART and gathering its frames, without ever waiting for a byte."""
 
-from ..units import const
+from ...units import const
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Protocol
 
-    from .bms import Bms
+    class Framing(Protocol):
+        """What the link needs of a driver. `driver.Bms` describes each."""
+
+        REQUESTS: tuple[bytes, ...]
+        GAP_MS: int
+        LONGEST_FRAME: int
+        bus_errors: int
+
+        def frame_length(self, head: bytearray) -> int: ...
+
+        def decode(self, frame: bytearray, length: int, request: bytes) -> bool: ...
+
 
 # What came instead of an answer
 NOTHING = const(0)
 ECHO = const(1)
-NONSENSE = const(2)
+GARBLED = const(2)
 
 BUFFER_BYTES = const(512)  # the UART's: a JK's whole reply can arrive between two polls
 
 _CHUNK_BYTES = const(64)
 _HEAD_BYTES = const(4)  # enough to give a frame's length, in every protocol
-_LEAST_PATIENCE_MS = const(500)
-_MOST_PATIENCE_MS = const(6000)  # JK's protocol allows a reply 5 s
+_MIN_TIMEOUT_MS = const(500)  # a Daly's longest reply takes 300 ms
+_MAX_TIMEOUT_MS = const(6000)  # JK's protocol allows a reply 5 s
 
 
 class BmsLink:
     """Sends the BMS's `REQUESTS` in turn, and nothing else. No byte that it receives is ever shown.
 
-    A frame is taken whenever it comes, even late. The wait for one follows how long the last took, and
-    doubles when it runs out: a lost frame costs little, and a slow BMS is not hurried.
+    A frame is taken whenever it comes, even late. The timeout follows how long the last reply took, and
+    doubles when it runs out. So a lost frame costs little time, and a slow BMS still gets to answer.
     """
 
-    def __init__(self, bms: "Bms", uart: "Any") -> None:
+    def __init__(self, bms: "Framing", uart: "Any") -> None:
         self._bms, self._uart = bms, uart
         self._chunk = bytearray(_CHUNK_BYTES)
         self._frame = bytearray(bms.LONGEST_FRAME)
         self._filled = self._length = 0
         self._turn = -1
-        self.patience_ms = _LEAST_PATIENCE_MS
+        self.timeout_ms = _MIN_TIMEOUT_MS
         self._waited_ms = 0
         self._quiet_ms = bms.GAP_MS
-        self._heard = NOTHING
+        self._received = NOTHING
         self.request = b""  # the last one sent
         self.is_answered = True
         self.failure = NOTHING  # what the last request to go unanswered got
@@ -46,13 +57,13 @@ class BmsLink:
         self._waited_ms += elapsed_ms
         self._quiet_ms += elapsed_ms
         self._receive()
-        if self._waited_ms >= self.patience_ms and not self.is_answered:
+        if self._waited_ms >= self.timeout_ms and not self.is_answered:
             self._bms.bus_errors += 1
-            self.failure = self._heard
-            self.patience_ms = min(2 * self.patience_ms, _MOST_PATIENCE_MS)
+            self.failure = self._received
+            self.timeout_ms = min(2 * self.timeout_ms, _MAX_TIMEOUT_MS)
             self._ask()
         elif self.is_answered and (
-            self._quiet_ms >= self._bms.GAP_MS or self._waited_ms >= _MOST_PATIENCE_MS  # a noisy line
+            self._quiet_ms >= self._bms.GAP_MS or self._waited_ms >= _MAX_TIMEOUT_MS  # a noisy line
         ):
             self._ask()
 
@@ -60,8 +71,8 @@ class BmsLink:
         requests = self._bms.REQUESTS
         self._turn = (self._turn + 1) % len(requests)
         self.request = requests[self._turn]
-        self._filled = self._waited_ms = 0  # what there is of a frame is torn
-        self._heard, self.is_answered = NOTHING, False
+        self._filled = self._waited_ms = 0  # drop any partial frame
+        self._received, self.is_answered = NOTHING, False
         self._uart.write(self.request)
 
     def _receive(self) -> None:
@@ -73,7 +84,7 @@ class BmsLink:
                 return
             left -= count
             self._quiet_ms = 0
-            self._heard = self._heard or NONSENSE  # until it proves to be more
+            self._received = self._received or GARBLED  # until it decodes
             self._gather(count)
 
     def _gather(self, count: int) -> None:
@@ -89,15 +100,15 @@ class BmsLink:
                     filled = self._length = 0
             elif filled == self._length:
                 filled = 0
-                self._take()
+                self._decode()
         self._filled = filled
 
-    def _take(self) -> None:
+    def _decode(self) -> None:
         if self._is_echo():
-            self._heard = ECHO
-        elif self._bms.take(self._frame, self._length, self.request) and not self.is_answered:
+            self._received = ECHO
+        elif self._bms.decode(self._frame, self._length, self.request) and not self.is_answered:
             self.is_answered = True
-            self.patience_ms = min(_LEAST_PATIENCE_MS + 2 * self._waited_ms, _MOST_PATIENCE_MS)
+            self.timeout_ms = min(_MIN_TIMEOUT_MS + 2 * self._waited_ms, _MAX_TIMEOUT_MS)
 
     def _is_echo(self) -> bool:
         same = 0

@@ -1,9 +1,9 @@
 """A TI INA219 as the whole front end. Datasheet SBOS448."""
 
-from ..units import const
-from .ina2xx import Ina
-from .link import signed
-from .one_chip import OneChip
+from ...units import const
+from ..link import signed
+from .driver import OneChip
+from .sensors import Ina
 
 _CONFIGURATION = const(0x00)
 _SHUNT = const(0x01)
@@ -11,7 +11,8 @@ _BUS = const(0x02)
 _POWER = const(0x03)
 
 _AT_RESET = const(0x399F)
-_COUNTS_PER_MV = const(100)
+_COUNTS_PER_MV = const(100)  # of the shunt
+_BUS_COUNT_MV = const(4)
 
 
 class _Sensor(Ina):
@@ -25,16 +26,16 @@ class _Sensor(Ina):
 
     def read_pack_mv(self) -> int:
         """The bus is read at IN-. If the shunt is the other way round, the pack is at IN+, beyond it."""
-        bus_mv = (self._link.read_word(_BUS) >> 3) * 4
+        bus_mv = (self._link.read_word(_BUS) >> 3) * _BUS_COUNT_MV
         if self._link.front_end.settings["current"].get("invert"):
             return bus_mv + (self._counts + _COUNTS_PER_MV // 2) // _COUNTS_PER_MV
         return bus_mv
 
     def _is_this_chip(self) -> bool:
-        """It has no identity but the value that a reset leaves."""
+        """It has no ID register, so look for the value that a reset leaves."""
         if self._is_set_up():
             return True
-        self._link.write(_CONFIGURATION, b"\x80\x00")
+        self._link.write(_CONFIGURATION, b"\x80\x00")  # RST
         return self._link.read_word(_CONFIGURATION) == _AT_RESET
 
     def _read_shunt(self) -> int:

@@ -4,15 +4,19 @@ Both are set to watch the shunt alone, without a gap, and to give its mean about
 charge register is not used: it runs on the chip's clock, and a brown-out empties it.
 """
 
-from ..units import const
-from .base import FrontEnd
-from .link import Link, signed
+from ...units import const
+from ..base import FrontEnd
+from ..link import Link, signed
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
+DEFAULT_ADDRESS = const(0x40)
+
 _TEXAS_INSTRUMENTS = const(0x5449)
+_INA226_SHUNT = const(0x01)
+_INA228_VSHUNT = const(0x04)
 
 
 class Ina:
@@ -20,15 +24,15 @@ class Ina:
     IDENTITY = (0, 0)  # the maker's register, and the device number in the one after it
     SETUP: "tuple[tuple[int, int], ...]" = ()  # registers and their values; the last sets the conversions
     READY = (0, 0)  # register and bit; reading clears it
-    COUNT_PV = 0
-    FULL_SCALE = 0
+    COUNT_PV = 0  # picovolts on the shunt
+    FULL_SCALE = 0  # counts
     MOST_MV = 0  # on any input
     KEYS = "current.sensor and current.address"  # those that choose the chip
 
     poll_ms = 100
 
     def __init__(self, front_end: FrontEnd, settings: "dict[str, Any]") -> None:
-        self._link = Link(front_end, self.NAME, settings.get("address", 0x40))
+        self._link = Link(front_end, self.NAME, settings.get("address", DEFAULT_ADDRESS))
         self._meter = front_end.meter
         self._meter.set_range(self.COUNT_PV, settings["shunt_uohm"] * 1000, self.FULL_SCALE)
 
@@ -46,7 +50,7 @@ class Ina:
         if not self._link.read_word(register) & bit:
             return False
         counts = self._read_shunt()
-        if not self._is_set_up():  # after a reset, that reading was a glimpse and no mean
+        if not self._is_set_up():  # after a reset, that reading was one sample, not a mean
             raise self._link.error("has restarted; check its supply")
         self._meter.add(counts)
         return True
@@ -74,7 +78,7 @@ class INA226(Ina):
     MOST_MV = 36_000
 
     def _read_shunt(self) -> int:
-        return signed(self._link.read_word(0x01))
+        return signed(self._link.read_word(_INA226_SHUNT))
 
 
 class INA228(Ina):
@@ -91,5 +95,5 @@ class INA228(Ina):
     MOST_MV = 85_000
 
     def _read_shunt(self) -> int:
-        data = self._link.read(0x04, 3)
+        data = self._link.read(_INA228_VSHUNT, 3)
         return signed(data[0] << 12 | data[1] << 4 | data[2] >> 4, 20)

@@ -3,10 +3,11 @@
 A reply is DD, the register, a status, n, n bytes of data, a check of two bytes, and 77.
 """
 
-from ..units import const
-from . import faults
-from .bms import Bms
-from .bms_link import byte_sum, word
+from ...units import const
+from .. import faults
+from ..base import CHARGE_FET, DISCHARGE_FET
+from .driver import Bms
+from .uart_link import byte_sum, word
 
 _BASIC = const(0x03)
 _CELLS = const(0x04)
@@ -23,7 +24,7 @@ _TEMPERATURES = const(_DATA + 23)
 _TAIL_BYTES = const(3)
 
 _COARSE = const(0x80)  # beside the FETs: a large model counts in 100 mA
-_ZERO_C = const(2731)
+_ZERO_C = const(2731)  # in tenths of a kelvin
 
 _TRIP_FAULTS = (
     (faults.OVERVOLTAGE, faults.UNDERVOLTAGE) * 2  # of a cell, then of the pack
@@ -42,27 +43,27 @@ class JBD(Bms):
     def frame_length(self, head: bytearray) -> int:
         return _DATA + head[3] + _TAIL_BYTES
 
-    def take(self, frame: bytearray, length: int, request: bytes) -> bool:
+    def decode(self, frame: bytearray, length: int, request: bytes) -> bool:
         end = length - _TAIL_BYTES
         if frame[2] or frame[length - 1] != _END or byte_sum(frame, 2, end) + word(frame, end) & 0xFFFF:
             return False
         register = request[2] if frame[1] == _READ else frame[1]  # one old board does not name it
         if register == _CELLS and frame[3] == 2 * len(self.cells_mv):
             for index in range(len(self.cells_mv)):
-                self.told_cells_mv[index] = word(frame, _DATA + 2 * index)
+                self.reported_cells_mv[index] = word(frame, _DATA + 2 * index)
             self.note_cells()
         elif register == _BASIC and _TEMPERATURES + 2 * frame[_SENSOR_COUNT] <= end:
-            self._take_basic(frame)
+            self._decode_basic(frame)
         else:
             return False
         return register == request[2]
 
-    def _take_basic(self, frame: bytearray) -> None:
+    def _decode_basic(self, frame: bytearray) -> None:
         self.note_layout(frame[_CELL_COUNT], frame[_SENSOR_COUNT])
         counts = (word(frame, _CURRENT) ^ 0x8000) - 0x8000
         self.note_current(10 * counts if frame[_FETS] & _COARSE else counts)
         for index in range(len(self.temperatures_dc)):
-            self.told_temperatures_dc[index] = word(frame, _TEMPERATURES + 2 * index) - _ZERO_C
+            self.reported_temperatures_dc[index] = word(frame, _TEMPERATURES + 2 * index) - _ZERO_C
         self.note_temperatures()
-        self.told_faults = faults.translate(word(frame, _TRIPS), _TRIP_FAULTS)
-        self.told_fets = frame[_FETS] & 3
+        self.reported_faults = faults.translate(word(frame, _TRIPS), _TRIP_FAULTS)
+        self.reported_fets = frame[_FETS] & (CHARGE_FET | DISCHARGE_FET)

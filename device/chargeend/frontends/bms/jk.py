@@ -4,10 +4,11 @@ One reply holds everything, as tags and values. That includes the BMS's password
 ever reach a message or a log.
 """
 
-from ..units import const
-from . import faults
-from .bms import Bms
-from .bms_link import byte_sum, word
+from ...units import const
+from .. import faults
+from ..base import CHARGE_FET, DISCHARGE_FET
+from .driver import Bms
+from .uart_link import byte_sum, word
 
 _KIND = const(10)  # offsets in a frame
 _DATA = const(11)
@@ -22,6 +23,11 @@ _PROBE_COUNT = const(0x86)
 _ALARMS = const(0x8B)
 _FETS = const(0x8C)
 _VERSION = const(0xC0)
+
+_PROBES = const(2)
+_CELL_BYTES = const(3)  # its number, and its millivolts
+_CHARGING = const(0x8000)  # beside the current's size, from version 1
+_ZERO_CURRENT = const(10_000)  # in version 0
 
 _VALUE_BYTES = (  # of each tag from 80 to C0; 0 where there is no such tag
     b"\2\2\2\2\2\1\1\2\0\4\2\2\2\0\2\2"
@@ -53,13 +59,13 @@ class JK(Bms):
     def frame_length(self, head: bytearray) -> int:
         return word(head, 2) + 2 if head[1] == 0x57 else 0
 
-    def take(self, frame: bytearray, length: int, request: bytes) -> bool:
+    def decode(self, frame: bytearray, length: int, request: bytes) -> bool:
         if byte_sum(frame, 0, length - 4) & 0xFFFF != word(frame, length - 2) or frame[_KIND] != _REPLY:
             return False
         if frame[_DATA] != _CELLS or not self._find_tags(frame, length - _TAIL_BYTES):
             return False
-        if self.note_layout(frame[_DATA + 1] // 3, min(frame[self._place(_PROBE_COUNT)], 2)):
-            self._take_readings(frame)
+        if self.note_layout(frame[_DATA + 1] // _CELL_BYTES, min(frame[self._place(_PROBE_COUNT)], _PROBES)):
+            self._decode_readings(frame)
         return True
 
     def _find_tags(self, frame: bytearray, end: int) -> bool:
@@ -79,21 +85,21 @@ class JK(Bms):
                 return False
         return at <= end
 
-    def _take_readings(self, frame: bytearray) -> None:
+    def _decode_readings(self, frame: bytearray) -> None:
         for index in range(len(self.cells_mv)):
-            self.told_cells_mv[index] = word(frame, _DATA + 3 + 3 * index)
+            self.reported_cells_mv[index] = word(frame, _DATA + 3 + _CELL_BYTES * index)
         self.note_cells()
         for index in range(len(self.temperatures_dc)):
             degrees = word(frame, self._place(_PROBE_1 + index))
-            self.told_temperatures_dc[index] = 10 * (degrees if degrees <= 100 else 100 - degrees)
+            self.reported_temperatures_dc[index] = 10 * (degrees if degrees <= 100 else 100 - degrees)
         self.note_temperatures()
         current = word(frame, self._place(_CURRENT))
-        if self._place(_VERSION) and frame[self._place(_VERSION)]:  # a size, and bit 15 for a charge
-            self.note_current(current & 0x7FFF if current & 0x8000 else -current)
+        if self._place(_VERSION) and frame[self._place(_VERSION)]:
+            self.note_current(current - _CHARGING if current & _CHARGING else -current)
         else:
-            self.note_current(10_000 - current)
-        self.told_faults = faults.translate(word(frame, self._place(_ALARMS)), _ALARM_FAULTS)
-        self.told_fets = word(frame, self._place(_FETS)) & 3
+            self.note_current(_ZERO_CURRENT - current)
+        self.reported_faults = faults.translate(word(frame, self._place(_ALARMS)), _ALARM_FAULTS)
+        self.reported_fets = word(frame, self._place(_FETS)) & (CHARGE_FET | DISCHARGE_FET)
 
     def _place(self, tag: int) -> int:
         return self._places[tag - _FIRST_TAG]

@@ -1,10 +1,11 @@
 """The BQ769x0's protection limits. Loaded only when the config has a `protection` section."""
 
-from ..schema import check
-from ..units import const
-from .link import Link
-from .protection import KEY, LIMIT_MA, check_protection, code_at_most, shunt_mv
-from .settings import require
+from ...schema import check
+from ...units import const
+from ..link import Link
+from ..protection import KEY, LIMIT_MA, check_protection, code_at_most, shunt_mv
+from ..settings import require
+from .registers import OV_TRIP, UV_TRIP, trip_counts
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -13,11 +14,9 @@ if _TYPE_CHECKING:
 _PROTECT1 = const(0x06)
 _PROTECT2 = const(0x07)
 _PROTECT3 = const(0x08)
-_OV_TRIP = const(0x09)
-_UV_TRIP = const(0x0A)
+_RSNS_AND_SCD_THRESH = const(0x87)  # in PROTECT1
+_OCD_THRESH = const(0x0F)  # in PROTECT2
 
-_OV_BASE = const(0x2008)  # a trip level, in ADC counts, is its base plus 16 times its register
-_UV_BASE = const(0x1000)
 
 # By RSNS, the range bit that the two share
 _SHORT_CIRCUIT_MV = ((22, 33, 44, 56, 67, 78, 89, 100), (44, 67, 89, 111, 133, 155, 178, 200))
@@ -47,7 +46,11 @@ def check_limits(settings: "dict[str, Any]", source: str) -> None:
     check(limits, RULES, source, KEY)
     if "discharge_ma" in limits or "short_circuit_ma" in limits:  # RSNS moves both
         require(limits, ("discharge_ma", "short_circuit_ma"), source, KEY)
-    check_protection(settings, {"discharge_ma": (8, 100), "short_circuit_ma": (22, 200)}, source)
+    ranges_mv = {
+        "discharge_ma": (_DISCHARGE_MV[0][0], _DISCHARGE_MV[1][-1]),
+        "short_circuit_ma": (_SHORT_CIRCUIT_MV[0][0], _SHORT_CIRCUIT_MV[1][-1]),
+    }
+    check_protection(settings, ranges_mv, source)
 
 
 def write_limits(link: Link, settings: "dict[str, Any]", gain_uv: int, offset_mv: int) -> None:
@@ -59,18 +62,15 @@ def write_limits(link: Link, settings: "dict[str, Any]", gain_uv: int, offset_mv
             fields.append((register, len(steps) - 1 << bit, code_at_most(limits[name], steps) << bit))
     if "discharge_ma" in limits:
         fields += _current_fields(shunt_mv(settings, "discharge_ma"), shunt_mv(settings, "short_circuit_ma"))
-    for name, register, base in (
-        ("overvoltage_mv", _OV_TRIP, _OV_BASE),
-        ("undervoltage_mv", _UV_TRIP, _UV_BASE),
-    ):
+    for name, register in (("overvoltage_mv", OV_TRIP), ("undervoltage_mv", UV_TRIP)):
         if name in limits:
-            levels = [(base + 16 * code) * gain_uv // 1000 + offset_mv for code in range(256)]
+            levels = [trip_counts(register, code) * gain_uv // 1000 + offset_mv for code in range(256)]
             if not levels[0] <= limits[name] <= levels[-1]:
                 raise link.error("can set %s to %d..%d only; change it" % (name, levels[0], levels[-1]))
             code = code_at_most(limits[name], levels)
-            fields.append((register, 0xFF, code + (register == _UV_TRIP and levels[code] < limits[name])))
+            fields.append((register, 0xFF, code + (register == UV_TRIP and levels[code] < limits[name])))
 
-    for register in range(_PROTECT1, _UV_TRIP + 1):
+    for register in range(_PROTECT1, UV_TRIP + 1):
         wanted = found = link.read_byte(register)
         for where, mask, bits in fields:
             if where == register:
@@ -86,6 +86,6 @@ def _current_fields(discharge_mv: int, short_mv: int) -> "list[tuple[int, int, i
     needed = discharge_mv > _DISCHARGE_MV[0][-1] or short_mv > _SHORT_CIRCUIT_MV[0][-1]
     rsns = int(needed and discharge_mv >= _DISCHARGE_MV[1][0] and short_mv >= _SHORT_CIRCUIT_MV[1][0])
     return [
-        (_PROTECT1, 0x87, rsns << 7 | code_at_most(short_mv, _SHORT_CIRCUIT_MV[rsns])),
-        (_PROTECT2, 0x0F, code_at_most(discharge_mv, _DISCHARGE_MV[rsns])),
+        (_PROTECT1, _RSNS_AND_SCD_THRESH, rsns << 7 | code_at_most(short_mv, _SHORT_CIRCUIT_MV[rsns])),
+        (_PROTECT2, _OCD_THRESH, code_at_most(discharge_mv, _DISCHARGE_MV[rsns])),
     ]
