@@ -1,32 +1,32 @@
 """The charge-end correction, on top of any estimator's SOC."""
 
-from .readings import Readings
+from .sampling.sampler import Sampler
 from .units import FULL_PPM, clamp, const
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
+    from .charge_end.correction import ChargeEndCorrection
     from .config import Config
-    from .corridor.method import CorridorMethod
-    from .paper import PaperMethod
+    from .paper.method import PaperMethod
     from .sample import Sample
 
 _JUMP_PPM = const(15_000)  # more than a baseline that counts in whole percent moves at once
 
 
 class Corrector:
-    method: "CorridorMethod | PaperMethod"  # only the configured one is loaded
+    method: "ChargeEndCorrection | PaperMethod"  # only the configured one is loaded
 
     def __init__(self, config: "Config") -> None:
-        self.readings = Readings(config)
-        self.counter = self.readings.counter
+        self.sampler = Sampler(config)
+        self.counter = self.sampler.counter
         if config["method"] == "corridor":
-            from .corridor.method import CorridorMethod
+            from .charge_end.correction import ChargeEndCorrection
 
-            self.method = CorridorMethod(config, self.readings)
+            self.method = ChargeEndCorrection(config, self.sampler)
         else:
-            from .paper import PaperMethod
+            from .paper.method import PaperMethod
 
-            self.method = PaperMethod(config, self.readings)
+            self.method = PaperMethod(config, self.sampler)
         self._baseline_ppm = self._shown_ppm = -FULL_PPM
 
     @property
@@ -35,7 +35,7 @@ class Corrector:
 
     def step(self, sample: "Sample", baseline: int) -> int:
         """The corrected SOC for a baseline SOC; both are in hundredths of a percent."""
-        counted_ppm = self.readings.take(sample)
+        counted_ppm = self.sampler.take(sample)
         baseline_ppm = clamp(baseline, 0, 10000) * 100
         moved_ppm = self._follow(baseline_ppm, counted_ppm)
         self.method.step(counted_ppm, moved_ppm, baseline_ppm)

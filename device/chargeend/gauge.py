@@ -1,16 +1,16 @@
 """A coulomb counter, and the method that keeps it right."""
 
-from .readings import Readings
+from .sampling.sampler import Sampler
 from .units import FULL_PPM, const
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
+    from .cell.parameters import Parameters
     from .config import Config
-    from .pack import Pack
+    from .estimation.pipeline import Pipeline
     from .paper.baseline import Baseline
     from .sample import Sample
-    from .state import Writer
-    from .tracking import Tracker
+    from .state.writer import Writer
 
 _ANCHORED = const(1500)  # the widest range that vouches for the SOC
 
@@ -18,22 +18,22 @@ _ANCHORED = const(1500)  # the widest range that vouches for the SOC
 class Gauge:
     """Every SOC here is in hundredths of a percent, 0..10000."""
 
-    _method: "Tracker | Baseline"  # only the configured one is loaded
+    _method: "Pipeline | Baseline"  # only the configured one is loaded
 
     def __init__(self, config: "Config", soc: "int | None" = None, state: "bytes | None" = None) -> None:
         """Start at `soc`; without it, go on from `state`; without that, guess from the first voltage."""
         self._config = config
-        self._readings = Readings(config)
+        self._sampler = Sampler(config)
         if config["method"] == "corridor":
-            from .tracking import Tracker
+            from .estimation.pipeline import Pipeline
 
-            self._method = Tracker(config, self._readings)
+            self._method = Pipeline(config, self._sampler)
         else:
             from .paper.baseline import Baseline
 
-            self._method = Baseline(config, self._readings)
+            self._method = Baseline(config, self._sampler)
         # Bound once, since looking a method up is a good part of a call.
-        self._take, self._mix = self._readings.take, self._method.mixer.step
+        self._take, self._mix = self._sampler.take, self._method.mixer.step
         self._started = False
         self._writer: Writer | None = None
         self.notice: str | None = None  # why part of `state` was dropped
@@ -49,17 +49,17 @@ class Gauge:
         counted_ppm = self._take(sample)
         if not self._started:
             self._guess()
-        if self._readings.is_due or self._method.stages_left:
+        if self._sampler.is_due or self._method.stages_left:
             self._method.review(counted_ppm)
         return (self._mix(counted_ppm, counted_ppm) + 50) // 100
 
     def _guess(self) -> None:
         """A first SOC, from the weakest cell's voltage less the drop that the current causes."""
-        readings, config = self._readings, self._config
-        voltage_mv = readings.v_min_mv or readings.v_max_mv
+        sampler, config = self._sampler, self._config
+        voltage_mv = sampler.v_min_mv or sampler.v_max_mv
         if voltage_mv:
-            voltage_mv -= readings.current_ma * 100 // config["capacity_mah"] * config["drop_mv_at_1c"] // 100
-            self.set_soc((FULL_PPM - self._method.ocv.to_go_ppm(voltage_mv)) // 100)
+            voltage_mv -= sampler.current_ma * 100 // config["capacity_mah"] * config["drop_mv_at_1c"] // 100
+            self.set_soc((FULL_PPM - self._method.ocv.depth_ppm(voltage_mv)) // 100)
 
     def set_soc(self, soc: int) -> None:
         if type(soc) is not int or not 0 <= soc <= 10000:
@@ -79,7 +79,7 @@ class Gauge:
     def state(self) -> bytes:
         """All that the gauge holds; Gauge(config, state=...) goes on from it exactly."""
         if not self._writer:
-            from .state import Writer
+            from .state.writer import Writer
 
             self._writer = Writer(self._config, self._method)
         return self._writer.write(self._started)
@@ -152,11 +152,11 @@ class Gauge:
 
     @property
     def bad_readings(self) -> int:
-        return self._readings.bad_readings
+        return self._sampler.bad_readings
 
     @property
     def capacity_mah(self) -> int:
-        return self._readings.counter.capacity_mah
+        return self._sampler.counter.capacity_mah
 
     @property
     def health_pct(self) -> int:
@@ -165,13 +165,13 @@ class Gauge:
 
     @property
     def offset_ma(self) -> int:
-        return self._readings.offset_ma
+        return self._sampler.offset_ma
 
     @property
     def charges_learned(self) -> int:
         return self._method.pack.charges if self._method.pack else 0
 
     @property
-    def pack(self) -> "Pack | None":
+    def pack(self) -> "Parameters | None":
         """All that is known of the pack, to look at; None unless the method is corridor."""
         return self._method.pack

@@ -14,14 +14,6 @@ def const(value: int) -> int:
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Protocol
-
-    class Bounds(Protocol):
-        """The charge below full, as a witness or the range has it."""
-
-        least_ppm: int
-        likely_ppm: int
-        most_ppm: int
 
 
 def clamp(value: int, low: int, high: int) -> int:
@@ -39,8 +31,8 @@ def ratio_ppm(part: int, whole: int) -> int:
     return part * 100 // whole * 10000 + rest // whole * 100 + rest % whole * 100 // whole
 
 
-def follow(value: int, target: int, dt_s: int, lag_s: int) -> int:
-    """One step of a low-pass filter. The two values are at most 4e6 apart."""
+def low_pass(value: int, target: int, dt_s: int, lag_s: int) -> int:
+    """One step of a first-order filter with time constant lag_s. The two values are at most 4e6 apart."""
     return target + ((value - target) * (lag_s * 256 // (lag_s + dt_s)) + 128 >> 8)
 
 

@@ -133,7 +133,7 @@ def test_a_bare_corrector_loads_no_learning_and_only_its_own_method():
         "import sys\nfrom chargeend import Corrector, make_config\n"
         f"Corrector(make_config({pack_n().config}))\nprint(*sys.modules)"
     ).split()
-    assert "chargeend.corridor.mixer" in loaded
+    assert "chargeend.charge_end.mixer" in loaded
     assert not {f"chargeend.{name}" for name in ("learning", "tracking", "paper", "gauge", "state")} & set(
         loaded
     )

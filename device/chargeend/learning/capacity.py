@@ -4,9 +4,9 @@ from ..units import clamp, const, scale
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
+    from ..bounds import Bounds
+    from ..cell.parameters import Parameters
     from ..config import Config
-    from ..pack import Pack
-    from ..units import Bounds
 
 _SHORTEST_PERMILLE = const(300)  # of the pack, between two points
 _SHARP_PERMILLE = const(55)  # so good a measurement is believed; a vaguer one can only disprove
@@ -18,12 +18,12 @@ _NO_MARK_PPM = const(2_000_000)
 _VAGUEST_PERMILLE = const(500)
 
 
-class Capacity:
+class CapacityLearner:
     """It keeps a mark, and the best measurement from that. A point surer than the mark replaces it."""
 
-    def __init__(self, config: "Config", pack: "Pack") -> None:
+    def __init__(self, config: "Config", pack: "Parameters") -> None:
         self._pack = pack
-        self._label_mah: int = config["capacity_mah"]
+        self._rated_mah: int = config["capacity_mah"]
         self.restart()
 
     def restart(self) -> None:
@@ -38,16 +38,16 @@ class Capacity:
         if self._drift_ppm > 1_000_000:
             self._drift_ppm = 1_000_000
 
-    def witness(self, point: "Bounds", likely_ppm: int) -> None:
-        doubt_ppm = max(point.most_ppm - likely_ppm, likely_ppm - point.least_ppm)
+    def witness(self, point: "Bounds", estimate_ppm: int) -> None:
+        doubt_ppm = max(point.upper_ppm - estimate_ppm, estimate_ppm - point.lower_ppm)
         if self._mark_doubt_ppm < _NO_MARK_PPM:
-            self._measure((self._mark_ppm - likely_ppm) // 1000, doubt_ppm)
+            self._measure((self._mark_ppm - estimate_ppm) // 1000, doubt_ppm)
         if doubt_ppm <= self._mark_doubt_ppm + self._drift_ppm:
             self.conclude()
             if not self._mark_doubt_ppm and _SHARP_PERMILLE < self._found_doubt_permille < _TREND_PERMILLE:
                 self._follow_trend(self._pack)
             self.restart()
-            self._mark_ppm, self._mark_doubt_ppm = likely_ppm, doubt_ppm
+            self._mark_ppm, self._mark_doubt_ppm = estimate_ppm, doubt_ppm
 
     def _measure(self, span_permille: int, doubt_ppm: int) -> None:
         if abs(span_permille) >= _SHORTEST_PERMILLE and (ratio := self._counted_ppm // span_permille) > 50:
@@ -65,7 +65,7 @@ class Capacity:
             self._believe(self._pack, self._found_mah, self._found_doubt_permille)
             self._counted_ppm = scale(self._counted_ppm, scale(before_mah, 100, self._pack.capacity_mah), 100)
 
-    def _believe(self, pack: "Pack", found_mah: int, doubt_permille: int) -> None:
+    def _believe(self, pack: "Parameters", found_mah: int, doubt_permille: int) -> None:
         """A capacity that is proved wrong has lost its standing."""
         move_mah = found_mah - pack.capacity_mah
         disproved = abs(move_mah) > scale(pack.capacity_mah, doubt_permille, 1000)
@@ -81,7 +81,7 @@ class Capacity:
         pack.capacity_doubt_permille = clamp(doubt_permille, _BEST_PERMILLE, _WORST_PERMILLE)
         pack.capacity_measured = True
 
-    def _follow_trend(self, pack: "Pack") -> None:
+    def _follow_trend(self, pack: "Parameters") -> None:
         """From an end, a vague measurement is off as the chemistry's curve is, steadily: fading shows."""
         pack.roughs = min(pack.roughs + 1, _ROUGHS)
         move_mah = (self._found_mah - pack.rough_mah + pack.roughs // 2) // pack.roughs
@@ -90,4 +90,4 @@ class Capacity:
             pack.capacity_mah = self._credible(pack.capacity_mah + move_mah)
 
     def _credible(self, capacity_mah: int) -> int:
-        return clamp(capacity_mah, self._label_mah // 11, self._label_mah * 10 // 3)
+        return clamp(capacity_mah, self._rated_mah // 11, self._rated_mah * 10 // 3)

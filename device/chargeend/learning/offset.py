@@ -4,9 +4,9 @@ from ..units import FULL_PPM, clamp, const, scale
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
+    from ..cell.parameters import Parameters
     from ..config import Config
-    from ..pack import Pack
-    from ..readings import Window
+    from ..sampling.window import Window
 
 _SHORTEST_S = const(3 * 3600)  # over less, the vagueness of "full" would pass for an offset
 _PRIOR_S = const(6 * 3600)  # "no offset" weighs as much as this long a count
@@ -15,8 +15,8 @@ _LONGEST_S = const(60 * 86400)
 _REST_S = const(3 * 3600)  # longer than a weak sun gives next to nothing
 
 
-class Offset:
-    def __init__(self, config: "Config", pack: "Pack", window: "Window") -> None:
+class OffsetLearner:
+    def __init__(self, config: "Config", pack: "Parameters", window: "Window") -> None:
         self._pack, self._window = pack, window
         self._limit_ma: int = config["capacity_mah"] // 150 + config["dead_band_ma"]
         self._loss_pct: int = config["charge_loss_pct"]

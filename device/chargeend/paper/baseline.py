@@ -1,26 +1,26 @@
 """Methods `paper` and `counter` as a Gauge runs them: over a count that jumps to 100 % at full_mv."""
 
-from ..ocv import OcvCurve
+from ..charge_end.preset_ocv import PresetOcv
 from ..units import FULL_PPM, clamp, const
-from . import PaperMethod
+from .method import PaperMethod
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from ..config import Config
-    from ..readings import Readings
+    from ..sampling.sampler import Sampler
 
 
 class Baseline:
-    """It stands in for a Tracker, its mixer and its charger, but keeps no range and learns nothing."""
+    """It stands in for a Pipeline, its mixer and its charger, but keeps no range and learns nothing."""
 
     pack = None
     ended_mv = ended_ma = stages_left = 0
 
-    def __init__(self, config: "Config", readings: "Readings") -> None:
-        self._readings = readings
+    def __init__(self, config: "Config", sampler: "Sampler") -> None:
+        self._sampler = sampler
         self.mixer = self.charger = self
-        self.ocv = OcvCurve(config)
-        self.method = PaperMethod(config, readings)
+        self.ocv = PresetOcv(config)
+        self.method = PaperMethod(config, sampler)
         self.full_mv: int = config["full_mv"]
         self.tail_ma: int = config["tail_ma"]
         self.start(FULL_PPM // 2, False)
@@ -36,7 +36,7 @@ class Baseline:
         method = self.method
         self.counted_ppm = clamp(self.counted_ppm + counted_ppm, 0, FULL_PPM)
         kept_ppm = clamp(method.soc_ppm + counted_ppm, 0, FULL_PPM)
-        if self._readings.v_max_mv >= self.full_mv:
+        if self._sampler.v_max_mv >= self.full_mv:
             self.counted_ppm = kept_ppm = FULL_PPM
         method.step(counted_ppm, moved_ppm, self.counted_ppm)
         if not method.active:  # a correction that ends is written into the counter

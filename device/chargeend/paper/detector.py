@@ -6,7 +6,7 @@ from .threshold import Threshold
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from ..config import Config
-    from ..readings import Readings
+    from ..sampling.sampler import Sampler
 
 
 class Debouncer:
@@ -26,8 +26,8 @@ class Detector:
         self._thresholds = (Threshold(config["ac"]), Threshold(config["dc"]))
         self.debouncer = Debouncer(config["debounce_ms"])
 
-    def detect(self, readings: "Readings") -> bool:
+    def detect(self, sampler: "Sampler") -> bool:
         """Charging, with the highest cell above that mode's threshold for long enough."""
-        threshold = self._thresholds[readings.mode - 1]
-        above = readings.mode > 0 and readings.v_max_mv > threshold.at(readings.t_min_dc, readings.t_max_dc)
-        return self.debouncer.step(above, readings.dt_ms)
+        threshold = self._thresholds[sampler.mode - 1]
+        above = sampler.mode > 0 and sampler.v_max_mv > threshold.at(sampler.t_min_dc, sampler.t_max_dc)
+        return self.debouncer.step(above, sampler.dt_ms)

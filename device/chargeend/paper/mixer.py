@@ -5,7 +5,7 @@ from ..units import const, ratio_ppm
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from ..config import Config
-    from ..readings import Readings
+    from ..sampling.sampler import Sampler
 
 
 class Mixer:
@@ -14,21 +14,21 @@ class Mixer:
         self._curves = (config["ac"]["alpha_pct"], config["dc"]["alpha_pct"])
         self._rest_ppb = 0
 
-    def mix(self, estimate_ppm: int, baseline_ppm: int, readings: "Readings") -> int:
+    def mix(self, estimate_ppm: int, baseline_ppm: int, sampler: "Sampler") -> int:
         lead_ppm = estimate_ppm - baseline_ppm
         if lead_ppm <= 0:
             return baseline_ppm  # equation 6
         # Equation 5, as baseline + α · lead. The result feeds back at every sample, so α has six digits
         # and the remainder is carried. The product, in ppb, is at most 1e9.
-        alpha = self.alpha_ppm(readings)
+        alpha = self.alpha_ppm(sampler)
         lead_ppb = lead_ppm * (alpha // 1000) + lead_ppm * (alpha % 1000) // 1000 + self._rest_ppb
         self._rest_ppb = lead_ppb % 1000
         return baseline_ppm + lead_ppb // 1000
 
-    def alpha_ppm(self, readings: "Readings") -> int:
+    def alpha_ppm(self, sampler: "Sampler") -> int:
         """α at the present C-rate: interpolated, and flat outside the curve."""
-        rate_ppm = ratio_ppm(readings.current_ma, self._capacity_mah)
-        curve: list[list[int]] = self._curves[readings.mode - 1]
+        rate_ppm = ratio_ppm(sampler.current_ma, self._capacity_mah)
+        curve: list[list[int]] = self._curves[sampler.mode - 1]
         below = curve[0]
         for point in curve:
             if rate_ppm < point[0] * 10000:

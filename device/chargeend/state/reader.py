@@ -4,7 +4,7 @@ import struct
 from binascii import crc32
 
 from ..units import FULL_PPM, clamp, const
-from . import (
+from .writer import (
     CAPACITY,
     CHARGER,
     CHECK_MASK,
@@ -25,9 +25,9 @@ from . import (
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from ..config import Config
+    from ..estimation.pipeline import Pipeline
     from ..paper.baseline import Baseline
-    from ..tracking import Tracker
-    from . import Record
+    from .writer import Record
 
     Values = tuple[int, ...]
 
@@ -36,7 +36,7 @@ NOT_LEARNING = "these settings learn nothing, so what was learned is dropped"
 NEW_CORRIDOR = "the gauge's settings changed, so its corridor starts afresh"
 
 
-def restore(state: bytes, config: "Config", method: "Tracker | Baseline") -> "tuple[bool, str | None]":
+def restore(state: bytes, config: "Config", method: "Pipeline | Baseline") -> "tuple[bool, str | None]":
     """Whether the gauge now has an SOC, and a notice if some of the state does not apply to `config`."""
     if state[:1] == b"\x01":
         from .version_1 import restore_version_1
@@ -63,9 +63,9 @@ def restore(state: bytes, config: "Config", method: "Tracker | Baseline") -> "tu
     return saved[SOC][0] >= 0, notice
 
 
-def reopen_range(tracker: "Tracker", least_soc_ppm: int, most_soc_ppm: int) -> None:
-    tracker.range.least_ppm = clamp(FULL_PPM - most_soc_ppm, 0, FULL_PPM)
-    tracker.range.most_ppm = clamp(FULL_PPM - least_soc_ppm, 0, FULL_PPM)
+def reopen_range(tracker: "Pipeline", least_soc_ppm: int, most_soc_ppm: int) -> None:
+    tracker.interval.lower_ppm = clamp(FULL_PPM - most_soc_ppm, 0, FULL_PPM)
+    tracker.interval.upper_ppm = clamp(FULL_PPM - least_soc_ppm, 0, FULL_PPM)
 
 
 def _parse(state: bytes) -> "tuple[dict[int, Values], list[Values]]":

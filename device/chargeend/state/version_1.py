@@ -7,10 +7,10 @@ from .reader import ANOTHER_PACK, NEW_CORRIDOR, reopen_range
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
+    from ..charge_end.table import ChargeTable
     from ..config import Config
-    from ..corridor.table import Table
+    from ..estimation.pipeline import Pipeline
     from ..paper.baseline import Baseline
-    from ..tracking import Tracker
 
 _HEADER = "<BHHHi"  # version; checks of the pack, of its tuning and of what follows; SOC in ppm, or -1
 _CHECKED_AT = const(7)
@@ -23,7 +23,7 @@ _ANCHORED_PPM = const(50_000)  # "anchored" meant within 10 points
 
 
 def restore_version_1(
-    state: bytes, config: "Config", method: "Tracker | Baseline"
+    state: bytes, config: "Config", method: "Pipeline | Baseline"
 ) -> "tuple[bool, str | None]":
     count = (len(state) - _BODY_AT) // 4
     if count not in (_PAPER_VALUES, _CORRIDOR_VALUES):
@@ -39,9 +39,9 @@ def restore_version_1(
     values = struct.unpack_from("<%di" % count, state, _BODY_AT)
     if soc_ppm >= 0:
         method.start(soc_ppm, False)
-    readings = method._readings
-    readings.counter._rest_ma_ms, readings.counter._rest_ppm_mah = values[1:3]
-    readings.t_min_dc, readings.t_max_dc, readings.bad_readings = values[4:7]
+    sampler = method._sampler
+    sampler.counter._remainder_ma_ms, sampler.counter._remainder_ppm_mah = values[1:3]
+    sampler.t_min_dc, sampler.t_max_dc, sampler.bad_readings = values[4:7]
     if method.pack and count == _CORRIDOR_VALUES:
         _restore_corridor(method, values, same, config["learning"])
     elif same:
@@ -55,7 +55,7 @@ def _restore_paper(baseline: "Baseline", values: "tuple[int, ...]") -> None:
     paper._before_mv, paper.detector.debouncer.held_ms, paper._mixer._rest_ppb = values[11:14]
 
 
-def _restore_corridor(tracker: "Tracker", values: "tuple[int, ...]", same: bool, learning: bool) -> None:
+def _restore_corridor(tracker: "Pipeline", values: "tuple[int, ...]", same: bool, learning: bool) -> None:
     pack, soc_ppm = tracker.pack, values[9]
     if learning:
         pack.capacity_mah, pack.offset_ma, pack.capacity_measured = values[0], values[3], values[232] > 0
@@ -63,8 +63,8 @@ def _restore_corridor(tracker: "Tracker", values: "tuple[int, ...]", same: bool,
     if not same:
         return
     mixer = tracker.mixer
-    mixer._baseline_ppm, mixer.full, mixer.owed_ppm = values[8], values[21] > 0, values[34]
-    tracker._readings.mode = tracker._readings.window.mode = values[11]
+    mixer._baseline_ppm, mixer.full, mixer.pending_ppm = values[8], values[21] > 0, values[34]
+    tracker._sampler.mode = tracker._sampler.window.mode = values[11]
     pack.imbalanced = values[22] > 0
     if values[40]:
         reopen_range(tracker, soc_ppm - _ANCHORED_PPM, min(FULL_PPM, soc_ppm + _ANCHORED_PPM))
@@ -82,7 +82,7 @@ def _restore_corridor(tracker: "Tracker", values: "tuple[int, ...]", same: bool,
         lesson._taught_index, lesson._rows_left = values[229] - 1, 16 - values[230]
 
 
-def _restore_table(table: "Table", values: "tuple[int, ...]") -> None:
+def _restore_table(table: "ChargeTable", values: "tuple[int, ...]") -> None:
     table.fitted, at = values[0] > 0, 1
     for row in (table.range_dc, table.drop_range_uv, table.headroom_uv, table.least_ppm, table.most_ppm):
         row[:] = list(values[at : at + len(row)])

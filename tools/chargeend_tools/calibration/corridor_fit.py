@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from chargeend.corridor.table import TO_GO_PPM
+from chargeend.charge_end.table import TO_GO_PPM
 from chargeend_tools.calibration.charges import Charge
 from chargeend_tools.calibration.curves import (
     Points,

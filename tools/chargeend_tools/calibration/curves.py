@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend.corridor.table import TO_GO_PPM, Table
+from chargeend.charge_end.table import TO_GO_PPM, ChargeTable
 from chargeend_tools.calibration.charges import Charge
 from chargeend_tools.calibration.landmark import ROOM_DC
 
@@ -30,13 +30,13 @@ class Curve:
     current_ma: list[int]
     temperature_dc: list[int]
 
-    def drop_uv(self, table: Table) -> Floats:
+    def drop_uv(self, table: ChargeTable) -> Floats:
         return np.array(list(map(table.drop_uv, self.current_ma, self.temperature_dc)), dtype=float)
 
-    def gap_uv(self, table: Table) -> Floats:
+    def gap_uv(self, table: ChargeTable) -> Floats:
         return np.array(list(map(table.gap_uv, self.voltage_mv)), dtype=float)
 
-    def headroom_uv(self, table: Table) -> Floats:
+    def headroom_uv(self, table: ChargeTable) -> Floats:
         return np.maximum(0, self.gap_uv(table) + self.drop_uv(table))
 
 
@@ -56,12 +56,12 @@ def curve_of(charge: Charge, config: dict[str, Any]) -> Curve:
     return Curve(to_go_pct[kept], voltage, current, temperature)
 
 
-def device_table(config: dict[str, Any], resistance: dict[str, Any]) -> Table:
+def device_table(config: dict[str, Any], resistance: dict[str, Any]) -> ChargeTable:
     """The device's own headroom, for a trial resistance."""
     empty: dict[str, Any] = {
         key: [] for key in ("range_dc", "drop_range_uv", "headroom_uv", "least_ppm", "most_ppm")
     }
-    return Table(config | {"ac": {"corridor": empty | resistance | {"drop_doubt_pct": 0}}}, "ac")
+    return ChargeTable(config | {"ac": {"corridor": empty | resistance | {"drop_doubt_pct": 0}}}, "ac")
 
 
 def likely_rows_uv(points: Sequence[Points]) -> Floats:

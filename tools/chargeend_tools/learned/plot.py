@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from chargeend.pack import Pack
+from chargeend.cell.parameters import Parameters
 from chargeend_tools.calibration.corridor_plot import draw_corridor
 from chargeend_tools.evaluation.style import BAND, BLUE, GREEN, GREY, ORANGE
 from chargeend_tools.learned.curves import charge_curve, chargers, discharge_curve
@@ -13,7 +13,7 @@ from chargeend_tools.learned.curves import charge_curve, chargers, discharge_cur
 SCATTERS = 2  # the band's half width, as the gauge takes it
 
 
-def draw(pack: Pack, config: dict[str, Any]) -> Figure:
+def draw(pack: Parameters, config: dict[str, Any]) -> Figure:
     """The voltage curves, then the corridor of each charger that has one."""
     fitted = {mode: table for mode, table in chargers(pack).items() if table.fitted}
     figure = Figure(figsize=(6.5 + 4.5 * len(fitted), 4.6), layout="constrained")
@@ -28,7 +28,7 @@ def draw(pack: Pack, config: dict[str, Any]) -> Figure:
     return figure
 
 
-def _draw_voltages(pack: Pack, config: dict[str, Any], axes: Axes) -> None:
+def _draw_voltages(pack: Parameters, config: dict[str, Any], axes: Axes) -> None:
     rest = [(pct, mv) for pct, mv in zip(config["ocv_pct"], config["ocv_mv"], strict=True) if pct <= 100]
     axes.plot(*zip(*rest, strict=True), color=GREY, linewidth=3, label="the chemistry at rest")
     soc_pct, voltage_mv = discharge_curve(pack)

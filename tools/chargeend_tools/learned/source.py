@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from chargeend import Gauge
-from chargeend.pack import Pack
+from chargeend.cell.parameters import Parameters
 from chargeend_tools.bench.backup import is_backup, read_backup
 from chargeend_tools.engine import Job, run_gauge
 from chargeend_tools.errors import InputError
@@ -29,7 +29,7 @@ def gauge_in(path: Path, config: dict[str, Any], reading: ReadOptions) -> Gauge:
         raise InputError(f"{path}: {error}") from None
 
 
-def settled_pack(gauge: Gauge, config: dict[str, Any]) -> Pack | None:
+def settled_pack(gauge: Gauge, config: dict[str, Any]) -> Parameters | None:
     """What it knows once it has finished a lesson under way, as it does on a reset."""
     copy = Gauge(config, state=gauge.state())
     copy.interrupt()

@@ -3,16 +3,16 @@
 from typing import Any
 
 from chargeend import Gauge
-from chargeend.corridor.table import Table
+from chargeend.cell.parameters import Parameters
+from chargeend.charge_end.table import ChargeTable
 from chargeend.guesses import typed
-from chargeend.pack import Pack
 from chargeend_tools.calibration.corridor_plot import known_rows
 from chargeend_tools.calibration.curves import ROWS_PCT
 from chargeend_tools.learned.curves import chargers, discharge_curve
 from chargeend_tools.warnings import word_warnings
 
 
-def describe(gauge: Gauge, pack: Pack, config: dict[str, Any]) -> str:
+def describe(gauge: Gauge, pack: Parameters, config: dict[str, Any]) -> str:
     measured = "measured" if pack.drop_measured else "the config's; not yet measured"
     facts = {
         "SOC": [
@@ -35,14 +35,14 @@ def describe(gauge: Gauge, pack: Pack, config: dict[str, Any]) -> str:
     )
 
 
-def _capacity(pack: Pack, label_mah: int) -> str:
+def _capacity(pack: Parameters, label_mah: int) -> str:
     if not pack.capacity_measured:
         return f"{pack.capacity_mah} mAh, the label's; not yet measured"
     doubt_pct, health_pct = pack.capacity_doubt_permille / 10, 100 * pack.capacity_mah / label_mah
     return f"{pack.capacity_mah} mAh to within {doubt_pct:g} %; {health_pct:.0f} % of the label"
 
 
-def _discharge(pack: Pack) -> str:
+def _discharge(pack: Parameters) -> str:
     soc_pct, _ = discharge_curve(pack)
     if not soc_pct.size:
         return "the chemistry's curve; a discharge from full teaches the pack's own"
@@ -51,7 +51,7 @@ def _discharge(pack: Pack) -> str:
     )
 
 
-def _charger(table: Table, config: dict[str, Any]) -> str:
+def _charger(table: ChargeTable, config: dict[str, Any]) -> str:
     def origin(key: str) -> str:
         return "learned" if table.learned else "typed" if typed(config, key) else "a first guess"
 
@@ -60,7 +60,7 @@ def _charger(table: Table, config: dict[str, Any]) -> str:
     )
 
 
-def _corridor(table: Table) -> str:
+def _corridor(table: ChargeTable) -> str:
     if not table.fitted:
         return "no corridor of its own; a full charge teaches one"
     coldest, warmest = (f"{dc / 10:.0f}" for dc in table.range_dc)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from chargeend import Gauge
+from chargeend.cell.parameters import KNOT_PPM
 from chargeend.guesses import typed
-from chargeend.pack import KNOT_PPM
 from chargeend_tools.engine import Job, Run
 from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.log import Log

@@ -1,0 +1,71 @@
+"""The charge-end table of one pack on one charger: from the headroom to the charge still to go.
+
+It is learned, or comes from `calibrate` under the config's key `corridor`, whose keys are its attributes.
+"""
+
+from ..units import FULL_PPM, const, interpolate
+from .charger import Charger
+
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
+    from ..bounds import Bounds
+    from ..config import Config
+    from .headroom import Headroom
+
+# The charge to go at each row, dense near full. The last row stands for all beyond the table.
+TO_GO_PPM = [1000 * n for n in (0, 3, 7, 15, 25, 40, 60, 90, 125, 170, 230, 310, 420, 560, 720, 1000)]
+ROWS = const(16)
+
+_FAMILIAR_DC = const(50)  # this far outside the temperatures that a table was made at, it still holds
+_DROP_UNCERTAIN_AFTER_DC = const(500)  # further out, the IR drop is uncertain by 2 % a degree
+_OCV_UV_PER_DC = const(100)  # and the OCV by 1 mV a degree
+_SENSOR_PERMILLE = const(667)  # of tolerance_mv; the rest of that is for noise
+
+
+class ChargeTable(Charger):
+    """At headroom_uv[k], TO_GO_PPM[k] is still to go: at least least_ppm[k], at most most_ppm[k]."""
+
+    def __init__(self, config: "Config", mode: str) -> None:
+        super().__init__(config)
+        self.drop_doubt_pct = 100  # R may be this much higher, or half as much lower
+        self.range_dc = [0, 0]  # the temperatures at which the table was made
+        self.drop_range_uv = [0, 0]  # the IR drops at which the table was made
+        self.headroom_uv, self.least_ppm, self.most_ppm = [0] * ROWS, [0] * ROWS, [0] * ROWS
+        calibration = config[mode].get("corridor", {})
+        for key, value in calibration.items():
+            setattr(self, key, value[:] if type(value) is list else value)
+        self.calibrated = bool(calibration)
+        self.fitted = self.calibrated  # whether the rows hold anything
+        self.learned = False  # whether full_mv and tail_ma were measured
+        self.ended_mv = self.ended_ma = 0  # how its last charge ended
+
+    def look_up(self, headroom: "Headroom", bounds: "Bounds") -> bool:
+        """Read each bound at a headroom that is moved outward by the reading's uncertainty."""
+        if self.fitted:
+            uncertainty_uv, miss_uv = self._uncertainty_uv(headroom), self._resistance_miss_uv(headroom)
+            edge_uv = headroom.total_uv - uncertainty_uv - (miss_uv // 2 if miss_uv > 0 else -miss_uv)
+            bounds.lower_ppm = interpolate(edge_uv, self.headroom_uv, self.least_ppm)
+            edge_uv = headroom.total_uv + uncertainty_uv + (miss_uv if miss_uv > 0 else -miss_uv // 2)
+            bounds.upper_ppm = interpolate(edge_uv, self.headroom_uv, self.most_ppm)
+            bounds.estimate_ppm = interpolate(headroom.total_uv, self.headroom_uv, TO_GO_PPM)
+            if bounds.estimate_ppm == FULL_PPM:  # beyond the table
+                bounds.estimate_ppm = (bounds.lower_ppm + bounds.upper_ppm) // 2
+        return self.fitted
+
+    def _uncertainty_uv(self, headroom: "Headroom") -> int:
+        """From the temperature, and before the CV phase also from the voltage sensor."""
+        outside_dc = max(
+            self.range_dc[0] - headroom.temperature_dc, headroom.temperature_dc - self.range_dc[1]
+        )
+        outside_dc = max(0, outside_dc - _FAMILIAR_DC)
+        uncertainty_uv = abs(headroom.drop_uv) // _DROP_UNCERTAIN_AFTER_DC * outside_dc
+        if headroom.total_uv > max(0, headroom.drop_uv):
+            uncertainty_uv += self.tolerance_mv * _SENSOR_PERMILLE + _OCV_UV_PER_DC * outside_dc
+        return uncertainty_uv
+
+    def _resistance_miss_uv(self, headroom: "Headroom") -> int:
+        """An error in R matters only for the part of the IR drop above (+) or below (−) drop_range_uv."""
+        low_uv, high_uv = self.drop_range_uv
+        if headroom.drop_uv > high_uv:
+            return (headroom.drop_uv - high_uv) * self.drop_doubt_pct // 100
+        return min(0, headroom.drop_uv - min(headroom.total_uv, low_uv)) * self.drop_doubt_pct // 100

@@ -1,0 +1,62 @@
+"""The CV phase's current decays about exponentially, so: charge to full = (I − tail_ma) · time constant.
+
+A rate is a current in ppm of the capacity per 10 s: 2,778 at 1 C.
+"""
+
+from ..units import FULL_PPM, clamp, const, ratio_ppm
+from .charger import at_temperature
+
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
+    from ..bounds import Bounds
+    from ..config import Config
+    from ..sampling.counter import CoulombCounter
+
+_HIGHEST_RATE = const(25_000)  # 9 C, whose product with the longest time constant fits 31 bits
+_FALL_DIVISOR = const(6)  # a slope is taken each time that the current has fallen by a sixth
+_ROOM_DC = const(250)
+
+
+class Taper:
+    SAVED = ["time_constant_s", "_lower_s", "_upper_s", "_start_rate", "_counted_ppm"]
+
+    def __init__(self, config: "Config", counter: "CoulombCounter") -> None:
+        self._counter = counter
+        self._shortest_s, self._longest_s = config["taper_s"]
+        self.reset()
+
+    def reset(self) -> None:
+        """Most cells are nearer to the chemistry's shortest time constant than to its longest."""
+        self._start_rate = self._counted_ppm = 0
+        self._lower_s, self._upper_s = self._shortest_s, self._longest_s
+        self.time_constant_s: int = (3 * self._lower_s + self._upper_s) // 4
+
+    def measure(self, taper_ma: int, counted_ppm: int) -> None:
+        """time constant = charge counted / fall in the current."""
+        rate = self._rate(taper_ma)
+        if not (taper_ma or self._start_rate):
+            return
+        self._counted_ppm = clamp(self._counted_ppm + counted_ppm, 0, FULL_PPM)
+        fall = self._start_rate - rate
+        if not rate or 0 < fall * _FALL_DIVISOR < self._start_rate:
+            return
+        if fall > 0:
+            self._take_slope(clamp(self._counted_ppm * 10 // fall, self._shortest_s, self._longest_s))
+        self._start_rate, self._counted_ppm = rate, 0
+
+    def look_up(self, over_termination_ma: int, temperature_dc: int, bounds: "Bounds") -> None:
+        """A cold cell's taper is longer, as its resistance is higher."""
+        rate = self._rate(over_termination_ma)
+        bounds.lower_ppm = min(FULL_PPM // 2, rate * self._lower_s // 10)
+        bounds.estimate_ppm = min(FULL_PPM, rate * self.time_constant_s // 10)
+        rate = at_temperature(rate, min(temperature_dc, _ROOM_DC))
+        bounds.upper_ppm = min(FULL_PPM, rate * (self._upper_s // 10))
+
+    def _take_slope(self, slope_s: int) -> None:
+        """The decay slows as it goes on, so what follows is from two thirds to twice as long."""
+        self.time_constant_s = (self.time_constant_s + slope_s) // 2
+        self._lower_s = max(self._shortest_s, self.time_constant_s * 2 // 3)
+        self._upper_s = min(self._longest_s, self.time_constant_s * 2)
+
+    def _rate(self, current_ma: int) -> int:
+        return clamp(ratio_ppm(current_ma, self._counter.capacity_mah) // 360, 0, _HIGHEST_RATE)

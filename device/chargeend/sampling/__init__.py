@@ -1,0 +1,1 @@
+"""Checks and counts each sample, and averages the samples into windows."""

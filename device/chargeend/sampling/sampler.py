@@ -1,0 +1,135 @@
+"""The way in for a sample: it is checked, counted, and added to the sums of the open window."""
+
+from ..sample import AC, DC, IDLE
+from ..units import FULL_PPM, clamp, const
+from .counter import CoulombCounter
+from .window import Window
+
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
+    from ..config import Config
+    from ..sample import Sample
+
+_WINDOW_MS = const(30_000)
+_WINDOW_PPM = const(10_000)
+_WINDOW_SAMPLES = const(500)  # of the highest current, they sum to 1e9
+_LONGEST_WINDOW_S = const(3600)  # every filter has settled by then
+
+# A reading beyond these is a fault of the sensor or of its wiring.
+_HIGHEST_MA = const(2_000_000)
+_HIGHEST_C_RATE = const(20)
+_OVER_FULL_MV = const(700)
+_OPEN_THERMISTOR_DC = const(-400)
+_HOTTEST_DC = const(1000)
+_LARGEST = const(1_000_000_000)  # of a time in ms or a count, within 31 bits
+
+_ROOM_DC = const(250)  # assumed until a temperature is read
+
+
+class Sampler:
+    """Holds the latest sample, cleaned: a missing or impossible voltage or current is 0."""
+
+    # fmt: off
+    SAVED = [
+        "counter", "window", "dt_ms", "mode", "current_ma", "v_max_mv", "v_min_mv", "t_min_dc", "t_max_dc",
+        "offset_ma", "bad_readings", "last_flowing_ma", "_flowing_over_ma", "is_due", "open_ppm", "_open_ms",
+        "_samples", "_sum_ma", "_without_voltage", "_sum_max_mv", "_sum_min_mv",
+    ]
+    # fmt: on
+
+    def __init__(self, config: "Config") -> None:
+        self.counter = CoulombCounter(config)
+        self.window = Window()  # the last that closed
+        self._lowest_mv: int = config["full_mv"] // 4
+        self._highest_mv: int = config["full_mv"] + _OVER_FULL_MV
+        self._highest_ma: int = min(_HIGHEST_C_RATE * config["capacity_mah"], _HIGHEST_MA)
+        self.dt_ms = self.mode = self.current_ma = self.v_max_mv = self.v_min_mv = 0
+        self.t_min_dc = self.t_max_dc = _ROOM_DC
+        self.offset_ma = 0  # what the current sensor reads when nothing flows
+        self.bad_readings = 0  # impossible ones; missing ones are not counted
+        self.last_flowing_ma = 0  # the latest current before a charger stopped
+        self.open_ppm = self._open_ms = 0  # since the last window closed
+        self._clear_sums()
+        self.close()
+
+    def take(self, sample: "Sample") -> int:
+        """Returns the charge that flowed, in ppm. If `is_due` after that, close the window."""
+        if sample.mode != self.mode:
+            self._take_mode(sample.mode)
+        if sample.t_min_dc != self.t_min_dc:
+            self.t_min_dc = self._temperature_dc(sample.t_min_dc, self.t_min_dc)
+        if sample.t_max_dc != self.t_max_dc:
+            self.t_max_dc = self._temperature_dc(sample.t_max_dc, self.t_max_dc)
+
+        v_max_mv, v_min_mv = sample.v_max_mv, sample.v_min_mv
+        if not v_min_mv or v_min_mv <= self._lowest_mv or v_min_mv >= self._highest_mv:
+            v_min_mv = self._reject(v_min_mv)
+        if not v_max_mv or v_max_mv <= self._lowest_mv or v_max_mv >= self._highest_mv:
+            v_max_mv = self._reject(v_max_mv)
+            self._without_voltage += 1
+        else:
+            self._sum_max_mv += v_max_mv
+            self._sum_min_mv += v_min_mv or v_max_mv
+        self.v_max_mv, self.v_min_mv = v_max_mv, v_min_mv
+
+        current_ma, dt_ms = sample.current_ma, sample.dt_ms or 0
+        if current_ma is None or current_ma > self._highest_ma or current_ma < -self._highest_ma:
+            current_ma = self._reject(current_ma)
+        else:
+            current_ma -= self.offset_ma
+        if dt_ms < 0 or dt_ms >= _LARGEST:
+            dt_ms = self._reject(dt_ms)
+        self.current_ma, self.dt_ms = current_ma, dt_ms
+        if current_ma > self._flowing_over_ma:
+            self.last_flowing_ma = current_ma
+
+        counted_ppm = self.counter.count(current_ma, dt_ms)
+        self.open_ppm += counted_ppm
+        self._open_ms += dt_ms
+        self._sum_ma += current_ma
+        self._samples += 1
+        if (
+            self._open_ms >= _WINDOW_MS
+            or not -_WINDOW_PPM < self.open_ppm < _WINDOW_PPM
+            or self._samples >= _WINDOW_SAMPLES
+        ):
+            self.is_due = True
+        return counted_ppm
+
+    def close(self) -> None:
+        """Put the means into `window`, and open the next."""
+        window = self.window
+        window.mode, window.t_min_dc = self.mode, self.t_min_dc
+        window.dt_s = min(self._open_ms // 1000, _LONGEST_WINDOW_S)
+        window.counted_ppm = clamp(self.open_ppm, -FULL_PPM, FULL_PPM)
+        self._open_ms %= 1000
+        self.open_ppm = 0
+        window.current_ma = self._sum_ma // (self._samples or 1)
+        self._flowing_over_ma = window.current_ma // 2
+        voltages = self._samples - self._without_voltage or 1
+        window.v_max_mv, window.v_min_mv = self._sum_max_mv // voltages, self._sum_min_mv // voltages
+        self._clear_sums()
+
+    def _take_mode(self, mode: int) -> None:
+        """A new mode ends the window at once, with that sample's readings."""
+        if mode != AC and mode != DC:
+            mode = IDLE
+        if mode != self.mode:
+            self.mode = mode
+            self._clear_sums()
+            self.is_due = True
+
+    def _clear_sums(self) -> None:
+        self._sum_ma = self._samples = self._sum_max_mv = self._sum_min_mv = self._without_voltage = 0
+        self.is_due = False
+
+    def _temperature_dc(self, value: "int | None", held_dc: int) -> int:
+        if value is not None and _OPEN_THERMISTOR_DC < value <= _HOTTEST_DC:
+            return value
+        self._reject(value)
+        return held_dc
+
+    def _reject(self, value: "int | None") -> int:
+        if value is not None and self.bad_readings < _LARGEST:
+            self.bad_readings += 1
+        return 0
