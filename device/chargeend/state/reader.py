@@ -11,6 +11,7 @@ from .writer import (
     CONFIG,
     CORRIDOR,
     CURVE,
+    EARLIER_WORKING,
     PER_MODE,
     RESISTANCE,
     SIGNATURE,
@@ -56,6 +57,10 @@ def restore(state: bytes, config: "Config", method: "Pipeline | Baseline") -> "t
             method.start(saved[SOC][0], False)
             if method.pack:
                 reopen_range(method, saved[SOC][1], saved[SOC][2])
+        if EARLIER_WORKING in saved:
+            from .earlier_working import restore_earlier_working
+
+            restore_earlier_working(working, method)
     if method.pack:
         for record in known_records(method.pack):
             _put(record, saved.get(record[0], ()))
@@ -79,7 +84,7 @@ def _parse(state: bytes) -> "tuple[dict[int, Values], list[Values]]":
         at += 4 + 4 * count
         if at <= end:
             saved[tag] = struct.unpack_from("<%di" % count, state, at - 4 * count)
-            if tag == WORKING:
+            if tag in (WORKING, EARLIER_WORKING):
                 working.append(saved[tag])
     if at != end or len(saved.get(CONFIG, ())) < 6 or len(saved.get(SOC, ())) < 3:
         raise ValueError("state is damaged")

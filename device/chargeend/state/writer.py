@@ -23,7 +23,7 @@ if _TYPE_CHECKING:
 
 VERSION = const(2)
 CHECK_MASK = const(0x3FFFFFFF)  # a CRC's low 30 bits are a small int
-CONFIG, SOC, SIGNATURE, WORKING = 1, 2, 254, 255
+CONFIG, SOC, SIGNATURE, WORKING, EARLIER_WORKING = 1, 2, 252, 253, 255
 CAPACITY, OFFSET, RESISTANCE, CHARGES, CURVE, SAG = 3, 4, 5, 6, 7, 8
 CHARGER, CORRIDOR, PER_MODE = 16, 17, 16
 _PACK_FIELDS = (  # of the tags from CAPACITY to CURVE
@@ -35,7 +35,7 @@ _PACK_FIELDS = (  # of the tags from CAPACITY to CURVE
 )
 _CHARGER_FIELDS = ("learned", "full_mv", "tail_ma", "ended_mv", "ended_ma")
 _CORRIDOR_FIELDS = ("fitted", "drop_mv_at_1c", "drop_permille_per_c", "drop_doubt_pct")
-_CHEMISTRIES = ("nmc", "lfp", "lto", "lead_acid")
+_CHEMISTRIES = ("nmc", "lfp", "lto", "lead_acid", "sodium_ion")
 _RELEASE = const(1)  # raise it when a working value keeps its name but changes its meaning
 
 
