@@ -49,7 +49,7 @@ class Gauge:
         counted_ppm = self._take(sample)
         if not self._started:
             self._guess()
-        if self._sampler.is_due or self._method.stages_left:
+        if self._sampler.is_due:
             self._method.review(counted_ppm)
         return (self._mix(counted_ppm, counted_ppm) + 50) // 100
 

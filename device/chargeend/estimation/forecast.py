@@ -32,11 +32,10 @@ class Forecast:
         self._pack, self._window, self._cell = pack, window, cell
         self._phase, self._corridor = phase, corridor
         self._older_ma = self._older_s = self._newer_ma = self._newer_s = 0  # two marks, and their ages
-        self._mean_ma = self._busy_s = self._memo_taper_ppm = self._memo_taper_s = 0
-        self._memo_holds = False
+        self._mean_ma = self._busy_s = 0
 
     def review(self) -> None:
-        dt_s, self._memo_holds = self._window.dt_s, False
+        dt_s = self._window.dt_s
         self._mark_taper(self._phase.taper_ma(), dt_s)
         if self._mean_ma >= 0 or self._cell.quiet_s - dt_s < _PAUSE_S <= self._cell.quiet_s:
             self._busy_s = 0
@@ -61,19 +60,16 @@ class Forecast:
         rate = 0 if self._phase.current_ma else self._rate(-self._mean_ma)
         return soc_ppm * 36 // rate if rate > _LEAST_RATE else None
 
-    def to_full_s(self, table: "ChargeTable", to_go_ppm: int, is_settled: bool) -> "int | None":
-        """Once a window's review `is_settled`, the taper's part stands until the next, and is kept."""
+    def to_full_s(self, table: "ChargeTable", to_go_ppm: int) -> "int | None":
         current_ma = self._phase.taper_ma() or self._phase.current_ma
         if not current_ma:
             return None
-        if not (is_settled and self._memo_holds):
-            self._memo_taper_ppm = self._to_go_ppm(table, current_ma)
-            self._memo_taper_s, self._memo_holds = self._taper_s(table, current_ma), is_settled
         if self._phase.taper_ma():
-            return self._memo_taper_s
-        if to_go_ppm < self._memo_taper_ppm:
+            return self._taper_s(table, current_ma)
+        before_taper_ppm = to_go_ppm - self._to_go_ppm(table, current_ma)
+        if before_taper_ppm < 0:
             return self._walk_s(table, to_go_ppm, current_ma, table.tail_ma)
-        return (to_go_ppm - self._memo_taper_ppm) * 72 // self._rate(2 * current_ma) + self._memo_taper_s
+        return before_taper_ppm * 72 // self._rate(2 * current_ma) + self._taper_s(table, current_ma)
 
     def _taper_s(self, table: "ChargeTable", current_ma: int) -> int:
         pace_pct = 100

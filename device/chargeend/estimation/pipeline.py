@@ -23,8 +23,6 @@ if _TYPE_CHECKING:
     from ..config import Config
     from ..sampling.sampler import Sampler
 
-_STAGES = const(7)  # of a window's review
-
 
 class Pipeline:
     def __init__(self, config: "Config", sampler: "Sampler") -> None:
@@ -41,35 +39,18 @@ class Pipeline:
         self._endings = ChargerLearner(config, pack, window, phase)
         self._learner = Learner(config, pack, window, cell, phase, corridor)
         self._forecast = Forecast(pack, window, cell, phase, corridor)
-        self._stages = (
-            self._observe,
-            self._consult,
-            self._judge,
-            self._steer,
-            self._learn,
-            self._forecast.review,
-            self._teach,
-        )
-        self.stages_left = self._charger_index = self._end_mv = self._moved_ppm = 0
+        self._charger_index = self._end_mv = self._moved_ppm = 0
         self.charger = pack.chargers[0]  # the one that was last used
 
     def review(self, counted_ppm: int) -> None:
-        """The review of a window is spread over the steps that follow it, a stage for each second."""
-        if self._sampler.is_due:
-            self._finish()
-            self.stages_left = _STAGES
-        self._moved_ppm, work_ms = counted_ppm, self._sampler.dt_ms
-        while self.stages_left:
-            self._stages[-self.stages_left]()
-            self.stages_left -= 1
-            work_ms -= 1000
-            if work_ms < 500:
-                return
-
-    def _finish(self) -> None:
-        while self.stages_left:
-            self._stages[-self.stages_left]()
-            self.stages_left -= 1
+        self._moved_ppm = counted_ppm
+        self._observe()
+        self._consult()
+        self._judge()
+        self._steer()
+        self._learn()
+        self._forecast.review()
+        self._teach()
 
     def _observe(self) -> None:
         sampler = self._sampler
@@ -124,7 +105,6 @@ class Pipeline:
 
     def start(self, soc_ppm: int, saved: bool) -> None:
         """Time has passed unseen. A saved SOC may be ruled out at a stroke; the user's is only steered."""
-        self._finish()
         self._learner.interrupt()
         self._endings.restart()
         self.apply_pack()
@@ -156,7 +136,7 @@ class Pipeline:
         if self.mixer.full:
             return 0
         to_go_ppm = clamp(FULL_PPM - self.mixer.soc_ppm, self.interval.lower_ppm, self.interval.upper_ppm)
-        return self._forecast.to_full_s(self.charger, to_go_ppm, not self.stages_left)
+        return self._forecast.to_full_s(self.charger, to_go_ppm)
 
     def time_to_empty_s(self) -> "int | None":
         return self._forecast.to_empty_s(self.mixer.soc_ppm)

@@ -14,7 +14,7 @@ class Baseline:
     """It stands in for a Pipeline, its mixer and its charger, but keeps no range and learns nothing."""
 
     pack = None
-    ended_mv = ended_ma = stages_left = 0
+    ended_mv = ended_ma = 0
 
     def __init__(self, config: "Config", sampler: "Sampler") -> None:
         self._sampler = sampler
