@@ -33,6 +33,16 @@ class Corrector:
     def correcting(self) -> bool:
         return bool(self.method.active)
 
+    @property
+    def source(self) -> int:
+        """What last moved the SOC apart from the baseline: a value of chargeend.sources."""
+        return self.method.source
+
+    @property
+    def bad_readings(self) -> int:
+        """How many impossible readings were left out, such as volts given as millivolts."""
+        return self.sampler.bad_readings
+
     def step(self, sample: "Sample", baseline: int) -> int:
         """The corrected SOC for a baseline SOC; both are in hundredths of a percent."""
         counted_ppm = self.sampler.take(sample)

@@ -159,6 +159,22 @@ class Gauge:
         return self._sampler.counter.capacity_mah
 
     @property
+    def usable_mah(self) -> int:
+        return self.capacity_mah
+
+    @property
+    def remaining_mah(self) -> int:
+        return self.capacity_mah * self.soc // 10000
+
+    @property
+    def capacity_measured(self) -> bool:
+        return bool(self._method.pack and self._method.pack.capacity_measured)
+
+    @property
+    def source(self) -> int:
+        return self._method.mixer.source
+
+    @property
     def health_pct(self) -> int:
         rated_mah: int = self._config["capacity_mah"]
         return (self.capacity_mah * 100 + rated_mah // 2) // rated_mah

@@ -1,6 +1,7 @@
 """Methods `paper` and `counter` as a Gauge runs them: over a count that jumps to 100 % at full_mv."""
 
 from ..charge_end.preset_ocv import PresetOcv
+from ..sources import FULL
 from ..units import FULL_PPM, clamp, const
 from .method import PaperMethod
 
@@ -37,6 +38,8 @@ class Baseline:
         self.counted_ppm = clamp(self.counted_ppm + counted_ppm, 0, FULL_PPM)
         kept_ppm = clamp(method.soc_ppm + counted_ppm, 0, FULL_PPM)
         if self._sampler.v_max_mv >= self.full_mv:
+            if kept_ppm < FULL_PPM:
+                method.source = FULL
             self.counted_ppm = kept_ppm = FULL_PPM
         method.step(counted_ppm, moved_ppm, self.counted_ppm)
         if not method.active:  # a correction that ends is written into the counter
@@ -46,6 +49,10 @@ class Baseline:
     @property
     def soc_ppm(self) -> int:
         return self.method.soc_ppm
+
+    @property
+    def source(self) -> int:
+        return self.method.source
 
     @property
     def full(self) -> bool:

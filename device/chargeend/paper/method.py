@@ -1,5 +1,6 @@
 """Abdollahi et al., "Voltage-Based State of Charge Correction at Charge-End": the strategy of figure 1."""
 
+from ..sources import CHARGE_END, NONE
 from ..units import FULL_PPM, clamp, const
 from .detector import Detector
 from .estimator import voltage_based_soc_ppm
@@ -19,6 +20,7 @@ class PaperMethod:
         self.detector = Detector(config)
         self._mixer = Mixer(config)
         self.soc_ppm = 0
+        self.source = NONE
         self.stop()
 
     def stop(self) -> None:
@@ -38,6 +40,8 @@ class PaperMethod:
         elif voltage_mv:
             estimate_ppm = voltage_based_soc_ppm(self.soc_ppm, self._before_mv, voltage_mv, self._config)
             self.soc_ppm = self._mixer.mix(estimate_ppm, baseline_ppm, sampler)
+            if self.soc_ppm > baseline_ppm:
+                self.source = CHARGE_END
         else:
             self.soc_ppm = clamp(self.soc_ppm + moved_ppm, baseline_ppm, FULL_PPM)
         self._before_mv = voltage_mv or self._before_mv

@@ -1,6 +1,6 @@
 """What is typical of each chemistry. A config overrides any of it, key by key."""
 
-CHEMISTRIES = ("nmc", "lfp", "lto", "lead_acid")
+CHEMISTRIES = ("nmc", "lfp", "lto", "lead_acid", "sodium_ion")
 
 
 def preset(chemistry: str) -> "dict[str, object]":
@@ -45,6 +45,8 @@ def preset(chemistry: str) -> "dict[str, object]":
         from .lto import values
     elif chemistry == "lead_acid":
         from .lead_acid import values
+    elif chemistry == "sodium_ion":
+        from .sodium_ion import values
     else:
         raise KeyError(chemistry)
     defaults.update(values())
