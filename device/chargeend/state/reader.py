@@ -117,6 +117,8 @@ def _drop_outdated(saved: "dict[int, Values]", config: "Config") -> "str | None"
         for tag in range(CAPACITY, SIGNATURE):
             saved.pop(tag, None)
         return NOT_LEARNING if learned else None
+    if EARLIER_WORKING in saved and list(then) == now:  # an upgrade, and no edit
+        return None
     if not measured and now[2] != then[2]:
         saved.pop(CAPACITY, None)
         if abs(now[2] - capacity_mah) > capacity_mah // 10 and saved.pop(CURVE, (0,))[0]:
@@ -126,6 +128,9 @@ def _drop_outdated(saved: "dict[int, Values]", config: "Config") -> "str | None"
     else:
         saved.pop(RESISTANCE, None)
     for index in (0, 1):
+        charger = saved.get(CHARGER + PER_MODE * index, (1,))
+        if not charger[0]:
+            saved[CHARGER + PER_MODE * index] = (0, config["full_mv"], config["tail_ma"]) + charger[3:]
         notice = (
             _drop_outdated_charger(saved, PER_MODE * index, now, now[4 + index] != then[4 + index]) or notice
         )
@@ -136,9 +141,10 @@ def _drop_outdated_charger(
     saved: "dict[int, Values]", shift: int, now: "list[int]", recalibrated: bool
 ) -> "str | None":
     then, notice = saved[CONFIG], None
-    learned, full_mv = saved.get(CHARGER + shift, (0, then[3]))[:2]
+    learned, full_mv = saved.get(CHARGER + shift, (0, 0))[:2]
+    full_mv = full_mv if learned else then[3]
     moved = min(abs(now[3] - full_mv), abs(now[3] - then[3])) > now[3] * 3 // 200  # by over 1.5 %
-    if moved or not learned:
+    if moved:
         saved.pop(CHARGER + shift, None)
         notice = "full_mv is another charger's, so the one that was learned is dropped" if learned else None
     corridor = saved.get(CORRIDOR + shift, (0,))
