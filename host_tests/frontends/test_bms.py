@@ -227,7 +227,7 @@ def test_a_jbd_that_is_asleep_old_or_large():
 
 
 @under_micropython
-def test_a_jk_gives_its_current_in_two_ways_and_frost_above_a_hundred():
+def test_a_jk_gives_its_current_in_two_ways():
     rig = bench("jk")
     rig.start(0)
     for rig.bms.version in (0, 1):
@@ -235,3 +235,82 @@ def test_a_jk_gives_its_current_in_two_ways_and_frost_above_a_hundred():
             rig.pack.set(current_ma, 3300, 3300, -120, -10)
             rig.run(2)
             same(rig.readings(), [current_ma, 3300, 3300, -120, -10])
+
+
+@each_bms
+@under_micropython
+def test_a_probe_reads_right_through_freezing(make):
+    rig = bench(make)
+    rig.start(0)
+    for dc in (990, 10, 0, -10, -20, -390):
+        rig.pack.set(0, 3300, 3300, dc, dc)
+        rig.run(4)
+        same(rig.readings()[3:], [dc, dc])
+
+
+@under_micropython
+def test_a_jks_probe_at_100_is_a_degree_of_frost():
+    rig = bench("jk")
+    put_tag = rig.bms._put_tag
+    rig.bms._put_tag = lambda tag, value, size: put_tag(tag, {0x81: 100, 0x82: 101}.get(tag, value), size)
+    rig.start()
+    same(rig.front_end.temperatures_dc, [-10, -20])
+
+
+@pytest.mark.parametrize(
+    ("make", "units"),
+    [("jk", "PB series, and some V11 and V18"), ("jbd", "UP rack"), ("daly", "H, K, M and S")],
+)
+@pytest.mark.parametrize("mishap", ["silent", "garbled_replies"])
+@under_micropython
+def test_the_units_known_not_to_answer_are_named_in_a_note_that_fits_the_telemetry(make, units, mishap):
+    rig = bench(make, uart={"bus": 0, "tx": 16, "rx": 17})
+    setattr(rig.bms, mishap, 10**6)
+    rig.start(10)
+    assert units in ("front end: " + rig.front_end.trouble)[:300]
+
+
+@pytest.mark.parametrize("is_reversed", [False, True])
+@pytest.mark.parametrize("current_ma", [-12_300, 12_300])
+@under_micropython
+def test_a_daly_of_either_sign_never_reads_the_wrong_way(is_reversed, current_ma):
+    for rest_ms in range(0, 3000, 300):
+        rig = bench("daly")
+        rig.bms.is_reversed, rig.pack.current_ma = is_reversed, 0
+        rig.start(0)
+        rig.period(rest_ms)
+        rig.pack.current_ma = current_ma
+        for _ in range(40):
+            assert (rig.period(100).current_ma or 0) * current_ma >= 0
+        same(rig.sample.current_ma, current_ma)
+
+
+@under_micropython
+def test_a_load_that_keeps_reversing_does_not_upset_a_dalys_sign():
+    rig = bench("daly")
+    rig.bms.is_reversed = True
+    rig.start(20)
+    for step in range(200):
+        rig.pack.current_ma = -rig.pack.current_ma
+        rig.period(100 + 50 * (step % 11))
+        if step % 10 == 9:
+            rig.run()
+            same(rig.period(100).current_ma, rig.pack.current_ma)
+
+
+@under_micropython
+def test_a_daly_whose_state_is_wrong_or_empty_is_read_by_the_config_or_with_the_usual_sign():
+    for state, settings in ((1, {"current": {"invert": False}}), (0, {})):
+        rig = bench("daly", **settings)
+        rig.bms.state = lambda state=state: state
+        rig.start(6)
+        same(rig.readings(), READINGS)
+
+
+@under_micropython
+def test_a_daly_that_needs_a_long_gap_between_requests_gets_it():
+    rig = bench("daly", 16)
+    rig.bms.min_gap_ms = 250
+    rig.start(30)
+    watch(rig, 120, [(value,) for value in READINGS])
+    assert rig.front_end.bus_errors <= 15  # of about 350 requests

@@ -88,7 +88,8 @@ def test_the_requests_are_the_published_reads():
 
     assert requests("jbd") < set(frames("JBD", "DD A5"))
     assert requests("jk") == set(frames("JK", "4E 57"))
-    assert frames("Daly", "A5 40")[0] in requests("daly")
+    padded = frames("Daly", "A5 40")[0][:4] + b"\xaa" * 8
+    assert padded + bytes([sum(padded) & 0xFF]) in requests("daly")
 
 
 @pytest.mark.parametrize("make", ["jbd", "daly", "jk"])
@@ -100,7 +101,7 @@ def test_no_capture_with_one_byte_wrong_or_its_end_missing_gives_a_current(make)
     }[make]
 
     def current_ma(reply):
-        rig = Rig(make, cells)
+        rig = Rig(make, cells, current={"invert": False})
         rig.start(0)
         rig.front_end.note_layout(cells, 0)
         rig.bms.silent = True

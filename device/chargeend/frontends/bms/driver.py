@@ -32,10 +32,12 @@ class Bms(FrontEnd):
     }
     NAME = ""
     HINT = ""  # what else to check when it is silent
+    UNSUPPORTED = ""  # the units of this make that are known not to answer its protocol
     BAUD = 9600
     DEAD_BAND_MA = 0  # what its users report; for the config's `dead_band_ma`
     REQUESTS: "tuple[bytes, ...]" = ()  # all start with the byte that a reply starts with
     GAP_MS = 100  # from a reply to the next request
+    SLOW_GAP_MS = 0  # what that may grow to while replies are lost
     LONGEST_FRAME = 0
 
     @classmethod
@@ -56,12 +58,14 @@ class Bms(FrontEnd):
         port = settings["uart"]
         uart = hardware.uart(port["bus"], port["tx"], port["rx"], port.get("baud", self.BAUD), BUFFER_BYTES)
         self._link = BmsLink(self, uart)
+        others = ". Known not to work: " + self.UNSUPPORTED if self.UNSUPPORTED else ""
         self._failures = (  # by BmsLink.failure
-            "the %s is silent; check that its TX goes to pin %d and its RX to pin %d, the ground, and %s"
-            % (self.NAME, port["rx"], port["tx"], self.HINT),
+            "the %s is silent; check that its TX goes to pin %d and its RX to pin %d, the ground, and %s%s"
+            % (self.NAME, port["rx"], port["tx"], self.HINT, others),
             "the %s only echoes; wake it with a load or a charge, and check that TX is not joined to RX"
             % self.NAME,
-            "the %s's replies make no sense; check the driver, the baud rate and the ground" % self.NAME,
+            "the %s's replies make no sense; check the driver, the baud rate and the ground%s"
+            % (self.NAME, others),
         )
         self.meter.set_range(
             ma=COUNT_MA, per_counts=1, full_scale=1 << 22

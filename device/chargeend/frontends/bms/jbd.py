@@ -36,6 +36,7 @@ _TRIP_FAULTS = (
 class JBD(Bms):
     NAME = "JBD BMS"
     HINT = "that its Bluetooth module is not on the same wires"
+    UNSUPPORTED = "the UP rack series"
     DEAD_BAND_MA = 500
     REQUESTS = (b"\xdd\xa5\x03\x00\xff\xfd\x77", b"\xdd\xa5\x04\x00\xff\xfc\x77")
     LONGEST_FRAME = 128

@@ -25,6 +25,7 @@ _FETS = const(0x8C)
 _VERSION = const(0xC0)
 
 _PROBES = const(2)
+_MINUS_1_C = const(100)  # and 101 is -2 °C. The protocol says +100 °C, but real units send this in frost
 _CELL_BYTES = const(3)  # its number, and its millivolts
 _CHARGING = const(0x8000)  # beside the current's size, from version 1
 _ZERO_CURRENT = const(10_000)  # in version 0
@@ -46,6 +47,7 @@ _ALARM_FAULTS = (0, _HOT, _OVER, _UNDER, _HOT, _CHARGE, _DISCHARGE, 0, _HOT, fau
 class JK(Bms):
     NAME = "JK BMS"
     HINT = 'that its app has this socket\'s protocol as "000 - 4G-GPS"'
+    UNSUPPORTED = "the PB series, and some V11 and V18 units"
     BAUD = 115_200
     DEAD_BAND_MA = 400
     REQUESTS = (b"NW\x00\x13\0\0\0\0\x06\x03\0\0\0\0\0\0\x68\0\0\x01\x29",)  # 06: read all
@@ -91,7 +93,9 @@ class JK(Bms):
         self.note_cells()
         for index in range(len(self.temperatures_dc)):
             degrees = word(frame, self._place(_PROBE_1 + index))
-            self.reported_temperatures_dc[index] = 10 * (degrees if degrees <= 100 else 100 - degrees)
+            self.reported_temperatures_dc[index] = 10 * (
+                degrees if degrees < _MINUS_1_C else _MINUS_1_C - 1 - degrees
+            )
         self.note_temperatures()
         current = word(frame, self._place(_CURRENT))
         if self._place(_VERSION) and frame[self._place(_VERSION)]:

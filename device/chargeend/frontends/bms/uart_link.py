@@ -11,6 +11,7 @@ if _TYPE_CHECKING:
 
         REQUESTS: tuple[bytes, ...]
         GAP_MS: int
+        SLOW_GAP_MS: int
         LONGEST_FRAME: int
         bus_errors: int
 
@@ -30,6 +31,7 @@ _CHUNK_BYTES = const(64)
 _HEAD_BYTES = const(4)  # enough to give a frame's length, in every protocol
 _MIN_TIMEOUT_MS = const(500)  # a Daly's longest reply takes 300 ms
 _MAX_TIMEOUT_MS = const(6000)  # JK's protocol allows a reply 5 s
+_GAP_STEP_MS = const(1)  # with each good reply, so that a unit that needs the slow gap loses one in fifty
 
 
 class BmsLink:
@@ -37,6 +39,7 @@ class BmsLink:
 
     A frame is taken whenever it comes, even late. The timeout follows how long the last reply took, and
     doubles when it runs out. So a lost frame costs little time, and a slow BMS still gets to answer.
+    A lost reply also doubles the gap between requests, which then shrinks back.
     """
 
     def __init__(self, bms: "Framing", uart: "Any") -> None:
@@ -47,7 +50,7 @@ class BmsLink:
         self._turn = -1
         self.timeout_ms = _MIN_TIMEOUT_MS
         self._waited_ms = 0
-        self._quiet_ms = bms.GAP_MS
+        self._quiet_ms = self._gap_ms = bms.GAP_MS
         self._received = NOTHING
         self.request = b""  # the last one sent
         self.is_answered = True
@@ -60,10 +63,11 @@ class BmsLink:
         if self._waited_ms >= self.timeout_ms and not self.is_answered:
             self._bms.bus_errors += 1
             self.failure = self._received
+            self._gap_ms = max(self._bms.GAP_MS, min(2 * self._gap_ms, self._bms.SLOW_GAP_MS))
             self.timeout_ms = min(2 * self.timeout_ms, _MAX_TIMEOUT_MS)
             self._ask()
         elif self.is_answered and (
-            self._quiet_ms >= self._bms.GAP_MS or self._waited_ms >= _MAX_TIMEOUT_MS  # a noisy line
+            self._quiet_ms >= self._gap_ms or self._waited_ms >= _MAX_TIMEOUT_MS  # a noisy line
         ):
             self._ask()
 
@@ -108,6 +112,7 @@ class BmsLink:
             self._received = ECHO
         elif self._bms.decode(self._frame, self._length, self.request) and not self.is_answered:
             self.is_answered = True
+            self._gap_ms = max(self._bms.GAP_MS, self._gap_ms - _GAP_STEP_MS)
             self.timeout_ms = min(_MIN_TIMEOUT_MS + 2 * self._waited_ms, _MAX_TIMEOUT_MS)
 
     def _is_echo(self) -> bool:

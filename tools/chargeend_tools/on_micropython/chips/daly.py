@@ -7,20 +7,33 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_LONG_GAP_MS = 250
 _LEFTOVER = 0x3C  # unused bytes are not cleared
 
 
 class Daly(Bms):
-    """An hour at rest puts it to sleep, until a current flows."""
+    """An hour at rest puts it to sleep, until a current flows.
+
+    It misses a request that is padded with zeros and comes within 250 ms of its last reply. That is the
+    worst case that fits other people's drivers, which either pad with AA or wait that long.
+    """
 
     DEAD_BAND_MA = 2000
     DELAY_MS = 65
 
     sends_every_frame = False  # all 16 of the cells', whatever their number
     sleep_after_ms: "int | None" = 3_600_000
+    min_gap_ms = 0  # it misses any request that comes sooner after a reply
     _rested_ms = 0
+    _quiet_ms = _LONG_GAP_MS
+
+    def hear(self, request: "Any") -> None:
+        if self._quiet_ms >= (self.min_gap_ms if request[4] else _LONG_GAP_MS):
+            super().hear(request)
 
     def advance(self, ms: int) -> None:
+        is_replying = self._sent < self._length and ms < _LONG_GAP_MS
+        self._quiet_ms = 0 if is_replying else min(self._quiet_ms + ms, _LONG_GAP_MS)
         super().advance(ms)
         if self.current_ma():
             self._rested_ms = 0
@@ -53,6 +66,10 @@ class Daly(Bms):
             self._put_data(command, number)
             self.put(self.sum_of_reply(-12))
 
+    def state(self) -> int:
+        """At rest, charging or discharging, whichever sign its current has."""
+        return 0 if not self.current_ma() else 1 if self.pack.current_ma > 0 else 2
+
     def _put_data(self, command: int, number: int) -> None:
         cells_mv = self.pack.cells_mv
         if command == 0x90:
@@ -65,7 +82,7 @@ class Daly(Bms):
         elif command == 0x92:
             self._put_extremes(list(map(self._degrees, range(self.thermistors))), 1)
         elif command == 0x93:
-            self.put(0 if not self.current_ma() else 1 if self.pack.current_ma > 0 else 2)
+            self.put(self.state())
             self.put(self.fets & 1)
             self.put(self.fets >> 1)
             self.put(50_000, 5)

@@ -55,8 +55,8 @@ class JK(Bms):
     def _put_readings(self) -> None:
         self._put_tag(0x80, 45, 2)  # the FETs run warmer than the cells
         for probe in range(2):
-            degrees = rounded(self.temperature_dc(probe), 10, 101)
-            self._put_tag(0x81 + probe, degrees if degrees >= 0 else 100 - degrees, 2)
+            degrees = rounded(self.temperature_dc(probe), 10, 100)
+            self._put_tag(0x81 + probe, degrees if degrees >= 0 else 99 - degrees, 2)  # 100 is -1 °C
         self._put_tag(0x83, rounded(sum(self.pack.cells_mv), 10, 1 << 16), 2)
         counts = rounded(self.current_ma(), self.step_ma, 1 << 15) * self.step_ma // 10
         if self.version:
