@@ -1,13 +1,7 @@
-"""Write device/package.json again, after a device file was added or removed: mip takes no globs."""
+"""Write device/package.json and corrector.json, after a file or an import changed: mip takes no globs."""
 
-import json
-from importlib.metadata import version
-from pathlib import Path
-
-DEVICE_DIR = Path(__file__).parent.parent / "device"
+from chargeend_tools.bench.packages import DEVICE_DIR, package_lists
 
 if __name__ == "__main__":
-    names = sorted(path.relative_to(DEVICE_DIR).as_posix() for path in DEVICE_DIR.glob("chargeend/**/*.py"))
-    urls = ",\n".join(f"    {json.dumps([name, name])}" for name in names)
-    text = f'{{\n  "version": "{version("chargeend")}",\n  "urls": [\n{urls}\n  ]\n}}\n'
-    (DEVICE_DIR / "package.json").write_text(text, encoding="utf-8", newline="\n")
+    for name, text in package_lists().items():
+        (DEVICE_DIR / name).write_text(text, encoding="utf-8", newline="\n")

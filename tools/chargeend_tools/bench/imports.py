@@ -1,20 +1,23 @@
 """Which of the device's modules import which, read from their import statements."""
 
 import ast
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from importlib.util import resolve_name
 from pathlib import Path
 
 from chargeend_tools.interpreter import PACKAGE_DIR
 
 
-def loadable_sources(roots: Iterable[str]) -> list[Path]:
-    """The files that importing the modules `roots` may come to load, in a rare branch too."""
+def loadable_sources(roots: Iterable[str], without: Collection[str] = ()) -> list[Path]:
+    """The files that importing the modules `roots` may come to load, in a rare branch too.
+
+    Imports of the modules in `without` are not followed.
+    """
     found: dict[str, Path] = {}
     waiting = list(roots)
     while waiting:
         module = waiting.pop()
-        if module not in found and (source := source_of(module)):
+        if module not in found and module not in without and (source := source_of(module)):
             found[module] = source
             waiting += [module.rpartition(".")[0], *imports_in(source)]
     return sorted(found.values())
