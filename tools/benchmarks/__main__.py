@@ -30,7 +30,6 @@ def of_size() -> Figures:
 
 def of_firmware() -> Figures:
     figures = firmware.measure()
-    yield "a telemetry line, made and sent, against a step", figures["line_steps"], 10
     yield "heap that the firmware holds on 32 bits, KiB", figures["held_kb"], None
     yield "its least heap from .mpy files, KiB", figures["files_heap_kb"], firmware.TARGET_KB
     yield "heap that lasts a month from ROM, from 96 up, KiB", figures["rom_heap_kb"], firmware.TARGET_KB

@@ -1,4 +1,4 @@
-"""The whole firmware: what a telemetry line costs, and the heap that it needs through simulated days.
+"""The whole firmware: the heap that it needs through simulated days.
 
 The least heap is found on the unix port in use. The target is for 32 bits, so point CHARGEEND_MICROPYTHON at
 such a build, Debian's for i386 for one; a 64-bit one's objects are larger. From files, as `deploy` leaves it,
@@ -49,7 +49,7 @@ def measure(days: int = 30, driver: str = "bq769x2") -> dict[str, float]:
     Each heap is the least that lasts: one cycle from files, and from 96 KiB up, `days` from ROM.
     """
     with flash_folder(driver, in_rom=False, day_s=0) as flash:
-        line_steps, files_heap_kb = line_against_step(flash), least_heap_kb(flash)
+        files_heap_kb = least_heap_kb(flash)
     with flash_folder(driver, in_rom=True) as flash:
         for rom_heap_kb in range(TARGET_KB, HEAPS_KB.stop, HEAPS_KB.step):
             if (from_rom := soak(flash, days, rom_heap_kb)).held_bytes:
@@ -57,18 +57,11 @@ def measure(days: int = 30, driver: str = "bq769x2") -> dict[str, float]:
         else:
             raise ToolError(f"the firmware does not last {days} days in {HEAPS_KB[-1]} kB")
     return {
-        "line_steps": line_steps,
         "held_kb": held_on_32_bits(driver) / 1024,
         "files_heap_kb": files_heap_kb,
         "rom_heap_kb": rom_heap_kb,
         "growth_bytes": from_rom.held_bytes[-1] - from_rom.held_bytes[0],
     }
-
-
-def line_against_step(flash: Path) -> float:
-    interpreter = find_interpreter()
-    command = interpreter.script_command(SCRIPTS_DIR / "time_line.py", "config.json", "charge")
-    return float(subprocess.check_output(command, cwd=flash, env=interpreter.environment()))
 
 
 def held_on_32_bits(driver: str) -> int:

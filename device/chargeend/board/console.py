@@ -3,12 +3,11 @@
 import select
 
 from ..units import const
+from .text_buffer import TextBuffer
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
-
-CHUNK_BYTES = const(64)  # `Line` writes whole chunks, so the queue keeps one free past its last line
 
 _QUEUE_BYTES = const(1536)  # a few plain readings, until `widen` adds room for the gauge's state
 _WRITE_BYTES = const(256)  # a Pico's USB buffer. An STM32 waits for each byte, but its poll guarantees 512
@@ -27,7 +26,7 @@ _UNKNOWN = const(63)  # `?`
 
 
 class Console:
-    """`reader` and `writer` are MicroPython binary streams. `Line` appends to `queue`, up to `size`."""
+    """`reader` and `writer` are MicroPython binary streams. Lines to send are appended to `queue`."""
 
     def __init__(self, reader: "Any", writer: "Any") -> None:
         self._reader = reader
@@ -38,26 +37,27 @@ class Console:
         self._command = bytearray(_COMMAND_BYTES)
         self._command_bytes = self._back_off_ms = 0
         self._had_room = False
-        self.queue = bytearray(_QUEUE_BYTES + CHUNK_BYTES)
-        self.size = self._sent = self._kept = 0
+        self.queue = TextBuffer(_QUEUE_BYTES)
+        self._sent = self._kept = 0
 
     def widen(self, queue_bytes: int) -> None:
-        if queue_bytes + CHUNK_BYTES > len(self.queue):
-            wider = bytearray(queue_bytes + CHUNK_BYTES)
-            wider[: len(self.queue)] = self.queue
-            self.queue = wider
+        queue = self.queue
+        if queue_bytes > len(queue.data):
+            wider = bytearray(queue_bytes)
+            wider[: len(queue.data)] = queue.data
+            queue.data = wider
 
     def make_room(self, needed_bytes: int) -> bool:
         """Whether that much fits, once what was sent is dropped. Its last byte stays, to find line ends."""
-        needed_bytes += CHUNK_BYTES
-        if self.size + needed_bytes > len(self.queue) and (gone := self._sent - 1) > 0:
-            self.queue[: self.size - gone] = memoryview(self.queue)[gone : self.size]
-            self.size, self._sent, self._kept = self.size - gone, 1, max(self._kept - gone, 0)
-        return bool(self.size + needed_bytes <= len(self.queue))
+        queue = self.queue
+        if queue.size + needed_bytes > len(queue.data) and (gone := self._sent - 1) > 0:
+            queue.data[: queue.size - gone] = memoryview(queue.data)[gone : queue.size]
+            queue.size, self._sent, self._kept = queue.size - gone, 1, max(self._kept - gone, 0)
+        return bool(queue.size + needed_bytes <= len(queue.data))
 
     def keep(self) -> None:
         """What is queued now is sent only once, so it waits for a host however long that takes."""
-        self._kept = self.size
+        self._kept = self.queue.size
 
     def is_host_reading(self) -> bool:
         """Whether the port has had room since the last call. If not, lines that were not kept are dropped.
@@ -67,9 +67,9 @@ class Console:
         had_room, self._had_room = self._had_room, False
         if not had_room:
             end = max(self._kept, self._sent)
-            while end and self.queue[end - 1] != _LF:  # a line that has begun is finished
+            while end and self.queue.data[end - 1] != _LF:  # a line that has begun is finished
                 end += 1
-            self.size = self._kept = end
+            self.queue.size = self._kept = end
         return had_room
 
     def drain(self, time: "Any", elapsed_ms: int) -> None:
@@ -109,15 +109,15 @@ class Console:
 
     def _write(self, time: "Any") -> bool:
         """Whether more is waiting."""
-        if count := min(self.size - self._sent, _WRITE_BYTES):
+        if count := min(self.queue.size - self._sent, _WRITE_BYTES):
             tick = time.ticks_ms()
-            self._writer.write(self.queue, self._sent, count)  # a slice would allocate
+            self._writer.write(self.queue.data, self._sent, count)  # a slice would allocate
             self._sent += count
             if time.ticks_diff(time.ticks_ms(), tick) >= _STALL_MS:
                 self._back_off_ms, self._had_room = _BACK_OFF_MS, False
-        if self._sent < self.size:
+        if self._sent < self.queue.size:
             return True
-        self.size = self._sent = self._kept = 0
+        self.queue.size = self._sent = self._kept = 0
         return False
 
 

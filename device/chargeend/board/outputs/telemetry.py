@@ -1,4 +1,4 @@
-"""What the board tells the host. docs/firmware.md gives the format.
+"""What the board tells the host. docs/formats.md gives the format.
 
 Readings are numbered. A host that holds the gauge's state after one reading can repeat every later step
 exactly, for as long as the numbers run on unbroken. After a break, the next reading carries the state.
@@ -9,13 +9,11 @@ from .line import FRAME_BYTES, Line
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
-    from typing import Any
-
     from ...config import Config
     from ...gauge import Gauge
     from ...sample import Sample
     from ..console import Console
-    from ..history import History, Total
+    from ..history import History
     from ..sensing import Sensing
 
 CORRECTING = const(1)
@@ -34,7 +32,7 @@ _HISTORY_EVERY_MS = const(10_000)
 class Telemetry:
     def __init__(self, console: "Console") -> None:
         self._console = console
-        self._line = Line(console)
+        self._line = Line(console.queue)
         self._number = self._uptime_s = self._uptime_rest_ms = self._history_in_ms = 0
         self.state_wanted = True
 
@@ -58,30 +56,17 @@ class Telemetry:
         if not (console.is_host_reading() and console.make_room(_READING_BYTES + _SPARE_BYTES)):
             self.state_wanted = True
             return
-        with_state = self.state_wanted and not console.size  # it is large, so it waits for an empty queue
+        with_state = self.state_wanted and not console.queue.size  # it is large, so it needs an empty queue
         if history and not self._history_in_ms:
             self._add_history(history)
         line.begin(b"R")
-        self._add_up_to_cells(sample, gauge, sensing, blocked)
-        _print_cells(sensing.front_end.cells_mv, line.file)
-        if with_state:
-            self._add_state(gauge)
-        ended_mv = gauge.ended_mv
-        print(
-            "",
-            gauge.least_soc,
-            gauge.most_soc,
-            _field(gauge.time_to_empty_s()),
-            gauge.warnings,
-            ended_mv or "",
-            gauge.ended_ma if ended_mv else "",
-            gauge.full_mv,
-            gauge.tail_ma,
-            sensing.front_end.zero_ua,
-            sep=",",
-            end="",
-            file=line.file,
-        )
+        line.number(self._number)
+        line.number(self._uptime_s)
+        _add_sample(line, sample)
+        _add_gauge(line, gauge, bool(sensing.trouble))
+        _add_front_end(line, sensing, blocked)
+        line.binary(self._take_state(gauge) if with_state else b"")
+        _add_later_fields(line, gauge, sensing.front_end.zero_ua)
         line.end()
 
     def fit_state(self, gauge: "Gauge") -> bytes:
@@ -119,90 +104,77 @@ class Telemetry:
         self._uptime_rest_ms = passed_ms % 1000
         self._history_in_ms = max(self._history_in_ms - dt_ms, 0)
 
-    def _add_up_to_cells(
-        self, sample: "Sample", gauge: "Gauge", sensing: "Sensing", blocked: "int | None"
-    ) -> None:
-        flags = gauge.correcting * CORRECTING | gauge.full * FULL | gauge.anchored * ANCHORED
-        flags |= gauge.imbalanced * IMBALANCED | (FRONT_END_DOWN if sensing.trouble else 0)
-        print(
-            self._number,
-            self._uptime_s,
-            sample.dt_ms,
-            sample.mode,
-            _field(sample.current_ma),
-            _field(sample.v_max_mv),
-            _field(sample.v_min_mv),
-            _field(sample.t_min_dc),
-            _field(sample.t_max_dc),
-            gauge.baseline,
-            gauge.soc,
-            flags,
-            _field(gauge.time_to_full_s()),
-            gauge.capacity_mah,
-            gauge.health_pct,
-            gauge.offset_ma,
-            gauge.charges_learned,
-            gauge.bad_readings,
-            sensing.front_end.faults,
-            _field(sensing.front_end.fets),
-            _field(blocked),
-            sensing.front_end.bus_errors,
-            sensing.outages,
-            sep=",",
-            end=",",
-            file=self._line.file,
-        )
-
-    def _add_state(self, gauge: "Gauge") -> None:
+    def _take_state(self, gauge: "Gauge") -> bytes:
         try:
             state = self.fit_state(gauge)
         except MemoryError:  # the reading matters more; the next one tries again
-            return
-        self._line.binary(state)
+            return b""
         self.state_wanted = False
+        return state
 
     def _add_history(self, history: "History") -> None:
         self._history_in_ms = _HISTORY_EVERY_MS
-        self._line.begin(b"H")
-        file = self._line.file
-        _print_total(history.charged.charge, file)
-        _print_total(history.discharged.charge, file)
-        _print_total(history.charged.energy, file)
-        _print_total(history.discharged.energy, file)
-        print(
-            history.cycles,
-            history.deepest_mah,
-            history.latest_mah,
-            history.mean_mah,
-            history.fulls,
-            history.empties,
-            history.lowest_mv or "",
-            history.highest_mv or "",
-            "" if history.since_full_s < 0 else history.since_full_s,
-            sep=",",
-            end="",
-            file=file,
-        )
-        self._line.end()
+        line = self._line
+        line.begin(b"H")
+        line.total(history.charged.charge)
+        line.total(history.discharged.charge)
+        line.total(history.charged.energy)
+        line.total(history.discharged.energy)
+        line.number(history.cycles)
+        line.number(history.deepest_mah)
+        line.number(history.latest_mah)
+        line.number(history.mean_mah)
+        line.number(history.fulls)
+        line.number(history.empties)
+        line.number(history.lowest_mv or None)
+        line.number(history.highest_mv or None)
+        line.number(None if history.since_full_s < 0 else history.since_full_s)
+        line.end()
 
 
-def _field(value: "int | None") -> "int | str":
-    return "" if value is None else value
+def _add_sample(line: Line, sample: "Sample") -> None:
+    line.number(sample.dt_ms)
+    line.number(sample.mode)
+    line.number(sample.current_ma)
+    line.number(sample.v_max_mv)
+    line.number(sample.v_min_mv)
+    line.number(sample.t_min_dc)
+    line.number(sample.t_max_dc)
 
 
-def _print_cells(cells_mv: "list[int | None]", file: "Any") -> None:
-    for index in range(len(cells_mv)):
-        print(cells_mv[index] or "", end=";", file=file)
-    file.seek(-1, 1)
-    file.write(b",")
+def _add_gauge(line: Line, gauge: "Gauge", is_front_end_down: bool) -> None:
+    flags = gauge.correcting * CORRECTING | gauge.full * FULL | gauge.anchored * ANCHORED
+    flags |= gauge.imbalanced * IMBALANCED | is_front_end_down * FRONT_END_DOWN
+    line.number(gauge.baseline)
+    line.number(gauge.soc)
+    line.number(flags)
+    line.number(gauge.time_to_full_s())
+    line.number(gauge.capacity_mah)
+    line.number(gauge.health_pct)
+    line.number(gauge.offset_ma)
+    line.number(gauge.charges_learned)
+    line.number(gauge.bad_readings)
 
 
-def _print_total(total: "Total", file: "Any") -> None:
-    """As one number, which may be too large for a small int."""
-    if total.kilo:
-        print(total.kilo, end="", file=file)
-        place = 100_000_000
-        while place > max(total.micro, 1):
-            file.write(b"0")
-            place //= 10
-    print(total.micro, end=",", file=file)
+def _add_front_end(line: Line, sensing: "Sensing", blocked: "int | None") -> None:
+    front_end = sensing.front_end
+    line.number(front_end.faults)
+    line.number(front_end.fets)
+    line.number(blocked)
+    line.number(front_end.bus_errors)
+    line.number(sensing.outages)
+    for index in range(len(front_end.cells_mv)):
+        line.number(front_end.cells_mv[index], b";" if index else b",")
+
+
+def _add_later_fields(line: Line, gauge: "Gauge", zero_ua: int) -> None:
+    """New fields go at the end, where older readers skip them."""
+    line.number(gauge.least_soc)
+    line.number(gauge.most_soc)
+    line.number(gauge.time_to_empty_s())
+    line.number(gauge.warnings)
+    line.number(gauge.ended_mv or None)
+    line.number(gauge.ended_ma if gauge.ended_mv else None)
+    line.number(gauge.full_mv)
+    line.number(gauge.tail_ma)
+    line.number(zero_ua)

@@ -1,4 +1,4 @@
-"""The two text blocks, with a SmartShunt's labels, order and units."""
+"""The two text blocks, with a SmartShunt's labels, order and units. Each goes into an empty outbox."""
 
 from ....units import const, scale
 
@@ -16,7 +16,6 @@ _10_WH_PER_KWH = const(100)  # H17 and H18 count in tens of Wh
 
 
 def add_live(outbox: "Outbox", sample: "Sample", pack_mv: int, gauge: "Gauge") -> None:
-    outbox.sum = 0
     outbox.text(b"\r\nPID\t0xA389")
     _field(outbox, b"V", pack_mv)
     if sample.t_min_dc is not None and sample.t_max_dc is not None:
@@ -28,7 +27,6 @@ def add_live(outbox: "Outbox", sample: "Sample", pack_mv: int, gauge: "Gauge") -
 
 
 def add_history(outbox: "Outbox", history: "History") -> None:
-    outbox.sum = 0
     _field(outbox, b"H1", -history.deepest_mah)
     _field(outbox, b"H2", -history.latest_mah)
     _field(outbox, b"H3", -history.mean_mah)
@@ -74,5 +72,9 @@ def _total(outbox: "Outbox", label: bytes, total: "Total", per_kilo: int) -> Non
 
 
 def _end(outbox: "Outbox") -> None:
+    """The checksum brings the sum of the block to 0, modulo 256."""
     outbox.text(b"\r\nChecksum\t")
-    outbox.put(-outbox.sum & 255)
+    total = 0
+    for at in range(outbox.size):
+        total += outbox.data[at]
+    outbox.put(-total & 255)

@@ -32,9 +32,8 @@ _READ_ONLY = const(2)
 _CHECK = const(0x55)  # what a message's command, data and check add up to
 _FIRMWARE = b"\x19\x44"  # 4.19, as the live block says; 0x4000 marks an application
 _SMARTSHUNT = b"\x89\xa3"
-_DIGITS = b"0123456789ABCDEF"
 _OUTSIDE = const(-1)
-_MOST_DIGITS = const(160)  # of a request; a longer one is noise
+_MAX_DIGITS = const(160)  # of a request; a longer one is noise
 _BYTES_PER_PASS = const(64)  # so that a flood of them cannot hold the loop
 _LONGEST_ANSWER_BYTES = const(48)  # with a serial number of 18 characters
 
@@ -57,7 +56,7 @@ class Requests:
     def answer(self) -> None:
         """Read what has come, for as long as the outbox has room for an answer."""
         for _ in range(_BYTES_PER_PASS):
-            if self._outbox.length + _LONGEST_ANSWER_BYTES > OUTBOX_BYTES or not self._uart.readinto(
+            if self._outbox.size + _LONGEST_ANSWER_BYTES > OUTBOX_BYTES or not self._uart.readinto(
                 self._byte
             ):
                 return
@@ -68,7 +67,7 @@ class Requests:
             self._digits = self._sum = self._head[0] = 0
         elif self._digits == _OUTSIDE or byte == ord("\r"):
             return
-        elif (ord("0") <= byte <= ord("9") or ord("A") <= byte <= ord("F")) and self._digits < _MOST_DIGITS:
+        elif (ord("0") <= byte <= ord("9") or ord("A") <= byte <= ord("F")) and self._digits < _MAX_DIGITS:
             self._take_digit(byte - (ord("0") if byte <= ord("9") else ord("A") - 10))
         else:
             if byte == ord("\n"):
@@ -108,12 +107,12 @@ class Requests:
 
     def _begin(self, response: int) -> None:
         self._outbox.put(ord(":"))
-        self._outbox.put(_DIGITS[response])
+        self._outbox.hex_digit(response)
         self._sum_sent = response
 
     def _put(self, byte: int) -> None:
-        self._outbox.put(_DIGITS[byte >> 4])
-        self._outbox.put(_DIGITS[byte & 15])
+        self._outbox.hex_digit(byte >> 4)
+        self._outbox.hex_digit(byte)
         self._sum_sent += byte
 
     def _end(self, data: bytes) -> None:
