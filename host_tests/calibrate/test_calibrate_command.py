@@ -37,7 +37,7 @@ def test_one_charge_gives_a_complete_config_with_the_users_keys_and_no_presets(c
     assert settings["dc"].keys() == {"threshold_mv", "alpha_pct", "corridor"}
     assert load_config(tmp_path / "out.json")["ac"]["threshold_mv"] == 4020
     assert "DC: 1 full charge\n" in done.stdout and "fixed, 4020 mV" in done.stdout
-    assert "AC: no charges to fit; it borrows the other mode's fit" in done.stdout
+    assert "AC: no charges to fit; it uses the other mode's fit" in done.stdout
 
 
 def test_a_long_log_gives_each_mode_its_own_map_and_says_what_was_left_out(calibrate, tmp_path):
@@ -152,7 +152,7 @@ def test_with_only_chemistry_and_capacity_it_finds_the_charger_and_warns_of_noth
 @pytest.mark.parametrize(
     ("typed_mv", "full_mv", "words"), [(4160, 4200, "rises from 4160 to 4200"), (4100, 4100, "goes to 4200")]
 )
-def test_a_charger_above_the_typed_voltage_is_warned_of(calibrate, typed_mv, full_mv, words):
+def test_a_charger_above_the_configured_voltage_is_warned_of(calibrate, typed_mv, full_mv, words):
     done, settings = calibrate(stepped() + rows(3, 100, 4200), full_mv=typed_mv)
     assert settings["full_mv"] == pytest.approx(full_mv, abs=3) and words in done.stderr
 

@@ -15,7 +15,7 @@ LFP = {"chemistry": "lfp", "capacity_mah": 1000}
 
 
 def cccv(set_mv=4200, end_ma=50, mode=AC):
-    """1 C up to the set point, then a taper."""
+    """1 C up to the CV voltage, then a taper."""
     rising = [row for mv in range(set_mv - 400, set_mv, 10) for row in rows(1, 1000, mv, mode)]
     falling = [row for ma in np.geomspace(1000, end_ma, 40) for row in rows(1, round(ma), set_mv, mode)]
     return rising + falling + rest(45)
@@ -40,7 +40,7 @@ def test_one_charge_shows_a_charger_that_was_not_typed(set_mv):
 
 
 @pytest.mark.parametrize(("set_mv", "full_mv"), [(4158, 4158), (4197, 4200), (4210, 4200), (4242, 4242)])
-def test_a_typed_voltage_stands_unless_the_logs_show_it_to_be_off(set_mv, full_mv):
+def test_a_configured_voltage_stands_unless_the_logs_show_it_to_be_off(set_mv, full_mv):
     assert found(SETTINGS, cccv(set_mv)) == ((full_mv, 100), 1)
 
 
@@ -76,7 +76,7 @@ def test_a_habit_of_unplugging_does_not_hide_where_the_charger_ends():
     assert found(BARE, cccv(end_ma=150), cccv(end_ma=150), cccv(end_ma=40)) == ((4200, 40), 1)
 
 
-def test_a_spike_an_overshoot_and_a_float_do_not_move_the_set_point():
+def test_a_spike_an_overshoot_and_a_float_do_not_move_the_cv_voltage():
     made = cccv(4170)[: -len(rest(45))] + rows(200, 20, 4050, AC)
     made[20], made[40], made[41] = rows(1, 1000, 4500, AC) + rows(2, 1000, 4205, AC)
     assert found(BARE, made) == ((4170, 50), 1)

@@ -109,7 +109,7 @@ def test_the_readings_are_taken_at_the_soc_threshold_between_rows():
 
 
 def test_or_at_a_time_before_full():
-    # 12 minutes at the tail current are 2 % of the capacity.
+    # 12 minutes at the termination current are 2 % of the capacity.
     assert Landmark(to_full_min=12).read(as_charge(stepped())).v_max_mv == 4180
 
 

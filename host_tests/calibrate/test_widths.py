@@ -4,7 +4,7 @@ import pytest
 from chargeend import load_config
 from chargeend_tools.calibration.charges import find_charges
 from chargeend_tools.calibration.corridor_fit import fit_corridor
-from chargeend_tools.calibration.curves import ROWS_PCT, likely_rows_uv
+from chargeend_tools.calibration.curves import ROWS_PCT, median_rows_uv
 from chargeend_tools.calibration.tuning import representatives
 from chargeend_tools.calibration.widths import fit_widths
 from chargeend_tools.evaluation.figures import score
@@ -20,7 +20,7 @@ AT_23_PCT = 10
 
 def widths(*headrooms_uv, allowed_uv=0):
     points = [(headroom_uv, TO_GO_PCT) for headroom_uv in headrooms_uv]
-    return fit_widths(points, [np.full(150, allowed_uv)] * len(points), likely_rows_uv(points))
+    return fit_widths(points, [np.full(150, allowed_uv)] * len(points), median_rows_uv(points))
 
 
 def test_two_charges_are_judged_by_each_other_and_not_by_their_mean():
@@ -40,7 +40,7 @@ def test_each_edge_from_five_charges_holds_about_nine_in_ten_further_charges_of_
     dice, inside = np.random.default_rng(1), []
     for _ in range(20):
         five, later = (PLATEAU_UV * dice.normal(1, 0.04, (count, 1)) for count in (5, 10))
-        fitted, rows_uv = widths(*five), likely_rows_uv([(each, TO_GO_PCT) for each in five])
+        fitted, rows_uv = widths(*five), median_rows_uv([(each, TO_GO_PCT) for each in five])
         to_go_pct = np.array([np.interp(rows_uv, each, TO_GO_PCT) for each in later])
         inside.append([fitted.least_pct <= to_go_pct, to_go_pct <= fitted.most_pct])
     assert np.mean(inside, axis=(0, 2)).min() >= 0.85
@@ -73,4 +73,4 @@ def test_a_table_from_few_real_charges_leaves_a_right_count_alone_on_the_others(
     section = config["ac"] | {"corridor": fit_corridor(sorted_out[True], config).settings}
     trials = make_trials(representatives(sorted_out[False]), [0])
     [outcomes] = run_trials([(config | {"ac": section, "dc": section}, trials)])
-    assert score(outcomes).harm < 1.5
+    assert score(outcomes).induced_error < 1.5

@@ -4,8 +4,9 @@ import re
 import numpy as np
 import pytest
 
-from chargeend_tools.demo.story import first_cycle, last_cycle
-from harness import TRACES, chargeend
+from calibrate.in_process import chargeend
+from chargeend_tools.demo.cycles import first_cycle, last_cycle
+from harness import TRACES
 
 
 def test_with_no_arguments_it_runs_a_simulated_cycle_and_draws_it(tmp_path):
@@ -14,10 +15,11 @@ def test_with_no_arguments_it_runs_a_simulated_cycle_and_draws_it(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["chargeend-demo.png"]
     assert (tmp_path / "chargeend-demo.png").read_bytes().startswith(b"\x89PNG")
     assert "simulated" in done.stdout and re.search(r"Final SOC +100.00 %", done.stdout)
-    late = dict(re.findall(r"^ (counter|paper|corridor) +([\d.]+)", done.stdout, re.MULTILINE))
-    assert float(late["corridor"]) < min(float(late["counter"]), float(late["paper"]))
+    end_error = dict(re.findall(r"^ (counter|paper|corridor) +([\d.]+)", done.stdout, re.MULTILINE))
+    assert float(end_error["corridor"]) < min(float(end_error["counter"]), float(end_error["paper"]))
 
 
+@pytest.mark.long
 def test_it_replaces_its_own_files_and_its_csv_starts_15_points_high_and_ends_full(tmp_path):
     flags = ("--csv", "run.csv", "--plot", "run.svg")
     assert chargeend("demo", *flags, "--range-plot", "range.svg", cwd=tmp_path).returncode == 0
@@ -44,7 +46,7 @@ def test_the_cycle_goes_as_its_picture_says():
     assert np.mean((least_pct - 1 <= cycle.truth_pct) & (cycle.truth_pct <= most_pct + 1)) > 0.95
 
 
-def test_the_range_opens_and_closes_as_its_picture_says():
+def test_the_interval_widens_and_narrows_as_its_picture_says():
     cycle = last_cycle()
     _, least_pct, most_pct = cycle.shown_pct
     width_pct, [reset] = most_pct - least_pct, cycle.job.log.gaps

@@ -36,16 +36,16 @@ def test_on_a_straight_voltage_curve_the_experiments_go_as_the_paper_says(evalua
     assert low.soc_pct[-1] == high.soc_pct[-1] == faster.soc_pct[-1] == 100
 
 
-def test_the_plot_holds_the_papers_four_figures_and_the_default_method(evaluation):
-    *_, ninth, tenth, corridor, from_every_start = panels = draw_experiments(evaluation).axes
-    assert [axes.get_title().split(":")[0] for axes in panels[:4]] == [f"Figure {n}" for n in (7, 8, 9, 10)]
+def test_the_plot_holds_the_default_method_and_then_the_papers_four_figures(evaluation):
+    corridor, from_every_start, *_, ninth, tenth = panels = draw_experiments(evaluation).axes
+    assert [axes.get_title().split(":")[0] for axes in panels[2:]] == [f"Figure {n}" for n in (7, 8, 9, 10)]
     assert [line.get_label() for line in ninth.lines] == [
         "counter",
         "paper, γ = 1",
         "paper, γ = 1.5",
         "truth",
     ]
-    assert corridor.get_legend_handles_labels()[1] == ["its range", "counter", "corridor", "truth"]
+    assert corridor.get_legend_handles_labels()[1] == ["uncertainty interval", "counter", "corridor", "truth"]
     assert sorted(round(line.get_ydata()[0]) for line in tenth.lines) == sorted([-35, -25, -15, -5] * 2 + [0])
     assert from_every_start.get_legend_handles_labels()[1] == [
         "-35",
@@ -61,7 +61,7 @@ def test_the_plot_holds_the_papers_four_figures_and_the_default_method(evaluatio
 def test_figure_tens_legend_covers_no_curve(evaluation):
     figure = draw_experiments(evaluation)
     figure.draw_without_rendering()
-    tenth = figure.axes[3]
+    tenth = figure.axes[-1]
     assert not tenth.get_legend().get_window_extent().overlaps(tenth.get_window_extent())
     assert tenth.get_legend().get_window_extent().x1 <= figure.bbox.x1
 
@@ -83,6 +83,8 @@ def test_the_tables_show_the_papers_limit_on_a_cc_cv_charger(tmp_path):
     assert paper[1] < counter[1] / 2
     assert paper[2] > 20 > 5 > corridor[2]
     assert row(done.stdout, "35 low")[-1] == 0
+    verdict = done.stdout.index(f"(method corridor), the SOC is off by {corridor[0]:.1f} points")
+    assert verdict < done.stdout.index("Figures 7 to 9")
 
 
 def test_short_charges_are_named_and_are_not_enough_alone(tmp_path):

@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 
 from calibrate.made_up import CONFIG, as_charge, rest, rows, stepped
-from chargeend_tools.evaluation.figures import early, falls, harm, jump, late, score
+from chargeend_tools.evaluation.figures import (
+    end_error,
+    falls,
+    induced_error,
+    largest_jump,
+    premature_full,
+    score,
+)
 from chargeend_tools.evaluation.trials import Outcome, compare_methods, make_trials
 
 
@@ -32,47 +39,47 @@ def test_a_perfect_gauge_scores_nothing_but_the_last_half_point():
     assert score([outcome(lambda pct: pct)]) == pytest.approx((0, 0, 0.5, 0, 0), abs=1e-5)
 
 
-def test_late_weighs_by_charge_and_not_by_time():
+def test_the_end_of_charge_error_weighs_by_charge_and_not_by_time():
     # The last 2 points take half the time of the last 10.
     made = stepped(30, 89) + rows(18, 500, 4100) + rows(20, 100, 4200)
     wrong_in_the_tail = outcome(lambda pct: pct - 3 * (pct > 98), made=made)
-    assert late(wrong_in_the_tail) == pytest.approx(3 * 2 / 10, abs=0.03)
+    assert end_error(wrong_in_the_tail) == pytest.approx(3 * 2 / 10, abs=0.03)
 
 
-def test_jump_is_the_most_corrected_in_a_minute():
-    assert jump(outcome(lambda pct: pct - 7 * (pct < 60), -7)) == pytest.approx(7)
+def test_the_largest_jump_is_the_most_corrected_in_a_minute():
+    assert largest_jump(outcome(lambda pct: pct - 7 * (pct < 60), -7)) == pytest.approx(7)
 
 
-def test_jump_counts_a_gap_that_is_never_closed():
-    assert jump(outcome(lambda pct: pct - 7, -7)) == pytest.approx(7)
+def test_the_largest_jump_counts_a_gap_that_is_never_closed():
+    assert largest_jump(outcome(lambda pct: pct - 7, -7)) == pytest.approx(7)
 
 
-def test_early_is_what_was_to_go_when_the_gauge_first_looked_full():
-    assert early(outcome(lambda pct: 99.5 if pct >= 75 else pct)) == pytest.approx(25)
-    assert early(outcome(lambda pct: pct - 1)) == 0
+def test_premature_full_is_what_was_to_go_when_the_gauge_first_looked_full():
+    assert premature_full(outcome(lambda pct: 99.5 if pct >= 75 else pct)) == pytest.approx(25)
+    assert premature_full(outcome(lambda pct: pct - 1)) == 0
 
 
-def test_harm_is_the_largest_error_of_either_sign_and_only_of_a_right_start():
+def test_the_induced_error_is_the_largest_error_of_either_sign_and_only_of_a_right_start():
     dipped = outcome(lambda pct: pct - 4 * (pct == 60) + 2 * (pct == 70))
-    assert harm(dipped) == pytest.approx(4)
-    assert score([dipped, outcome(lambda pct: pct - 35, -35)]).harm == pytest.approx(4)
+    assert induced_error(dipped) == pytest.approx(4)
+    assert score([dipped, outcome(lambda pct: pct - 35, -35)]).induced_error == pytest.approx(4)
 
 
 def test_falls_count_only_while_current_flows_in():
-    sagging = outcome(lambda pct: pct, made=stepped(30, 60) + rest(3) + stepped(61))
-    sagging.soc_pct[[5, 22]] -= 2  # the second is in the rest
-    assert falls(sagging) == 1
+    dipping = outcome(lambda pct: pct, made=stepped(30, 60) + rest(3) + stepped(61))
+    dipping.soc_pct[[5, 22]] -= 2  # the second is in the rest
+    assert falls(dipping) == 1
 
 
 def test_one_wild_trial_in_forty_does_not_set_the_95th_percentile():
     outcomes = [outcome(lambda pct, low=low: pct - low / 10) for low in (*range(39), 300)]
-    assert score(outcomes).jump == pytest.approx(3.7)
+    assert score(outcomes).largest_jump == pytest.approx(3.7)
 
 
 def test_the_real_counter_scores_what_arithmetic_says():
     # It holds its error to the last row, a tenth of a point wide, where it jumps to 100 %.
     trials = make_trials([as_charge(stepped())], [-15, 0])
     started_low, started_right = compare_methods(trials, CONFIG)["counter"]
-    assert (late(started_low), jump(started_low), harm(started_right)) == pytest.approx(
+    assert (end_error(started_low), largest_jump(started_low), induced_error(started_right)) == pytest.approx(
         (14.85, 15, 0), abs=0.02
     )

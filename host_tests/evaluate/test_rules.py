@@ -5,7 +5,7 @@ import pytest
 
 from calibrate.made_up import CONFIG, as_log, rows
 from chargeend_tools.evaluation.kalman import kalman
-from chargeend_tools.evaluation.rules import Task, counter, tail_sync, taper_blend
+from chargeend_tools.evaluation.rules import Task, counter, reset_at_full, taper_blend
 
 BULK = rows(11, 1000, 4000)  # ten points, as the first row takes no time
 
@@ -19,9 +19,9 @@ def test_the_counter_jumps_at_the_full_voltage_and_stops_at_empty():
     assert soc_pct[[10, 11, 12, -2, -1]] == pytest.approx([60, 100, 99, 0, 1])
 
 
-def test_tail_sync_waits_three_unbroken_minutes():
+def test_the_reset_at_full_waits_three_unbroken_minutes():
     tail = rows(4, 100, 4160)
-    soc_pct = shown(tail_sync, BULK + tail + rows(1, 200, 4160) + tail + rows(1, 100, 4160))
+    soc_pct = shown(reset_at_full, BULK + tail + rows(1, 200, 4160) + tail + rows(1, 100, 4160))
     assert soc_pct[-2:] == pytest.approx([61, 100])
 
 

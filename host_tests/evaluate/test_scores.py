@@ -12,9 +12,10 @@ from packs import pack_n
 
 
 def numbers(text, label):
-    """Those in the table row that starts with `label`; a dash is 0."""
-    [row] = re.findall(rf"^ *{label}  +([-\d][-\d./ ]*)", text, re.MULTILINE)
-    return [0 if word == "-" else float(word) for word in row.replace("/", " ").split()]
+    """Those in the table rows that start with `label`, one table after another; a dash is 0."""
+    rows = re.findall(rf"^ *{label}  +([-\d][-\d. ]*)", text, re.MULTILINE)
+    assert rows, label
+    return [0 if word == "-" else float(word) for word in " ".join(rows).split()]
 
 
 @pytest.fixture(scope="module")
@@ -28,16 +29,18 @@ def cycled(tmp_path_factory):
     return folder
 
 
+@pytest.mark.long
 def test_a_users_own_log_gets_every_table_from_one_command(cycled):
     done = chargeend("evaluate", "log.csv", "--config", "config.json", "--score", "all", cwd=cycled)
     assert done.returncode == 0 and "not scored:" not in done.stdout
     assert numbers(done.stdout, "calibrated")[0] < 1 < numbers(done.stdout, "counter")[0]
-    assert numbers(done.stdout, "typed right")[2] == 0
+    assert numbers(done.stdout, "as configured")[2] == 0
     assert "against a count from its full charges" in done.stdout
-    assert numbers(done.stdout, "as logged")[0] < 2 < numbers(done.stdout, "never full")[5]
+    assert numbers(done.stdout, "as logged")[0] < 2 < numbers(done.stdout, "never full")[1]
 
 
-def test_a_life_is_drawn_on_request(cycled):
+@pytest.mark.long
+def test_the_cycles_are_drawn_on_request(cycled):
     flags = ("--config", "config.json", "--score", "life", "--plot", "life.svg")
     assert chargeend("evaluate", "log.csv", *flags, cwd=cycled).returncode == 0
     assert "Power cuts: mean error" in (cycled / "life.svg").read_text(encoding="utf-8")
@@ -57,6 +60,7 @@ def test_what_cannot_be_scored_is_refused_with_what_it_needs(flags, words, tmp_p
     assert done.returncode == 2 and words in done.stderr
 
 
+@pytest.mark.long
 @needs_data
 def test_the_figures_of_real_charges_are_those_of_the_reference_scoring(tmp_path):
     folder = DATA / "traces" / "lg_m50"
@@ -66,17 +70,19 @@ def test_the_figures_of_real_charges_are_those_of_the_reference_scoring(tmp_path
     for tier in ("preset", "learned", "calibrated"):
         theirs = referee("score.py", tier, tmp_path).stdout
         assert numbers(ours, tier) == pytest.approx(numbers(theirs, "this gauge"), abs=0.06)
-    for rule in ("counter", "tail sync", "taper blend"):  # theirs see tenths of a millivolt
-        assert numbers(ours, rule) == pytest.approx(numbers(theirs, rule.replace(" ", "_")), abs=0.3)
+    rules = {"counter": "counter", "reset at full": "tail_sync", "taper blend": "taper_blend"}
+    for rule, name in rules.items():  # theirs see tenths of a millivolt
+        assert numbers(ours, rule) == pytest.approx(numbers(theirs, name), abs=0.3)
     theirs = referee("rough.py", tmp_path).stdout
-    misfits = ("typed right", "1 % lower", "1 % higher", "stops at C/8", "not typed")
+    mismatches = ("as configured", "1 % lower", "1 % higher", "stops at C/8", "not configured")
     names = ("as_typed", "reads_low", "reads_high", "stops_early", "no_charger_keys")
-    for misfit, name in zip(misfits, names, strict=True):
-        assert numbers(ours, misfit) == pytest.approx(numbers(theirs, name), abs=0.1)
+    for mismatch, name in zip(mismatches, names, strict=True):
+        assert numbers(ours, mismatch) == pytest.approx(numbers(theirs, name), abs=0.1)
 
 
+@pytest.mark.long
 @needs_data
-def test_the_figures_of_a_real_life_are_those_of_the_reference_scoring(tmp_path):
+def test_the_figures_of_real_cycles_are_those_of_the_reference_scoring(tmp_path):
     folder = DATA / "lives" / "home_lfp_summer"
     lines = (folder / "life.csv").read_text().splitlines()
     stop = next(row for row in range(2500, len(lines)) if lines[row].endswith(",100"))  # two days
@@ -86,7 +92,7 @@ def test_the_figures_of_a_real_life_are_those_of_the_reference_scoring(tmp_path)
         "evaluate", "life.csv", "--config", "config.json", "--score", "life", cwd=tmp_path
     ).stdout
     theirs = referee("lives.py", tmp_path).stdout
-    for hardship in ("as logged", "cheap sensor", "never full", "power cuts"):
-        figures = numbers(ours, hardship)
-        expected = numbers(theirs, hardship.replace("logged", "is").replace(" ", "_"))
-        assert figures[:5] + figures[7:] == pytest.approx(expected[:9], abs=0.21)
+    for scenario in ("as logged", "cheap sensor", "never full", "power cuts"):
+        mean, _, resetting, kalman, *more = numbers(ours, scenario)
+        expected = numbers(theirs, scenario.replace("logged", "is").replace(" ", "_"))
+        assert [mean, *more, resetting, kalman] == pytest.approx(expected[:6] + expected[7:8], abs=0.21)

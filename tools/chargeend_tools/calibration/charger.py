@@ -1,6 +1,6 @@
 """Finding the charger in the logs: the voltage and the current at which it ends a charge.
 
-The config's `full_mv` and `tail_ma`, typed or not, are a first guess. They stand wherever the logs agree.
+The config's `full_mv` and `tail_ma`, given or not, are a first guess. They stand wherever the logs agree.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -21,19 +21,19 @@ from chargeend_tools.calibration.charges import (
 )
 from chargeend_tools.logs.log import Log
 
-SAME_CHARGER = 0.015  # set points this close differ by a charger's or a sensor's tolerance
+SAME_CHARGER = 0.015  # CV voltages this close differ by a charger's or a sensor's tolerance
 SAME_TAIL = 1.25  # and currents within this factor by noise, or by when the last row was logged
 SPIKE_MV = 60  # a reading this far above both of its neighbours is a fault
-LAST_READINGS = 5  # their median is the set point
+LAST_READINGS = 5  # their median is the CV voltage
 UNSEEN_PCT = 0.25  # with more than this added after the last voltage reading, the ending was not logged
 
-# With no full_mv typed, a charger's set point is told from weak sun and from a charge limit by lying
+# With no full_mv given, a charger's CV voltage is told from weak sun and from a charge limit by lying
 LOWEST_SHARE = 0.95  # at this share of the chemistry's usual voltage,
 LOWEST_SOC_PCT = 85  # and at this SOC of its rest curve, or higher.
 
 HIGHEST_TAIL_C = 1 / 5  # no charger calls a pack full above this,
 LONE_TAIL_C = 1 / 9  # and above this, one charge alone may as well have been unplugged
-LOWEST_TAIL_C = 1 / 50  # a lower tail adds little charge, and a sensor's offset could hide it
+LOWEST_TAIL_C = 1 / 50  # a lower one adds little charge, and a sensor's offset could hide it
 
 
 class Ending(NamedTuple):
@@ -43,7 +43,7 @@ class Ending(NamedTuple):
     voltage_mv: float
     current_ma: float
     past_knee: bool
-    vouched: bool  # by --all-full
+    declared_full: bool  # by --all-full
 
 
 def find_chargers(logs: Iterable[Log], config: dict[str, Any], all_full: bool = False) -> dict[int, Charger]:
@@ -52,7 +52,7 @@ def find_chargers(logs: Iterable[Log], config: dict[str, Any], all_full: bool = 
     by_mode = {mode: [each for each in endings if each.mode == mode] for mode in MODE_KEYS}
     found = {mode: charger for mode, own in by_mode.items() if (charger := _charger(own, config))}
     highest_mv = max((charger.full_mv for charger in found.values()), default=0)
-    if config["chemistry"] == "lfp":  # every set point past the knee fills it
+    if config["chemistry"] == "lfp":  # every CV voltage past the knee fills it
         return found
     return {mode: each for mode, each in found.items() if each.full_mv >= highest_mv * (1 - SAME_CHARGER)}
 
@@ -75,7 +75,7 @@ def with_charger(logs: Iterable[Log], config: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_guesses_mended(logs: Iterable[Log], config: dict[str, Any]) -> dict[str, Any]:
-    """The same, but that what the user typed stands."""
+    """The same, but a value that the user configured is kept."""
     found = with_charger(logs, config)
     return config | {key: found[key] for key in Charger._fields if not typed(config, key)}
 
@@ -90,7 +90,7 @@ def _endings(log: Log, config: dict[str, Any], all_full: bool) -> list[Ending]:
     return [ending for ending in endings if ending]
 
 
-def _ending(spell: Log, config: dict[str, Any], vouched: bool) -> Ending | None:
+def _ending(spell: Log, config: dict[str, Any], declared_full: bool) -> Ending | None:
     current_ma = np.nan_to_num(held(spell.current_ma))
     rows = np.flatnonzero(~np.isnan(spell.v_max_mv) & (current_ma > 0))
     if not rows.size or counted_pct(spell, config)[rows[-1] + 1 :].sum() > UNSEEN_PCT:
@@ -98,22 +98,26 @@ def _ending(spell: Log, config: dict[str, Any], vouched: bool) -> Ending | None:
     voltage_mv = spell.v_max_mv[rows]
     neighbours_mv = np.maximum(np.r_[0, voltage_mv[:-1]], np.r_[voltage_mv[1:], np.inf])
     rows = rows[voltage_mv <= neighbours_mv + SPIKE_MV]
-    # Not the peak itself, since a charger may overshoot on reaching its set point.
+    # Not the peak itself, since a charger may overshoot on reaching its CV voltage.
     last = rows[spell.v_max_mv[rows] >= spell.v_max_mv[rows].max() * (1 - SAME_CHARGER)][-LAST_READINGS:]
     last = last[spell.v_max_mv[last] >= spell.v_max_mv[last].max() - config["tolerance_mv"]]
     closing_ma = max(current_ma[last[-1]], current_ma[last[-1] :].mean())
     past_knee = bool(knee_rows(spell, config).size)
-    return Ending(int(spell.mode[0]), float(np.median(spell.v_max_mv[last])), closing_ma, past_knee, vouched)
+    return Ending(
+        int(spell.mode[0]), float(np.median(spell.v_max_mv[last])), closing_ma, past_knee, declared_full
+    )
 
 
 def _charger(endings: Sequence[Ending], config: dict[str, Any]) -> Charger | None:
     """The charger at the highest voltage at which charges finish; one odd charge yields to two that agree."""
     highest_ma = max(HIGHEST_TAIL_C * config["capacity_mah"], SAME_TAIL * config["tail_ma"])
-    lowest_mv = _lowest_set_point_mv(config)
+    lowest_mv = _lowest_cv_voltage_mv(config)
     endings = [
         each
         for each in endings
-        if each.past_knee or each.vouched or (each.voltage_mv >= lowest_mv and each.current_ma <= highest_ma)
+        if each.past_knee
+        or each.declared_full
+        or (each.voltage_mv >= lowest_mv and each.current_ma <= highest_ma)
     ]
     groups = []
     while endings:
@@ -129,7 +133,7 @@ def _charger(endings: Sequence[Ending], config: dict[str, Any]) -> Charger | Non
     return None
 
 
-def _lowest_set_point_mv(config: dict[str, Any]) -> float:
+def _lowest_cv_voltage_mv(config: dict[str, Any]) -> float:
     if typed(config, "full_mv"):
         return float(config["full_mv"] * (1 - SAME_CHARGER))
     rest_mv = np.interp(LOWEST_SOC_PCT, config["ocv_pct"], config["ocv_mv"])
@@ -154,8 +158,8 @@ def _tail_ma(endings: Sequence[Ending], config: dict[str, Any]) -> int | None:
         return int(config["tail_ma"])
     if reached_ma.size:
         return round(max(float(np.percentile(reached_ma, 75)), LOWEST_TAIL_C * float(config["capacity_mah"])))
-    if vouched_ma := [each.current_ma for each in endings if each.vouched]:
-        return round(float(np.median(vouched_ma)))
+    if declared_full_ma := [each.current_ma for each in endings if each.declared_full]:
+        return round(float(np.median(declared_full_ma)))
     lowest_ma = currents_ma[currents_ma <= SAME_TAIL * currents_ma[0]]
     alone = len(endings) == 1 and currents_ma[0] <= LONE_TAIL_C * config["capacity_mah"]
     agreed = len(lowest_ma) >= max(2, len(endings) / 3)

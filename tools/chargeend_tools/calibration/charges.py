@@ -18,7 +18,7 @@ MODE_KEYS = {AC: "ac", DC: "dc"}
 LONGEST_REST_S = 1800  # a longer rest ends a charge,
 LARGEST_DRAW_PCT = 0.5  # and so does a larger discharge
 SMALLEST_CHARGE_PCT = 1  # anything less is a top-up or regenerative braking
-FULL_WITHIN_TAILS = 1.5  # the last row of a coarse log averages more than the tail current
+FULL_WITHIN_TAILS = 1.5  # the last row of a coarse log averages more than the termination current
 
 
 class Charger(NamedTuple):
@@ -73,7 +73,7 @@ class Selection:
 def select_full(
     logs: Iterable[Log], config: Mapping[str, Any], all_full: bool = False, chargers: Chargers | None = None
 ) -> Selection:
-    """The charges that ended full. `all_full` vouches for the last charge of each log."""
+    """The charges that ended full. With `all_full`, the last of each log counts as full."""
     selection = Selection([], [])
     for log in logs:
         charges = find_charges(log, config, chargers)

@@ -1,4 +1,4 @@
-"""Fitting the corridor to full charges: the resistance, then the likely curve, then its widths."""
+"""Fitting the corridor to full charges: the resistance, then the median curve, then its widths."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,21 +12,21 @@ from chargeend_tools.calibration.curves import (
     curve_of,
     device_table,
     error_pct,
-    likely_rows_uv,
+    median_rows_uv,
     spread,
     whole,
 )
-from chargeend_tools.calibration.resistance import doubt_pct, search_resistance
+from chargeend_tools.calibration.resistance import search_resistance, uncertainty_pct
 from chargeend_tools.calibration.widths import NEAR_FULL_PCT, fit_widths
 
 SEARCHED_CHARGES = 24  # the search for the resistance looks at no more than these, spread over all
-SENSOR_SHARE = 2 / 3  # of tolerance_mv: below the set point, the gauge widens the corridor by this itself
+SENSOR_SHARE = 2 / 3  # of tolerance_mv: below the CV voltage, the gauge widens the corridor by this itself
 
 
 @dataclass(frozen=True)
 class CorridorFit:
     settings: dict[str, Any]
-    error_pct: float  # of the table's likely charge to go, over the last fifth of these charges
+    error_pct: float  # of the table's estimate of the charge to full, over the last fifth of these charges
     curves: list[Points]
     held_out_pct: float | None = None  # the same, of each against a table of the others; None for one charge
 
@@ -39,7 +39,7 @@ def fit_corridor(charges: list[Charge], config: dict[str, Any]) -> CorridorFit |
     settings = search_resistance(spread(curves, SEARCHED_CHARGES), config)
     table = device_table(config, settings)
     points = [(curve.headroom_uv(table), curve.to_go_pct) for curve in curves]
-    rows_uv = likely_rows_uv(points)
+    rows_uv = median_rows_uv(points)
     if len(rows_uv) < 4:
         return None
     in_bulk = [curve.gap_uv(table) > 0 for curve in curves]
@@ -52,7 +52,7 @@ def fit_corridor(charges: list[Charge], config: dict[str, Any]) -> CorridorFit |
     drop_range_uv = np.percentile(drops_uv, (10, 95)) if bulk.any() else rows_uv[[-1, -1]]
     unseen = len(TO_GO_PPM) - len(rows_uv)  # beyond the charges, only the least is known
     settings |= {
-        "drop_doubt_pct": doubt_pct(currents_ma, drops_uv, config),
+        "drop_doubt_pct": uncertainty_pct(currents_ma, drops_uv, config),
         "range_dc": whole(np.percentile(np.concatenate([c.temperature_dc for c in curves]), (0, 100))),
         "drop_range_uv": whole(np.clip(drop_range_uv, 0, 2_000_000)),
         "headroom_uv": whole(np.pad(rows_uv, (0, unseen), "edge")),

@@ -21,7 +21,7 @@ def draw_corridor(
     rows = known_rows(most_ppm)
     headroom_mv = np.take(headroom_uv, rows) / 1000
     least_pct, most_pct = np.take([least_ppm, most_ppm], rows, axis=1) / 10_000
-    axes.fill_between(headroom_mv, least_pct, most_pct, label="least to most", **BAND)
-    axes.plot(headroom_mv, ROWS_PCT[rows], ".-", color=BLUE, label="likely")
-    axes.set(xlabel="headroom (mV)", ylabel="charge to go (%)")
+    axes.fill_between(headroom_mv, least_pct, most_pct, label="lower and upper bounds", **BAND)
+    axes.plot(headroom_mv, ROWS_PCT[rows], ".-", color=BLUE, label="estimate")
+    axes.set(xlabel="headroom to the end of the charge (mV)", ylabel="charge to full (%)")
     axes.legend(loc="upper left")

@@ -64,7 +64,7 @@ def device_table(config: dict[str, Any], resistance: dict[str, Any]) -> ChargeTa
     return ChargeTable(config | {"ac": {"corridor": empty | resistance | {"drop_doubt_pct": 0}}}, "ac")
 
 
-def likely_rows_uv(points: Sequence[Points]) -> Floats:
+def median_rows_uv(points: Sequence[Points]) -> Floats:
     """The median headroom at each row, as far back as any charge reaches. At full it is zero."""
     seen = np.array([np.interp(ROWS_PCT, to_go, h, left=np.nan, right=np.nan) for h, to_go in points])
     seen[:, 0] = 0
@@ -74,11 +74,11 @@ def likely_rows_uv(points: Sequence[Points]) -> Floats:
 
 
 def error_pct(points: Sequence[Points], rows_uv: Floats, within_pct: float) -> float:
-    """How far the table's likely charge to go is from these charges', on average, near full."""
+    """How far the table's estimate of the charge to full is from these charges', on average, near full."""
     headroom_uv, to_go_pct = (np.concatenate(column) for column in zip(*points, strict=True))
     near = to_go_pct <= max(within_pct, to_go_pct.min())
-    likely_pct = np.interp(headroom_uv[near], rows_uv, ROWS_PCT[: len(rows_uv)])
-    return float(np.mean(np.abs(likely_pct - to_go_pct[near])))
+    estimate_pct = np.interp(headroom_uv[near], rows_uv, ROWS_PCT[: len(rows_uv)])
+    return float(np.mean(np.abs(estimate_pct - to_go_pct[near])))
 
 
 def spread(items: Sequence[Item], count: int) -> list[Item]:

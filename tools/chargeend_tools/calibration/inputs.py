@@ -18,7 +18,7 @@ LogPaths = Annotated[list[Path], typer.Argument(metavar="LOG...", help="Logs wit
 ConfigPath = Annotated[Path, typer.Option(help="The battery's config.", metavar="FILE")]
 AllFull = Annotated[
     bool,
-    typer.Option("--all-full", help="Vouch that each log's last charge ended full, whatever it looks like."),
+    typer.Option("--all-full", help="Treat each log's last charge as full, even if it does not look so."),
 ]
 
 
@@ -51,5 +51,6 @@ def full_charges(logs: "Sequence[Log]", config: dict[str, Any], all_full: bool) 
         )
     raise InputError(
         "no charge in the logs ended full. If those above did, put the voltage and the current at which "
-        "they ended in the config, as full_mv and tail_ma; or give --all-full, to vouch for each log's last"
+        "they ended in the config, as full_mv and tail_ma. Or give --all-full, "
+        "which treats each log's last charge as full"
     )

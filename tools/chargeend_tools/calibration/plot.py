@@ -29,7 +29,7 @@ def draw(calibration: Calibration) -> Figure:
                 axes.set(xticks=[], yticks=[])
             axes.grid(alpha=0.3)
         threshold.set_title(f"{mode.upper()}: the paper's threshold, at {calibration.landmark}")
-        corridor.set_title(f"{mode.upper()}: the corridor")
+        corridor.set_title(f"{mode.upper()}: the charge-end table")
     return figure
 
 

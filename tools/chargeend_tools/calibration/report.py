@@ -17,7 +17,7 @@ from chargeend_tools.evaluation.trials import LEAST_TO_GO_PCT
 
 NOT_FITTED = {
     "kept": "no charges to fit; its settings in the config are kept",
-    "borrowed": "no charges to fit; it borrows the other mode's fit",
+    "borrowed": "no charges to fit; it uses the other mode's fit",
 }
 EARLY_PCT = 5  # with this much to go at the full voltage, method paper misleads
 
@@ -31,12 +31,12 @@ def describe(calibration: Calibration) -> Iterator[str]:
         yield f"{mode.upper()}: {_counted(len(fit.charges), 'full charge')}"
         parts = {
             "charger": _charger(fit.charges[0], calibration.before),
-            "corridor": _corridor(fit.corridor),
+            "charge end": _corridor(fit.corridor),
             "threshold": _threshold(fit.threshold, calibration.landmark),
             "tuning": _tuning(fit.tuning),
         }
         for label, lines in parts.items():
-            yield f"  {label:11}" + f"\n  {'':11}".join(lines)
+            yield f"  {label:12}" + f"\n  {'':12}".join(lines)
 
 
 def charger_warnings(calibration: Calibration) -> Iterator[str]:
@@ -47,7 +47,8 @@ def charger_warnings(calibration: Calibration) -> Iterator[str]:
     if highest_mv > before_mv * (1 + SAME_CHARGER):
         yield (
             f"the charger goes to {highest_mv} mV, far above full_mv, which stays at {full_mv}. Check the "
-            "sensor and the charger; if the cells are made for that voltage, type it and calibrate again"
+            "sensor and the charger; if the cells are made for that voltage, "
+            "set full_mv to it and calibrate again"
         )
     elif full_mv > before_mv:
         yield (
@@ -82,14 +83,14 @@ def _charger(charge: Charge, before: dict[str, Any]) -> Iterator[str]:
     yield f"{charger.full_mv} mV, ending at {charger.tail_ma} mA"
     for key, found in charger._asdict().items():
         if typed(before, key) and found != before[key]:
-            yield f"the logs do not bear out the {key} of {before[key]} that was typed"
+            yield f"the logs do not match the config's {key} of {before[key]}"
 
 
 def _corridor(fit: CorridorFit | None) -> Iterator[str]:
     if fit and fit.held_out_pct is not None:
         yield f"error {fit.held_out_pct:.1f} points of SOC near full, on charges left out of the fit"
     elif fit:
-        yield "kept wide, since one charge cannot show how the next will differ"
+        yield "its bounds are kept wide, since one charge cannot show how the next will differ"
     else:
         yield "left as it was: the charges hold too few voltage readings"
 
@@ -115,7 +116,7 @@ def _tuning(tuning: Tuning | None) -> Iterator[str]:
     curve = ", ".join(f"{alpha_pct} % at {c_pct / 100:g} C" for c_pct, alpha_pct in tuning.alpha_pct)
     yield f"gamma {tuning.gamma_pct / 100:g}; alpha {curve}"
     charges = _counted(tuning.charges, "charge")
-    yield f"method paper's error {tuning.figures.late:.1f} points near full, on {charges}"
+    yield f"method paper's error {tuning.figures.end_error:.1f} points near full, on {charges}"
     if tuning.leaks:
         yield f"alpha acts on every sample, and this curve suits samples {tuning.row_s:.3g} s apart"
 

@@ -1,20 +1,20 @@
-"""The corridor's R(T), by grid search, and how far to doubt it at currents that no charge showed."""
+"""The corridor's R(T), by grid search, and its uncertainty at currents that no charge showed."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from chargeend_tools.calibration.curves import Curve, Floats, device_table, error_pct, likely_rows_uv
+from chargeend_tools.calibration.curves import Curve, Floats, device_table, error_pct, median_rows_uv
 
 FACTORS = 2.0 ** np.arange(-2.5, 2.6, 0.25)  # of the usual resistance
 PERMILLE_PER_C = (0, 10, 20, 30, 45, 60)
 USUAL_PERMILLE_PER_C = 30
 JUDGED_PCT = 40  # to go; further back, a worn cell's curve parts from a new one's whatever R is
-LEAST_DOUBT_PCT = 20  # a cell is never quite a resistor
+LEAST_UNCERTAINTY_PCT = 20  # a cell is never quite a resistor
 
-# Whole charges show the settled drop. A step within one meets only its quicker part, and a faster charge
-# than any seen meets less resistance, so the gauge errs less with a little too little than too much.
+# Whole charges show the settled overpotential. A step within one meets only its quicker part, and a
+# faster charge than any seen meets less resistance. So a value that is a little low is the safer.
 QUICK_SHARE = 0.85
 
 
@@ -26,7 +26,7 @@ def search_resistance(curves: Sequence[Curve], config: dict[str, Any]) -> dict[s
         parts = [(curve.gap_uv(usual), curve.drop_uv(usual), curve.to_go_pct) for curve in curves]
         for factor in FACTORS:
             points = [(np.maximum(0, gap + factor * drop), to_go) for gap, drop, to_go in parts]
-            missed_pct = error_pct(points, likely_rows_uv(points), JUDGED_PCT)
+            missed_pct = error_pct(points, median_rows_uv(points), JUDGED_PCT)
             oddness = abs(np.log2(factor)) + abs(permille - USUAL_PERMILLE_PER_C) / USUAL_PERMILLE_PER_C
             candidates.append((missed_pct + oddness * (0.02 + 0.2 / len(curves)), factor, permille))
     _, factor, permille = min(candidates)
@@ -36,17 +36,17 @@ def search_resistance(curves: Sequence[Curve], config: dict[str, Any]) -> dict[s
     }
 
 
-def doubt_pct(currents_ma: Floats, drops_uv: Floats, config: dict[str, Any]) -> int:
+def uncertainty_pct(currents_ma: Floats, drops_uv: Floats, config: dict[str, Any]) -> int:
     """R is a slope, and known only as far as the currents differed and their drops rose above the noise."""
     if not len(currents_ma):
         return 100
     (low_ma, high_ma), (low_uv, high_uv) = np.percentile([currents_ma, drops_uv], (10, 90), axis=1).T
     share = max(low_ma / high_ma, 1000 * config["tolerance_mv"] / max(1, high_uv - low_uv))
-    return round(float(np.clip(100 * share, LEAST_DOUBT_PCT, 100)))
+    return round(float(np.clip(100 * share, LEAST_UNCERTAINTY_PCT, 100)))
 
 
 def _usual_drop_mv_at_1c(curves: Sequence[Curve], config: dict[str, Any]) -> int:
-    """The preset's, unless the voltage less that drop lies under the rest curve, as a power cell's does."""
+    """The preset's, unless that puts the IR-compensated voltage under the OCV curve, as on a power cell."""
     to_go_pct = np.concatenate([curve.to_go_pct for curve in curves])
     voltage_mv = np.concatenate([curve.voltage_mv for curve in curves])
     rate_c = np.concatenate([curve.current_ma for curve in curves]) / config["capacity_mah"]

@@ -16,7 +16,7 @@ from chargeend_tools.progress import OnProgress, unwatched
 
 # Of candidates that do equally well, the first wins: the plainest.
 GAMMAS_PCT = (100, 125, 150, 200, 300)
-BULK_ALPHAS_PCT = (100, 99, 95, 80)  # at the bulk current; at the tail current α is always 100 %
+BULK_ALPHAS_PCT = (100, 99, 95, 80)  # at the bulk current; at the termination current α is always 100 %
 LEAK_COST = 0.5  # an α under 100 % ties the config to one sample rate, so it must gain this many points
 ERRORS_PCT = (-25, -5, 0)  # the method cannot mend a count that is too high, so none is tried
 
@@ -40,9 +40,9 @@ class Tuning:
 
     @property
     def cost(self) -> float:
-        """A point of SOC counts alike whether it is late, sudden, early or harmful."""
-        late, jump, early, harm, _ = self.figures
-        return round(late + jump + early + harm + LEAK_COST * self.leaks, 2)
+        """A point of SOC counts alike in each of the four figures."""
+        *errors_pct, _falls = self.figures
+        return round(sum(errors_pct) + LEAK_COST * self.leaks, 2)
 
 
 def tune(
@@ -109,7 +109,7 @@ def _thinned(charge: Charge, most_rows: int) -> Charge:
 
 
 def _alpha_curves(charges: Sequence[Charge], config: dict[str, Any]) -> list[list[list[int]]]:
-    """Curves that fall from the tail current to the bulk current, as in the paper's figure 6."""
+    """Curves that fall from the termination current to the bulk current, as in the paper's figure 6."""
     bulk_ma = np.median([np.nanpercentile(charge.log.current_ma, 90) for charge in charges])
     tail_c_pct = round(100 * config["tail_ma"] / config["capacity_mah"])
     bulk_c_pct = int(np.clip(round(100 * bulk_ma / config["capacity_mah"]), tail_c_pct + 1, 1000))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from chargeend_tools.calibration.curves import ROWS_PCT, Floats, Points, error_pct, likely_rows_uv
+from chargeend_tools.calibration.curves import ROWS_PCT, Floats, Points, error_pct, median_rows_uv
 
 FOLDS = 8  # each a run of charges in the order given, so that a season or a cell's age is left out together
 COVERED_PCT = 90  # of the left-out charges, by each edge
@@ -29,12 +29,12 @@ LANDING_PCT = 0.1  # the most is never zero, so the SOC arrives at full and is n
 class Widths(NamedTuple):
     least_pct: Floats  # to go, at each row's headroom
     most_pct: Floats
-    held_out_pct: float | None  # the likely curve's error near full, on left-out charges; None for one charge
+    held_out_pct: float | None  # the median curve's error near full, on left-out charges; None for one charge
 
 
 def fit_widths(points: Sequence[Points], allowed_uv: Sequence[Floats], rows_uv: Floats) -> Widths:
     """`allowed_uv` is, for each point, the steady error that the gauge itself allows its sensor."""
-    likely_pct = ROWS_PCT[: len(rows_uv)]
+    estimate_pct = ROWS_PCT[: len(rows_uv)]
     misses_uv, errors_pct = [np.full((2, len(rows_uv)), np.nan)], []
     for index, others_uv in _left_out(points):
         misses_uv.append(_misses_uv(points[index], allowed_uv[index], others_uv, len(rows_uv)))
@@ -50,10 +50,12 @@ def fit_widths(points: Sequence[Points], allowed_uv: Sequence[Floats], rows_uv: 
     low_uv = np.r_[0, np.minimum.accumulate(np.maximum(0, rows_uv - under_uv)[:0:-1])[::-1]]
     high_uv = np.r_[0, np.maximum.accumulate((rows_uv + over_uv)[1:])]
     rising = np.arange(len(rows_uv)) / 1000  # parts rows of one headroom
-    margin_pct = likely_pct * (COUNT_ERROR + UNSEEN_CHARGE / counts)
-    least_pct = np.minimum(likely_pct - margin_pct, np.interp(rows_uv + rising, high_uv + rising, likely_pct))
-    most_pct = np.interp(rows_uv + rising, low_uv + rising, likely_pct, right=100)
-    most_pct = np.maximum(likely_pct + margin_pct, most_pct) + LANDING_PCT
+    margin_pct = estimate_pct * (COUNT_ERROR + UNSEEN_CHARGE / counts)
+    least_pct = np.minimum(
+        estimate_pct - margin_pct, np.interp(rows_uv + rising, high_uv + rising, estimate_pct)
+    )
+    most_pct = np.interp(rows_uv + rising, low_uv + rising, estimate_pct, right=100)
+    most_pct = np.maximum(estimate_pct + margin_pct, most_pct) + LANDING_PCT
     return Widths(
         np.minimum.accumulate(least_pct[::-1])[::-1],
         np.minimum(99, np.maximum.accumulate(most_pct)),
@@ -62,11 +64,11 @@ def fit_widths(points: Sequence[Points], allowed_uv: Sequence[Floats], rows_uv: 
 
 
 def _left_out(points: Sequence[Points]) -> Iterator[tuple[int, Floats]]:
-    """Each charge's place, with the likely rows of the charges outside its fold."""
+    """Each charge's place, with the median rows of the charges outside its fold."""
     if len(points) < 2:
         return
     for fold in np.array_split(np.arange(len(points)), min(FOLDS, len(points))):
-        others_uv = likely_rows_uv([*points[: fold[0]], *points[fold[-1] + 1 :]])
+        others_uv = median_rows_uv([*points[: fold[0]], *points[fold[-1] + 1 :]])
         for index in fold.tolist():
             yield index, others_uv
 
@@ -84,7 +86,7 @@ def _misses_uv(points: Points, allowed_uv: Floats, others_uv: Floats, rows: int)
     miss_uv = headroom_uv - np.interp(to_go_pct, ROWS_PCT[: len(others_uv)], others_uv)
     padded_uv = np.pad(miss_uv, SMOOTHED_SAMPLES // 2, "reflect")
     steady_uv = np.median(sliding_window_view(padded_uv, SMOOTHED_SAMPLES), axis=1)
-    jolt_uv = abs(miss_uv - steady_uv) * (allowed_uv > 0)  # at the set point the voltage cannot lag
+    jolt_uv = abs(miss_uv - steady_uv) * (allowed_uv > 0)  # at the CV voltage the voltage cannot lag
     steady_uv -= steady_uv.clip(-allowed_uv, allowed_uv)
 
     apart = abs(np.interp(to_go_pct, ROWS_PCT, np.arange(len(ROWS_PCT))) - np.arange(rows)[:, None])

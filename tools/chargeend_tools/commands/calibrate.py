@@ -23,14 +23,19 @@ def calibrate(
     output: Annotated[Path, typer.Option("--output", "-o", help="The config to write.", metavar="OUT")],
     all_full: AllFull = False,
     soc_threshold: Annotated[
-        float | None, typer.Option(help="The SOC at which method paper begins: usually 80.", metavar="PCT")
+        float | None,
+        typer.Option(
+            help="For method paper: the SOC at which the correction begins, usually 80.", metavar="PCT"
+        ),
     ] = None,
     ttc_threshold: Annotated[
-        float | None, typer.Option(help="Or the time before full at which it begins.", metavar="MINUTES")
+        float | None, typer.Option(help="Or how many minutes before full it begins.", metavar="MINUTES")
     ] = None,
     threshold_map: Annotated[
         Literal["auto", "fixed", "linear", "nonlinear"],
-        typer.Option(help="How its threshold follows temperature; auto chooses by cross-validation."),
+        typer.Option(
+            help="For method paper: how the threshold follows temperature; auto chooses by cross-validation."
+        ),
     ] = "auto",
     plot: Annotated[
         Path | None, typer.Option(help="Draw the fits: .png, .svg or .pdf.", metavar="OUT")
@@ -39,7 +44,7 @@ def calibrate(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Find the charger in logs of full charges, fit both methods to them, and write the config."""
+    """Fit a config to your battery and charger, from logs of full charges."""
     from chargeend_tools.calibration import report
     from chargeend_tools.calibration.fit import fit_config
     from chargeend_tools.calibration.landmark import Landmark

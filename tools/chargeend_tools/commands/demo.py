@@ -18,16 +18,18 @@ def demo(
         Path | None, typer.Option(help="Write each row with its SOC, as a log.", metavar="OUT")
     ] = None,
     range_plot: Annotated[
-        Path | None, typer.Option(help="Also draw how the range opens and closes.", metavar="OUT")
+        Path | None,
+        typer.Option(help="Also draw how the uncertainty interval widens and narrows.", metavar="OUT"),
     ] = None,
     force: Force = False,
 ) -> None:
-    """Run the gauge, started wrong, through a simulated cycle; and compare the methods."""
+    """See the gauge correct a wrong SOC over one simulated cycle. Needs no hardware."""
     from chargeend_tools.calibration.charges import find_charges
-    from chargeend_tools.demo.pictures import draw_cycle, draw_range
-    from chargeend_tools.demo.story import CONFIG, HIGH_PCT, LOG, STORY, first_cycle, last_cycle
+    from chargeend_tools.demo.cycles import CONFIG, HIGH_PCT, LOG, TITLE, first_cycle, last_cycle
+    from chargeend_tools.demo.pictures import draw_cycle, draw_interval
+    from chargeend_tools.evaluation.rules import reset_at_full
     from chargeend_tools.evaluation.tables import print_methods
-    from chargeend_tools.evaluation.trials import compare_methods, make_trials
+    from chargeend_tools.evaluation.trials import compare_methods, make_trials, run_rule
     from chargeend_tools.logs.write import csv_output, write_log
     from chargeend_tools.replay.summary import summarise
 
@@ -35,13 +37,16 @@ def demo(
     check_outputs(outputs, [LOG, CONFIG], force)
     cycle = first_cycle()
     job, run = cycle.job, cycle.run
-    methods = compare_methods(make_trials(find_charges(job.log, job.config)), job.config)
+    trials = make_trials(find_charges(job.log, job.config))
+    methods = {"reset at full": run_rule(reset_at_full, trials, job.config)} | compare_methods(
+        trials, job.config
+    )
 
     save_plot(draw_cycle(cycle), plot, "demo", dpi=110)
     if range_plot:
-        save_plot(draw_range(last_cycle()), range_plot, "demo", dpi=110)
+        save_plot(draw_interval(last_cycle()), range_plot, "demo", dpi=110)
     if csv:
         write_log(csv, job.log, run.baseline, run.soc, soc_range=(run.least_soc, run.most_soc))
-    print(f"{STORY}.\nThe gauge starts {HIGH_PCT} points high.\n\n{summarise(job, run)}\n")
+    print(f"{TITLE}.\nThe gauge starts {HIGH_PCT} points high.\n\n{summarise(job, run)}\n")
     print_methods(methods)
     print("\nWrote", printable(" and ".join(str(path) for path in (plot, range_plot, csv) if path)))

@@ -22,27 +22,30 @@ def evaluate(
     plot: Annotated[
         Path | None,
         typer.Option(
-            help="Draw the methods, or with --score life the life: .png, .svg or .pdf.", metavar="OUT"
+            help="Draw the comparison, or with --score life the cycles: .png, .svg or .pdf.", metavar="OUT"
         ),
     ] = None,
     score: Annotated[
         Literal["charges", "misfits", "life", "all"] | None,
         typer.Option(
-            help="Score the gauge beside the usual rules: at the end of a charge, on a charger that differs "
-            "from the config, through a whole life, or all that the logs allow."
+            help="Score the gauge beside other gauges' rules. charges: at the end of a charge. misfits: on a "
+            "charger that does not match the config. life: through whole cycles, with faults added. "
+            "all: whichever the logs allow."
         ),
     ] = None,
     force: Force = False,
     *,
     reading: ReadOptions,
 ) -> None:
-    """Compare the methods on logs of full charges, or score the gauge beside the usual rules."""
+    """Measure how accurate the gauge is on your logs, beside other methods."""
     from chargeend_tools.evaluation.experiments import run_experiments
     from chargeend_tools.evaluation.scores import Scores
     from chargeend_tools.evaluation.tables import print_evaluation
 
     if plot and score and (score != "life" or len(logs) > 1):
-        raise InputError("--plot draws the methods, without --score; or one log's life, with --score life")
+        raise InputError(
+            "--plot draws the methods, without --score; or the cycles of one log, with --score life"
+        )
     check_outputs([plot_output(plot, "evaluate")], [*logs, config], force)
     given = read_config(config)
     loaded = load_each(logs, given.config, reading)
@@ -50,9 +53,9 @@ def evaluate(
         scores = Scores(loaded, given, all_full)
         scores.print(score)
         if plot:
-            from chargeend_tools.evaluation.life_plot import draw_life
+            from chargeend_tools.evaluation.cycle_plot import draw_cycles
 
-            save_plot(draw_life(scores.lives[0]), plot, "evaluate", dpi=90)
+            save_plot(draw_cycles(scores.cycle_results[0]), plot, "evaluate", dpi=90)
         return
 
     charges = full_charges(loaded, given.config, all_full)
@@ -62,4 +65,4 @@ def evaluate(
         from chargeend_tools.evaluation.plots import draw_experiments
 
         save_plot(draw_experiments(evaluation), plot, "evaluate", dpi=90)
-    print_evaluation(evaluation)
+    print_evaluation(evaluation, given.config["method"])

@@ -1,1 +1,1 @@
-"""What `chargeend demo` shows: the real gauge on the shipped, simulated life of one cell."""
+"""What `chargeend demo` shows: the real gauge on a shipped log of one simulated cell."""

@@ -1,1 +1,1 @@
-"""Trying the gauge on full charges and whole lives, made hard on purpose, and scoring what it shows."""
+"""Scoring the gauge on full charges and on multi-cycle logs, with errors and faults added on purpose."""

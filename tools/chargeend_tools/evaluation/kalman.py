@@ -1,4 +1,4 @@
-"""A textbook extended Kalman filter, as a yardstick: a rest curve, a resistor and one RC branch."""
+"""An extended Kalman filter to compare with: an OCV curve, a resistor and one RC branch, all fixed."""
 
 from bisect import bisect
 from typing import Any, NamedTuple
@@ -8,12 +8,13 @@ import numpy as np
 from chargeend_tools.calibration.charges import held
 from chargeend_tools.evaluation.rules import Floats, Task
 
-INSTANT_SHARE, RC_S = 0.6, 120  # of the drop; the rest follows with this time constant
+INSTANT_SHARE, RC_S = 0.6, 120  # of the overpotential; the rest follows with this time constant
 
 # Variances of the SOC, in points squared: at the start, after a reset, per point counted and per hour.
 START_VARIANCE, RESET_VARIANCE, COUNT_VARIANCE, HOURLY_VARIANCE = 25, 900, 0.04, 0.5
 
-# The model is off by this much and half of its drop, and that error lasts: ten minutes count as one reading.
+# The model is off by this much and half of its overpotential.
+# That error lasts, so ten minutes count as one reading.
 MODEL_ERROR_MV, DROP_ERROR, ERROR_LASTS_S = 20, 0.5, 600
 
 
@@ -47,14 +48,15 @@ def kalman(task: Task) -> Floats:
         if unloaded_mv == unloaded_mv:  # NaN until the first voltage
             piece = min(max(0, bisect(model.soc_pct, soc_pct) - 1), len(slopes_mv) - 1)
             slope_mv = slopes_mv[piece]
-            surprise_mv = unloaded_mv - model.rest_mv[piece] - slope_mv * (soc_pct - model.soc_pct[piece])
+            residual_mv = unloaded_mv - model.rest_mv[piece] - slope_mv * (soc_pct - model.soc_pct[piece])
             variance = 1 / (1 / variance + slope_mv**2 / noise)
-            soc_pct = min(100, max(0, soc_pct + variance * slope_mv * surprise_mv / noise))
+            soc_pct = min(100, max(0, soc_pct + variance * slope_mv * residual_mv / noise))
         shown_pct.append(soc_pct)
     return np.array(shown_pct, float)
 
 
 def _model(config: dict[str, Any]) -> Model:
+    """A chemistry with no textbook model here has the OCV curve and the resistance of its preset."""
     own = Model(config["ocv_pct"], config["ocv_mv"], config["drop_mv_at_1c"])
     return TEXTBOOK.get(config["chemistry"], own)
 

@@ -28,15 +28,23 @@ TIME_LABEL = "time (minutes; full at 0)"
 
 
 def draw_experiments(evaluation: Evaluation) -> Figure:
-    """The paper's figures 7 to 9 on a typical charge and 10 on several; then both kinds for the corridor."""
+    """The default method on a typical charge and from every start; then the paper's figures 7 to 10."""
     figure = Figure(figsize=(11, 10.5), layout="constrained")
-    *panels, tenth, corridor, corridor_errors = figure.subplots(3, 2, sharex=True).flat
+    corridor, corridor_errors, *panels, tenth = figure.subplots(3, 2, sharex=True).flat
     counters, corridors = (
         [each for each in evaluation.methods[method] if each.trial.error_pct == ERROR_PCT]
         for method in ("counter", "corridor")
     )
     shown = _typical([each.charge for each in counters])
     counter = {"counter": (counters[shown], STYLES["counter"])}
+    if interval_pct := corridors[shown].interval_pct:
+        time_min = minutes(corridors[shown].charge)
+        corridor.fill_between(time_min, *interval_pct, label="uncertainty interval", **BAND)
+    draw_soc({**counter, "corridor": (corridors[shown], STYLES["corridor"])}, corridor)
+    corridor.set_title("Method corridor, the default, on a typical charge")
+    _draw_errors(evaluation.methods["corridor"], ERRORS_PCT, corridor_errors)
+    corridor_errors.set_title("Method corridor, from every start")
+
     low, high, faster = evaluation.experiments
     for axes, experiments in zip(panels, ([low], [high], [high, faster]), strict=True):
         lines = dict(counter)
@@ -47,15 +55,8 @@ def draw_experiments(evaluation: Evaluation) -> Figure:
     _draw_errors(evaluation.methods["paper"], PAPER_ERRORS_PCT, tenth)
     tenth.set_title("Figure 10: method paper, as configured")
 
-    if range_pct := corridors[shown].range_pct:
-        corridor.fill_between(minutes(corridors[shown].charge), *range_pct, label="its range", **BAND)
-    draw_soc({**counter, "corridor": (corridors[shown], STYLES["corridor"])}, corridor)
-    corridor.set_title("Method corridor, the default, on the same charge")
-    _draw_errors(evaluation.methods["corridor"], ERRORS_PCT, corridor_errors)
-    corridor_errors.set_title("Method corridor, from every start")
-
     span_min = counters[shown].charge.to_full_s[0] / 60
-    for axes in (corridor, corridor_errors):
+    for axes in (panels[-1], tenth):
         axes.set(xlabel=TIME_LABEL, xlim=(-span_min, span_min / 40))
     return figure
 
@@ -96,6 +97,6 @@ def _draw_errors(outcomes: Sequence[Outcome], errors_pct: Sequence[int], axes: A
             style: Style = {"color": START_COLOURS[error_pct], "linewidth": 0.9, "alpha": 0.8}
             axes.plot(minutes(outcome.charge), outcome.error_pct, label=label, **style)
     axes.axhline(0, **TRUTH)
-    axes.set_ylabel("SOC shown less true SOC (points)")
+    axes.set_ylabel("SOC error (points)")
     axes.grid(alpha=0.3)
     axes.legend(title="started", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=1)

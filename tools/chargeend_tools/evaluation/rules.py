@@ -1,4 +1,4 @@
-"""The usual ways to gauge a battery, as yardsticks. They run in floats on the host, and learn nothing."""
+"""The usual ways to gauge a battery, to compare with. They run in floats on the host, and learn nothing."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -13,8 +13,8 @@ Floats = NDArray[np.float64]
 
 AT_FULL_MV = 5  # this close to full_mv is the full voltage
 
-# A battery monitor's usual settings: the charged voltage, the tail current and the detection time.
-CHARGED_WITHIN_MV, SYNC_TAIL_C, SYNC_TAILS, SYNC_S = 50, 0.04, 1.1, 180
+# A battery monitor's usual settings: the charged voltage, the termination current and the detection time.
+CHARGED_WITHIN_MV, RESET_UNDER_C, RESET_UNDER_TAILS, RESET_AFTER_S = 50, 0.04, 1.1, 180
 
 
 class Task(NamedTuple):
@@ -52,12 +52,12 @@ def counter(task: Task) -> Floats:
     return _count(task, is_full=task.within_mv_of_full(AT_FULL_MV))
 
 
-def tail_sync(task: Task) -> Floats:
+def reset_at_full(task: Task) -> Floats:
     """Count, and jump to 100 % after three minutes of high voltage and low current, as monitors do."""
-    low = task.rate_c < max(SYNC_TAIL_C, SYNC_TAILS * task.tail_c)
+    low = task.rate_c < max(RESET_UNDER_C, RESET_UNDER_TAILS * task.tail_c)
     charged, elapsed_ms = low & task.within_mv_of_full(CHARGED_WITHIN_MV), np.cumsum(task.log.dt_ms)
     since_ms = np.maximum.accumulate(np.where(charged, 0, elapsed_ms))
-    return _count(task, is_full=elapsed_ms - since_ms >= 1000 * SYNC_S)
+    return _count(task, is_full=elapsed_ms - since_ms >= 1000 * RESET_AFTER_S)
 
 
 def taper_blend(task: Task) -> Floats:

@@ -9,18 +9,18 @@ from chargeend_tools.calibration.charges import Charge
 from chargeend_tools.calibration.inputs import full_charges
 from chargeend_tools.config_file import ConfigFile
 from chargeend_tools.errors import InputError
-from chargeend_tools.evaluation import figures, lives, misfits, tiers
-from chargeend_tools.evaluation.hardships import LESSONS
-from chargeend_tools.evaluation.tables import figure_cells, print_meanings, print_table
+from chargeend_tools.evaluation import cycles, figures, mismatches, tiers
+from chargeend_tools.evaluation.faults import LEARNING_CYCLES
+from chargeend_tools.evaluation.tables import figure_cells, on_two_lines, print_meanings, print_table
 from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.log import Log
 from chargeend_tools.progress import progress
 from chargeend_tools.terminal import printable
 
 TIERS = {
-    "preset": "the gauge with the config alone, less any fits",
-    "learned": f"after it has seen {tiers.LESSONS} earlier charges",
-    "calibrated": "after `calibrate` on the charges that are not scored",
+    "preset": "a new gauge with the config alone, without anything that `calibrate` fitted",
+    "learned": f"the gauge after it has seen {tiers.LEARNING_CHARGES} earlier charges",
+    "calibrated": "a new gauge after `calibrate` on the charges that are not scored",
 }
 
 
@@ -30,7 +30,7 @@ class Scores:
     def __init__(self, logs: Sequence[Log], given: ConfigFile, all_full: bool) -> None:
         self._logs, self._given, self._all_full = logs, given, all_full
         self._told = with_guesses_mended(logs, given.config)  # the usual rules cannot learn a charger
-        self.lives: list[dict[str, lives.Lived]] = []
+        self.cycle_results: list[dict[str, cycles.CycleResult]] = []
 
     @cached_property
     def charges(self) -> list[Charge]:
@@ -39,7 +39,7 @@ class Scores:
     def print(self, which: str) -> None:
         """`all` passes over those that the logs are too short for, as long as one is left."""
         print(f"The gauge runs under {find_interpreter().name}. In points of SOC; less is better.")
-        parts = {"charges": self._print_tiers, "misfits": self._print_misfits, "life": self._print_lives}
+        parts = {"charges": self._print_tiers, "misfits": self._print_mismatches, "life": self._print_logs}
         _each_that_can(parts.values() if which == "all" else [parts[which]])
 
     def _print_tiers(self) -> None:
@@ -51,50 +51,55 @@ class Scores:
         )
         blank = ["-"] * len(figures.MEANINGS)
         rows = [[name, *(figure_cells(own) if own else blank)] for name, own in scored.rows.items()]
-        print_table(["", *figures.MEANINGS], rows)
+        print_table(["", *on_two_lines(figures.MEANINGS)], rows)
         print_meanings(figures.MEANINGS)
         print_meanings(TIERS)
 
-    def _print_misfits(self) -> None:
+    def _print_mismatches(self) -> None:
         charges = self.charges
-        with progress("Scoring misfits") as on_progress:
-            scored = misfits.score_misfits(charges, self._given, on_progress)
-        print(f"\nA charger that differs from the config, after {misfits.LESSONS} charges on it.")
-        rows = [
-            [name, *_cells(ours, 2), " / ".join(_cells(synced, 2))] for name, (ours, synced) in scored.items()
-        ]
-        print_table(["charger", *misfits.RoughFigures._fields, "tail sync"], rows)
-        print_meanings({name: figures.MEANINGS[name] for name in ("late", "early")} | misfits.MEANINGS)
+        with progress("Scoring charger mismatches") as on_progress:
+            scored = mismatches.score_mismatches(charges, self._given, on_progress)
+        meanings = {name: figures.MEANINGS[name] for name in ("end-of-charge error", "premature full")}
+        meanings |= mismatches.MEANINGS
+        titles = (
+            "A charger that does not match the config: "
+            f"the gauge, after {mismatches.LEARNING_CHARGES} charges on it.",
+            "The same for a counter that resets at full.",
+        )
+        for place, title in enumerate(titles):
+            print(f"\n{title}")
+            rows = [[name, *_cells(both[place], 2)] for name, both in scored.items()]
+            print_table(["charger", *on_two_lines(meanings)], rows)
+        print_meanings(meanings)
 
-    def _print_lives(self) -> None:
+    def _print_logs(self) -> None:
         refusals = []
         for log in self._logs:
             try:
-                with progress("Scoring a life") as on_progress:
-                    self.lives.append(lives.score_life(log, self._given, self._told, on_progress))
+                with progress("Scoring whole cycles") as on_progress:
+                    self.cycle_results.append(cycles.score_cycles(log, self._given, self._told, on_progress))
             except InputError as refusal:
                 refusals.append(refusal)
             else:
-                _print_life(log, self.lives[-1])
-        if not self.lives:
+                _print_cycles(log, self.cycle_results[-1])
+        if not self.cycle_results:
             raise refusals[0]
-        print_meanings(lives.MEANINGS | {"rules": "mean/p95 of each"})
+        print_meanings(cycles.MEANINGS)
         for each in refusals:
             print(printable(f"left out: {each}"))
 
 
-def _print_life(log: Log, lived: dict[str, lives.Lived]) -> None:
+def _print_cycles(log: Log, results: dict[str, cycles.CycleResult]) -> None:
     truth = "its true_pct" if log.true_pct is not None else "a count from its full charges"
-    print(f"\nThe life in {printable(log.name)}, after {LESSONS} cycles, against {truth}.")
+    print(f"\nThe mean error through {printable(log.name)}, after {LEARNING_CYCLES} cycles, against {truth}.")
     rows = [
-        [
-            name,
-            *_cells(each.figures),
-            *("/".join(_cells(each.errors(pct))) for pct in each.rules_pct.values()),
-        ]
-        for name, each in lived.items()
+        [name, *_cells([each.figures.mean, *(each.errors(pct).mean for pct in each.rules_pct.values())])]
+        for name, each in results.items()
     ]
-    print_table(["hardship", *lives.MEANINGS, *lives.RULES], rows, tight=True)
+    print_table(["scenario", "this gauge", *cycles.RULES], rows)
+    print("\nMore about this gauge.")
+    rows = [[name, *_cells(each.figures[1:])] for name, each in results.items()]
+    print_table(["scenario", *on_two_lines(cycles.MEANINGS)], rows)
 
 
 def _each_that_can(parts: Iterable[Callable[[], None]]) -> None:

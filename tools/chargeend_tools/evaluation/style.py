@@ -1,4 +1,4 @@
-"""How the gauge, its range, the truth and the other methods look in every plot."""
+"""How the gauge, uncertainty interval, the truth and the other methods look in every plot."""
 
 from typing import Any
 

@@ -1,6 +1,6 @@
 """An evaluation in numbers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from statistics import fmean, median
 
 import numpy as np
@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 
 from chargeend_tools.evaluation.experiments import ERROR_PCT, Evaluation, Experiment
-from chargeend_tools.evaluation.figures import MEANINGS, Figures, jump, score
+from chargeend_tools.evaluation.figures import MEANINGS, Figures, largest_jump, score
 from chargeend_tools.evaluation.trials import LEAST_TO_GO_PCT, PAPER_ERRORS_PCT, Outcome
 from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.terminal import printable
@@ -18,21 +18,36 @@ BEFORE_FULL_MIN = (30, 10, 5, 1, 0)
 WIDEST = 200  # a narrow terminal may wrap a table, but no figure is cut short to fit it
 
 
-def print_evaluation(evaluation: Evaluation) -> None:
+def print_evaluation(evaluation: Evaluation, method: str) -> None:
+    """First how the config's `method` does, then the other methods, and last the paper's experiments."""
     for charge in evaluation.too_short:
         reason = f"too short to correct over; a trial needs {LEAST_TO_GO_PCT} % to go"
         print(printable(f"left out: {charge.name}: {reason}"))
-    tried = len(evaluation.experiments[0].outcomes)
+    tried, own = len(evaluation.experiments[0].outcomes), score(evaluation.methods[method])
     print(f"Full charges tried: {tried}, under {find_interpreter().name}\n")
+    print(
+        f"With this config (method {method}), the SOC is off by {own.end_error:.1f} points on average "
+        "over the last tenth of a charge.\n"
+    )
     print_methods(evaluation.methods)
+    _print_papers_experiments(evaluation)
 
-    print(f"\nThe paper's figures 7-9: method paper with alpha 1, started {-ERROR_PCT} points low. Medians.")
+
+def _print_papers_experiments(evaluation: Evaluation) -> None:
+    print("\nThe rest repeats the paper's experiments, and concerns only method paper.")
+    print(f"\nFigures 7 to 9: alpha is 1, and the gauge starts {-ERROR_PCT} points low. Medians.")
     print_table(
-        ["figure", "threshold", "gamma", "begins before full", "gain, last 10 min", "jump"],
+        [
+            "figure",
+            "threshold",
+            "gamma",
+            "begins\nbefore full",
+            "corrected in the\nlast 10 min",
+            "largest\njump",
+        ],
         [_experiment_row(experiment) for experiment in evaluation.experiments],
     )
-
-    print("\nThe paper's figure 10: mean error of method paper, as configured, by time before full.")
+    print("\nFigure 10: the mean error with this config, by the time left before full.")
     print_table(
         ["started", *(f"{minutes} min" for minutes in BEFORE_FULL_MIN)],
         list(_convergence_rows(evaluation.methods["paper"])),
@@ -40,13 +55,19 @@ def print_evaluation(evaluation: Evaluation) -> None:
 
 
 def print_methods(methods: Mapping[str, Sequence[Outcome]]) -> None:
-    print("The methods, started from 35 points low to 15 high. In points of SOC; less is better.")
+    print("The end of a charge, started from 35 points low to 15 high. In points of SOC; less is better.")
     rows = [[method, *figure_cells(score(outcomes))] for method, outcomes in methods.items()]
-    print_table(["method", *MEANINGS], rows)
+    print_table(["method", *on_two_lines(MEANINGS)], rows)
     print_meanings(MEANINGS)
 
 
+def on_two_lines(headings: Iterable[str]) -> list[str]:
+    """So that a table fits 80 columns."""
+    return ["\n".join(heading.rsplit(" ", 1)) for heading in headings]
+
+
 def print_meanings(meanings: Mapping[str, str]) -> None:
+    print()
     width = max(map(len, meanings)) + 2
     for figure, meaning in meanings.items():
         print(f"  {figure:{width}}{meaning}")
@@ -67,7 +88,7 @@ def _experiment_row(experiment: Experiment) -> list[str]:
         f"{experiment.gamma_pct / 100:g}",
         f"{median(begins_s) / 60:.0f} min",
         _signed(median(late_gain_pct)),
-        f"{median(map(jump, outcomes)):.1f}",
+        f"{median(map(largest_jump, outcomes)):.1f}",
     ]
 
 
@@ -86,8 +107,8 @@ def _signed(points: float) -> str:
     return f"{points:+.1f}" if round(points, 1) else "0.0"
 
 
-def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], tight: bool = False) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=tight, pad_edge=not tight)
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
     for column, heading in enumerate(headings):
         table.add_column(heading, justify="right" if column else "left")
     for row in rows:

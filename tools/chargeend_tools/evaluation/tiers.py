@@ -11,18 +11,18 @@ from chargeend_tools.config_file import ConfigFile
 from chargeend_tools.errors import InputError
 from chargeend_tools.evaluation.figures import Figures, score
 from chargeend_tools.evaluation.kalman import kalman
-from chargeend_tools.evaluation.lessons import deep, teach
-from chargeend_tools.evaluation.rules import Rule, counter, tail_sync, taper_blend
+from chargeend_tools.evaluation.learning import deep, learn_from
+from chargeend_tools.evaluation.rules import Rule, counter, reset_at_full, taper_blend
 from chargeend_tools.evaluation.trials import LEAST_TO_GO_PCT, make_trials, run_rule, run_trials
 from chargeend_tools.progress import OnProgress, unwatched
 
 RULES: dict[str, Rule] = {
     "counter": counter,
-    "tail sync": tail_sync,
+    "reset at full": reset_at_full,
     "taper blend": taper_blend,
     "Kalman filter": kalman,
 }
-LESSONS = 2
+LEARNING_CHARGES = 2
 FITTED_KEYS = ("ac", "dc", "gamma_pct", "method")
 
 
@@ -45,24 +45,28 @@ def score_tiers(
     places = [place for place in range(1, len(charges), 2) if make_trials([charges[place]])]
     if not places:
         raise InputError(
-            f"scoring charges needs two full ones or more, every second of which is tried if it adds "
-            f"{LEAST_TO_GO_PCT} %; the logs hold {len(charges)}"
+            f"scoring charges needs two full charges or more. Every second one is scored, if it adds "
+            f"{LEAST_TO_GO_PCT} %. The logs hold {len(charges)}"
         )
     trials, preset = make_trials(charges[place] for place in places), unfitted(given.settings)
     calibrated = make_config(
         fit_config(charges[::2], preset, None, "auto", lambda done: on_progress(done / 4)).settings
     )
 
-    courses = {place: seen for place in places if len(seen := deep(charges[:place])[-LESSONS:]) == LESSONS}
-    taught = [
+    histories = {
+        place: seen
+        for place in places
+        if len(seen := deep(charges[:place])[-LEARNING_CHARGES:]) == LEARNING_CHARGES
+    }
+    learned = [
         replace(trial, state=state)
-        for place, state in zip(courses, teach(preset.config, list(courses.values())), strict=True)
+        for place, state in zip(histories, learn_from(preset.config, list(histories.values())), strict=True)
         for trial in make_trials([charges[place]])
     ]
     plans = {
         "paper, calibrated": (calibrated | {"method": "paper"}, trials),
         "preset": (preset.config, trials),
-        "learned": (preset.config, taught),
+        "learned": (preset.config, learned),
         "calibrated": (calibrated, trials),
     }
     outcomes = {name: run_rule(rule, trials, told) for name, rule in RULES.items()}

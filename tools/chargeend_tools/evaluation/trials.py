@@ -34,7 +34,7 @@ class Outcome:
     trial: Trial
     soc_pct: NDArray[np.float64]
     correcting: NDArray[np.bool_]
-    range_pct: tuple[Floats, Floats] | None = None  # the least and the most
+    interval_pct: tuple[Floats, Floats] | None = None  # the lower and the upper bound
 
     @property
     def charge(self) -> Charge:

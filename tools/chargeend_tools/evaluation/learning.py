@@ -11,7 +11,7 @@ from chargeend_tools.engine import Job, Resumed, run_gauge
 from chargeend_tools.evaluation.splice import joined
 from chargeend_tools.logs.log import Log
 
-DEEP_PCT = 70  # a charge that starts higher shows too little to count as a lesson
+DEEP_PCT = 70  # a charge that starts higher shows too little to learn from
 REST_ROWS, REST_ROW_MS = 60, 10_000  # ten minutes off the charger,
 RELAXED_MV = 30  # with the voltage this much lower
 
@@ -20,10 +20,10 @@ def deep(charges: Sequence[Charge]) -> list[Charge]:
     return [charge for charge in charges if charge.truth_pct[0] < DEEP_PCT]
 
 
-def teach(config: dict[str, Any], courses: Sequence[Sequence[Charge]]) -> list[bytes | None]:
-    """The state of a new gauge after each course, all of one length. It joins each charge at the true SOC."""
-    states: list[bytes | None] = [None] * len(courses)
-    for charges in zip(*courses, strict=True):
+def learn_from(config: dict[str, Any], histories: Sequence[Sequence[Charge]]) -> list[bytes | None]:
+    """The state of a new gauge after each history. They are of one length; each starts at the true SOC."""
+    states: list[bytes | None] = [None] * len(histories)
+    for charges in zip(*histories, strict=True):
         jobs = [
             Resumed(Job(config, with_rest(charge.log), round(100 * max(0, charge.truth_pct[0]))), state)
             for charge, state in zip(charges, states, strict=True)

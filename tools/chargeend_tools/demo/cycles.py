@@ -1,4 +1,4 @@
-"""The simulated life, and the gauge's way through its cycles."""
+"""The gauge's runs through the first and the last cycle of the simulated log."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,7 +17,7 @@ from chargeend_tools.logs.read import read_log
 FOLDER = Path(__file__).parent.parent / "traces" / "life"
 LOG, CONFIG = FOLDER / "nmc.csv", FOLDER / "nmc.json"
 HIGH_PCT = 15
-STORY = "A simulated NMC cell, with only its chemistry and capacity typed"
+TITLE = "A simulated NMC cell, with only its chemistry and capacity configured"
 LEAD_ROWS = 30  # of the rest at full, with which the last cycle is shown
 
 
@@ -36,7 +36,7 @@ class Cycle:
 
     @property
     def shown_pct(self) -> tuple[Floats, Floats, Floats]:
-        """The SOC, the least and the most."""
+        """The SOC, and its lower and upper bounds."""
         return self.run.soc / 100, self.run.least_soc / 100, self.run.most_soc / 100
 
     @property
@@ -50,21 +50,21 @@ class Cycle:
 
 def first_cycle() -> Cycle:
     """A new gauge, started too high."""
-    config, log, starts = _life()
+    config, log, starts = _read_cycles()
     job = Job(config, log.rows(0, starts[0]), round(100 * (_truth_pct(log)[0] + HIGH_PCT)))
     return Cycle(job, *run_gauge([job]))
 
 
 def last_cycle() -> Cycle:
     """A gauge that has learned from the cycles before, and whose board is off for a while in this one."""
-    config, log, starts = _life()
+    config, log, starts = _read_cycles()
     start = starts[-1] - LEAD_ROWS
     [before] = run_gauge([Job(config, log.rows(0, start))])
     job = Job(config, log.rows(start, len(log)))
     return Cycle(job, *run_gauge([Resumed(job, before.state, resets=job.log.gaps.tolist())]))
 
 
-def _life() -> tuple[dict[str, Any], Log, list[int]]:
+def _read_cycles() -> tuple[dict[str, Any], Log, list[int]]:
     """With the rows at which each discharge from full begins."""
     config = read_config(CONFIG).config
     log = replace(read_log(LOG, config), name=LOG.name, taken=())
