@@ -124,6 +124,8 @@ def _named_by_user(layout: Layout, options: ReadOptions, findings: Findings) -> 
                 [] if (role, names) == ("temperature", ["none"]) else [find(name, role) for name in names]
             )
             chosen["voltage_cell" if role == "voltage" and len(columns) > 1 else role] = columns
+    if baseline := getattr(options, "baseline_column", None):
+        chosen["given_soc"] = [find(baseline, "baseline")]
     return chosen
 
 

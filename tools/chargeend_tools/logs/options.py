@@ -66,6 +66,13 @@ class ReadOptions:
     ] = None
 
 
+@dataclass(frozen=True)
+class BaselineOptions(ReadOptions):
+    """For `replay --baseline-column`: that column, as it stands, becomes the Log's `logged_pct`."""
+
+    baseline_column: str | None = None
+
+
 def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a typer command one flag per field of ReadOptions, in place of its `reading` parameter."""
     own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]

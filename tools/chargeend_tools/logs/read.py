@@ -89,6 +89,9 @@ def read_log(
             if not options.positive_current and "baseline" not in columns:  # our own output needs no check
                 check_sign(log, table.lines, config["capacity_mah"], findings)
             log = replace(log, mode=_modes(log, table, columns, config, options, findings))
+    for column in columns.get("given_soc", ()):
+        taken = (*(line for line in log.taken if not line.startswith("SOC")), f"baseline: {column.label}")
+        log = replace(log, logged_pct=table.numbers[column.index], taken=taken)
     return replace(log, warnings=tuple(findings.warnings))
 
 
