@@ -74,9 +74,9 @@ def test_the_range_is_given_and_a_short_one_is_warned_of(driver, shunt_uohm, ran
 
 
 def test_a_pack_at_the_very_edge_of_one_chip_is_warned_of(run_init):
-    assert "to 36 V, and the chip stands 36 V" in run_init("ina226", "lfp", 10)[1]
-    assert "to 29.4 V, and the chip stands 26 V" in run_init("ina219", "nmc", 7, full_mv=3700)[1]
-    assert "stands" not in run_init("ina226", "lfp", 8)[1]
+    assert "to 36 V, and the chip is rated for 36 V" in run_init("ina226", "lfp", 10)[1]
+    assert "to 29.4 V, and the chip is rated for 26 V" in run_init("ina219", "nmc", 7, full_mv=3700)[1]
+    assert "rated for" not in run_init("ina226", "lfp", 8)[1]
 
 
 def test_a_bms_gets_a_uart_its_dead_band_and_a_warning_of_its_socket(run_init):
@@ -93,12 +93,60 @@ def test_a_bms_gets_a_uart_its_dead_band_and_a_warning_of_its_socket(run_init):
         ("ina219", {"cells": 7}, "26"),
         ("ina226", {"cells": 10}, "36"),
         ("ina219", {"shunt_uohm": 2}, "shunt_uohm is 2"),
+        ("ina219", {"chemistry": "nimh"}, "expected one of nmc, lfp, .*sodium_ion.*, agm"),
+        ("jk", {"capacity_mah": 280}, "under 400 mA as zero.*give --capacity-ah 280"),
+        ("jbd", {"capacity_mah": 2000}, "give --capacity-ah 2000"),
+        ("daly", {"capacity_mah": 20}, "expected 50.*give --capacity-ah 20"),
+        ("ina228", {"capacity_mah": 280, "shunt_uohm": 150}, "0.15 milliohm.*give --capacity-ah 280"),
+        ("bq769x2", {"capacity_mah": 100, "shunt_uohm": 1000}, "give --capacity-ah 100"),
+        ("ina219", {"capacity_mah": None, "capacity_ah": 1500, "shunt_uohm": 100_000}, "up to 3.2 A"),
+        ("jk", {"capacity_mah": None, "capacity_ah": 3000}, "use --capacity-mah"),
+        ("jk", {"capacity_mah": None, "capacity_ah": float("nan")}, "--capacity-ah is nan"),
+        ("jk", {"capacity_mah": None}, "capacity once"),
+        ("jk", {"capacity_ah": 5}, "capacity once"),
     ],
 )
 def test_what_cannot_work_is_refused_and_nothing_is_written(driver, options, cause, run_init, tmp_path):
     with pytest.raises((ConfigError, InputError), match=cause):
         run_init(driver, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_small_pack_on_a_front_end_that_suits_it_is_taken_and_a_doubtful_one_is_warned_of(run_init):
+    for driver in ("ina219", "ina226", "ina228", "bq769x0", "analog"):
+        assert "the capacity is" not in run_init(driver, capacity_mah=50)[1]
+    assert "the capacity is" not in run_init("jk", capacity_mah=3000)[1]
+    assert "Warning: the capacity is 7000 mAh" in run_init("daly", capacity_mah=7000)[1]
+
+
+@pytest.mark.parametrize(
+    ("chemistry", "names"),
+    [("nmc", "NMC li-ion LiPo nca lco"), ("lead_acid", "AGM lead-acid"), ("sodium_ion", "Sodium-ion")],
+)
+def test_a_chemistry_may_be_given_by_its_usual_names(chemistry, names, run_init):
+    assert {run_init("ina228", name)[0]["chemistry"] for name in names.split()} == {chemistry}
+
+
+def test_sodium_ion_fits_every_front_end_and_is_warned_of_a_trip_above_its_cut_off(run_init):
+    for driver in DRIVERS:
+        assert ("before this pack is empty" in run_init(driver, "sodium_ion")[1]) == (driver == "bq769x0")
+    assert "before this pack is empty" not in run_init("bq769x0", "lfp")[1]
+    assert run_init("analog", "sodium_ion", 9)[0]["board"]["front_end"]["current"]["side"] == "low"  # 36 V
+
+
+def test_an_esp32_s3s_octal_psram_takes_gpio_33_to_37(run_init):
+    config, _ = run_init("ina219", model="esp32_s3")
+
+    def check(pin, variant):
+        config["board"]["charger"]["pin"] = pin
+        machine = f"Generic ESP32S3 module{variant} with ESP32S3"
+        return " ".join(check_against_board(make_config(config), "pack.json", machine))
+
+    for pin in (33, 37):
+        assert "If this ESP32-S3 has octal PSRAM" in check(pin, "")
+        with pytest.raises(InputError, match=rf"uses pin {pin}, .* takes GPIO 33\.\.37"):
+            check(pin, " with Octal-SPIRAM")
+    assert check(38, " with Octal-SPIRAM") == ""
 
 
 def test_it_may_be_run_again_but_replaces_no_other_config(tmp_path):

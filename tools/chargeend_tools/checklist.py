@@ -5,30 +5,36 @@ from typing import Any
 
 from chargeend.frontends import check_front_end
 from chargeend.guesses import typed
+from chargeend_tools.capacity import capacity_mismatches
 from chargeend_tools.wiring import (
     BMS_DRIVERS,
     BREAKOUT_SHUNTS_UOHM,
     INA226_MOST_MV,
     has_headroom,
     highest_cell_mv,
+    shunt_range_ma,
     usual_shunt_uohm,
 )
 
-_RANGES_UV = {"analog": 81_920, "bq769x0": 200_000, "bq769x2": 200_000}  # a one-chip driver states its own
+_BQ769X0_BOOT_UNDERVOLTAGE_MV = 2490
+_WITHOUT_BLUETOOTH = {"pico": "Pico W", "pico2": "Pico 2 W"}  # and the variant that has it
 _BQ76920_MOST_CELLS = 5
 
 
 def assumptions(config: dict[str, Any]) -> Iterator[str]:
+    yield _pack(config)
     yield from _charger(config)
     yield from _pins(config["board"])
     driver = config["board"]["front_end"]["driver"]
     if driver in BMS_DRIVERS:
-        yield f"The BMS reads a current as zero under {config['dead_band_ma']} mA (dead_band_ma)"
+        bms: Any = check_front_end(config)
+        yield f"The {bms.NAME} is not one of those known not to work: {bms.UNSUPPORTED}"
+        yield f"The BMS reads any current under {config['dead_band_ma']} mA as zero (dead_band_ma)"
         return
     shunt_uohm = config["board"]["front_end"]["current"]["shunt_uohm"]
     yield (
         f"The shunt is {shunt_uohm / 1000:g} milliohm (shunt_uohm), "
-        f"which reads up to {_range_ma(config) / 1000:.4g} A either way"
+        f"which reads up to {shunt_range_ma(config) / 1000:.4g} A either way"
     )
     if driver in BREAKOUT_SHUNTS_UOHM:
         yield from _one_chip(driver)
@@ -39,19 +45,20 @@ def assumptions(config: dict[str, Any]) -> Iterator[str]:
 def hazards(config: dict[str, Any]) -> Iterator[str]:
     board = config["board"]
     driver = board["front_end"]["driver"]
+    yield from capacity_mismatches(config)
     if driver in BMS_DRIVERS:
         yield "the BMS's socket may carry the pack's whole voltage: find its pins with a meter first"
         yield "isolate the UART if the board's ground is joined to the load, the charger or a computer"
-    elif _range_ma(config) < config["capacity_mah"]:
+    elif shunt_range_ma(config) < config["capacity_mah"]:
         smaller_uohm = usual_shunt_uohm(config["capacity_mah"])
         yield (
-            f"the current will clip at {_range_ma(config) / 1000:.4g} A, under 1 C for this pack; for more, "
-            f"fit a smaller shunt and give its value, such as --shunt-uohm {smaller_uohm}"
+            f"the current will clip at {shunt_range_ma(config) / 1000:.4g} A, under 1 C for this pack; "
+            f"for more, fit a smaller shunt and give its value, such as --shunt-uohm {smaller_uohm}"
         )
     pack_mv, most_mv = config["cells"] * highest_cell_mv(config), check_front_end(config).MOST_PACK_MV
     if driver in BREAKOUT_SHUNTS_UOHM and not has_headroom(pack_mv, most_mv):
         yield (
-            f"a usual charger takes this pack to {pack_mv / 1000:g} V, and the chip stands "
+            f"a usual charger takes this pack to {pack_mv / 1000:g} V, and the chip is rated for "
             f"{most_mv / 1000:g} V: a little more can destroy it"
         )
     if driver == "analog" or driver in BREAKOUT_SHUNTS_UOHM:
@@ -61,17 +68,26 @@ def hazards(config: dict[str, Any]) -> Iterator[str]:
         )
     if driver == "bq769x0" and config["cells"] > _BQ76920_MOST_CELLS:
         yield "TS2 needs 10 kilohm to VC5X, and TS3 to VC10X, even when unused; to VSS they damage the chip"
+    if driver == "bq769x0" and config["empty_mv"] < _BQ769X0_BOOT_UNDERVOLTAGE_MV:
+        yield (
+            f"the chip trips at about {_BQ769X0_BOOT_UNDERVOLTAGE_MV} mV a cell, before this pack is "
+            f"empty at {config['empty_mv']} mV: set protection.undervoltage_mv to suit, or raise empty_mv"
+        )
+    if board.get("bthome") and (variant := _WITHOUT_BLUETOOTH.get(board["model"])):
+        yield f"BTHome needs Bluetooth: a {variant} has it, but the board without the W does not"
     if "charge_allow" in board:
-        yield "charge-allow is high to allow: an active-low relay module would charge when it must not"
+        yield "high on charge-allow means allowed: an active-low relay module would charge when it must not"
     if "vedirect" in board:
         yield "VE.Direct is 3.3 V here, and may be 5 V at the reader: put an isolator between them"
 
 
-def _range_ma(config: dict[str, Any]) -> float:
-    front_end = config["board"]["front_end"]
-    driver: Any = check_front_end(config)
-    range_uv = _RANGES_UV.get(front_end["driver"]) or driver.RANGE_UV
-    return float(range_uv * 1000 / front_end["current"]["shunt_uohm"])
+def _pack(config: dict[str, Any]) -> str:
+    chemistry, count = config["chemistry"], config["cells"]
+    cells = f"one {chemistry} cell" if count == 1 else f"{count} {chemistry} cells in series"
+    return (
+        f"The pack is {cells}, of {config['capacity_mah'] / 1000:g} Ah, "
+        f"and counts as empty at {config['empty_mv']} mV a cell (empty_mv)"
+    )
 
 
 def _charger(config: dict[str, Any]) -> Iterator[str]:
@@ -79,7 +95,7 @@ def _charger(config: dict[str, Any]) -> Iterator[str]:
     if given := [f"{figure} ({key})" for key, figure in figures.items() if typed(config, key)]:
         yield f"A charge ends at {', '.join(given)}"
     if not typed(config, "full_mv"):
-        yield f"The charger is learned; safety limits assume {figures['full_mv']} (--full-mv)"
+        yield f"The charger's voltage will be learned; safety limits assume {figures['full_mv']} (--full-mv)"
 
 
 def _pins(board: dict[str, Any]) -> Iterator[str]:
@@ -93,9 +109,11 @@ def _pins(board: dict[str, Any]) -> Iterator[str]:
     for key in (keys := [key for key in chargers if key in board["charger"]]):
         yield f"GPIO {board['charger'][key]} is pulled to ground while {chargers[key]} charger is on"
     if not keys:
-        yield "A charge is told by its current, with no pin (--charger)"
+        yield "No pin signals the charger: a charge is detected from the current (--charger)"
     if "charge_allow" in board:
         yield f"GPIO {board['charge_allow']['pin']} is the charge-allow output, with 4.7 kilohm to ground"
+    if board.get("bthome"):
+        yield "BTHome is on: Home Assistant, and anyone else in Bluetooth range, can read the battery's state"
 
 
 def _one_chip(driver: str) -> Iterator[str]:

@@ -2,14 +2,24 @@
 
 from typing import Any
 
-from chargeend.presets import preset
+from chargeend.frontends import check_front_end
+from chargeend.presets import CHEMISTRIES, preset
 from chargeend_tools.bench.boards import BOARDS
 from chargeend_tools.errors import InputError
 
 BMS_DRIVERS = ("jk", "jbd", "daly")
 BREAKOUT_SHUNTS_UOHM = {"ina219": 100_000, "ina226": 100_000, "ina228": 15_000}  # marked R100 and R015
 INA226_MOST_MV = 36_000  # what its inputs may work at; 40 V destroys it
+CHEMISTRY_ALIASES = {
+    "lifepo4": "lfp",
+    "li-ion": "nmc",
+    "lipo": "nmc",
+    "nca": "nmc",
+    "lco": "nmc",
+    "agm": "lead_acid",
+}
 
+_RANGES_UV = {"analog": 81_920, "bq769x0": 200_000, "bq769x2": 200_000}  # a one-chip driver states its own
 _SURGE_PCT = 5  # a charger may stand this far over the voltage that the config expects
 _SHUNTS_UOHM = [25] + [step * 10**power for power in range(5) for step in (50, 100, 200)]
 _SHUNT_RANGE_MV = 80
@@ -21,6 +31,19 @@ _HIGHEST_INPUT_MV = 3200  # under an ADS1115's 3.3 V supply
 _FIRST_ADS1115 = 0x48
 _BQ769X0_BOOT_TRIP_MV = 4180
 _OVERVOLTAGE_MARGIN_MV = 50
+
+
+def chemistry_named(name: str) -> str:
+    """The preset for any usual name of a chemistry, whatever its case, hyphens and spaces."""
+
+    def bare(text: str) -> str:
+        return "".join(filter(str.isalnum, text.lower()))
+
+    presets = {chemistry: chemistry for chemistry in CHEMISTRIES} | CHEMISTRY_ALIASES
+    for known, chemistry in presets.items():
+        if bare(known) == bare(name):
+            return chemistry
+    raise InputError(f"--chemistry is {name!r}; expected one of {', '.join(presets)}")
 
 
 def default_board(
@@ -98,6 +121,14 @@ def highest_cell_mv(config: dict[str, Any]) -> int:
     """What the wiring must stand: a pack that is kept low may yet meet a usual charger."""
     usual: Any = preset(config["chemistry"])["typical_full_mv"]
     return int(max(config["full_mv"], usual))
+
+
+def shunt_range_ma(config: dict[str, Any]) -> float:
+    """The largest current that a front end with default wiring reads, either way."""
+    front_end = config["board"]["front_end"]
+    driver: Any = check_front_end(config)
+    range_uv = _RANGES_UV.get(front_end["driver"]) or driver.RANGE_UV
+    return float(range_uv * 1000 / front_end["current"]["shunt_uohm"])
 
 
 def usual_shunt_uohm(capacity_mah: int) -> int:

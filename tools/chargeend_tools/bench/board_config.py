@@ -1,4 +1,4 @@
-"""Checking, on the host, all of a config that a board would stumble over."""
+"""Checking, on the host, a config's pins and buses against the board that it is for."""
 
 import sys
 from collections.abc import Collection, Iterator
@@ -7,7 +7,7 @@ from typing import Any
 
 from chargeend.board.settings import board_settings, pins_in_use
 from chargeend.frontends import check_front_end
-from chargeend_tools.bench.boards import BOARDS, Bus, chip_of
+from chargeend_tools.bench.boards import BOARDS, OCTAL_PSRAM_GPIO, Bus, chip_of
 from chargeend_tools.config_file import ConfigFile, read_config
 from chargeend_tools.errors import InputError
 from chargeend_tools.wiring import INA226_MOST_MV
@@ -43,6 +43,8 @@ def check_against_board(config: dict[str, Any], source: str, machine: str) -> It
                     f"{mismatch}. `chargeend init --board {found}` gives its pins.\n{error}"
                 ) from None
         yield f"{mismatch}. {'It has those pins too' if found else 'Its pins are not checked'}"
+    if chip == BOARDS["esp32_s3"].chip:
+        yield from _psram_clashes(config, source, has_octal_psram="OCTAL" in machine.upper())
     if chip == BOARDS["pico2"].chip and settings["charger"]["active"] == "high":
         yield (
             'an RP2350\'s own pull-down cannot hold a pin low (erratum E9): with "active": "high", '
@@ -55,6 +57,19 @@ def check_against_board(config: dict[str, Any], source: str, machine: str) -> It
             f"the pack reaches {pack_mv / 1000:g} V, too much for an INA226 on the high side: "
             'see that its shunt is in the negative lead, and add "side": "low" beside its shunt_uohm'
         )
+
+
+def _psram_clashes(config: dict[str, Any], source: str, has_octal_psram: bool) -> Iterator[str]:
+    """Only a build that uses octal PSRAM says so, but the chip is wired to those pins under any build."""
+    for key, pin in pins_in_use(board_settings(config, source), check_front_end(config, source)):
+        if pin in OCTAL_PSRAM_GPIO:
+            clash = f"{source}: {key} uses pin {pin}"
+            taken = f"GPIO {_runs(OCTAL_PSRAM_GPIO)}"
+            if has_octal_psram:
+                raise InputError(
+                    f"{clash}, but this ESP32-S3's octal PSRAM takes {taken}; choose another pin"
+                )
+            yield f"{clash}. If this ESP32-S3 has octal PSRAM, as an N8R8 or N16R8 does, that takes {taken}"
 
 
 def _faults(settings: dict[str, Any], driver: Any, model: str) -> Iterator[str]:

@@ -74,6 +74,8 @@ def _esp32_thermistor(pin: int) -> dict[str, int]:
     return {"pin": pin, "pullup_ohm": 47_000}
 
 
+OCTAL_PSRAM_GPIO = range(33, 38)  # of an ESP32-S3
+
 _PICO_GPIO = {*range(23), 26, 27, 28}
 _PICO = Board(
     "rp2",

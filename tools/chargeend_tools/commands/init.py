@@ -10,66 +10,110 @@ import typer
 from chargeend import make_config
 from chargeend.frontends import check_front_end
 from chargeend_tools.bench.board_config import check_wiring
+from chargeend_tools.capacity import rated_capacity_mah, refuse_contradiction
 from chargeend_tools.checklist import assumptions, hazards
 from chargeend_tools.output import Output, check_outputs, replacing
-from chargeend_tools.wiring import BMS_DRIVERS, default_board, default_front_end, highest_cell_mv
+from chargeend_tools.wiring import (
+    BMS_DRIVERS,
+    chemistry_named,
+    default_board,
+    default_front_end,
+    highest_cell_mv,
+)
 
 
 def init(
     chemistry: Annotated[
-        Literal["nmc", "lfp", "lto", "lead_acid"], typer.Option(help="nmc also serves NCA and LCO.")
+        str,
+        typer.Option(
+            help="nmc (also li-ion, lipo, nca, lco), lfp (lifepo4), lto, sodium_ion, or lead_acid (agm).",
+            metavar="NAME",
+        ),
     ],
-    cells: Annotated[int, typer.Option(help="Cells in series.", metavar="N", min=1)],
-    capacity_mah: Annotated[int, typer.Option(help="The pack's rated capacity.", metavar="N", min=1)],
+    cells: Annotated[
+        int,
+        typer.Option(
+            help="Cells in series. A 12 V battery has 4 of LFP, or 6 of lead-acid.", metavar="N", min=1
+        ),
+    ],
+    capacity_mah: Annotated[
+        int | None,
+        typer.Option(
+            default_factory=lambda: None,
+            show_default=False,
+            help="The pack's rated capacity, in mAh. Give this or --capacity-ah.",
+            metavar="N",
+            min=1,
+        ),
+    ],
     front_end: Annotated[
         Literal["ina219", "ina226", "ina228", "jk", "jbd", "daly", "bq769x0", "bq769x2", "analog"],
         typer.Option(
-            help="One chip: ina219, ina226 or ina228. A smart BMS: jk, jbd or daly. "
-            "With a tap on each cell: bq769x0, bq769x2 or analog.",
+            help="What measures the pack. One chip: ina219, ina226 or ina228. A smart BMS: jk, jbd or daly. "
+            "With a wire to each cell: bq769x0, bq769x2 or analog.",
             metavar="NAME",
         ),
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The config to write.")] = Path(
-        "config.json"
-    ),
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The config file to write.", metavar="FILE")
+    ] = Path("config.json"),
     model: Annotated[
-        Literal["pico", "pico_w", "pico2", "esp32", "esp32_c3", "esp32_s3"],
+        Literal["pico", "pico_w", "pico2", "esp32", "esp32_c3", "esp32_s3"] | None,
         typer.Option(
             "--board",
-            help="Whose pins to use: pico, pico_w, pico2, esp32, esp32_c3 or esp32_s3.",
+            help="The board: pico, pico_w, pico2, esp32, esp32_c3 or esp32_s3. "
+            "Default: pico, or pico_w with --bthome.",
             metavar="NAME",
         ),
-    ] = "pico",
+    ] = None,
     charger: Annotated[
         Literal["ac", "dc", "both", "current"] | None,
         typer.Option(
-            help="One pin for an AC or a DC charger, a pin for each, or no pin: tell by the current. "
-            "If unset: current with a BMS, else ac."
+            help="How the board knows that a charger is on. ac or dc: one pin, for a slow or a fast charger. "
+            "both: a pin for each. current: no pin, from the current alone. "
+            "Default: current with a BMS, else ac.",
+            metavar="KIND",
         ),
     ] = None,
     charge_allow: Annotated[
-        bool, typer.Option("--charge-allow", help="Add the charge-allow output.")
+        bool, typer.Option("--charge-allow", help="Add an output pin that is high while charging is safe.")
     ] = False,
     full_mv: Annotated[
-        int | None, typer.Option(help="The charger's voltage per cell; else it is learned.", metavar="N")
+        int | None,
+        typer.Option(help="The charger's CV voltage, in mV per cell. Default: it is learned.", metavar="N"),
     ] = None,
     tail_ma: Annotated[
         int | None,
-        typer.Option(help="The current at which the charger stops; else it is learned.", metavar="N"),
+        typer.Option(help="The charger's termination current, in mA. Default: it is learned.", metavar="N"),
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace a different file of that name.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite the config file if it exists.")] = False,
     shunt_uohm: Annotated[
         int | None,
         typer.Option(
-            help="The shunt, in microohms; else the usual breakout's, or one sized for the pack.",
+            help="The shunt's resistance, in microohms. Default: that of the chip's usual breakout board, "
+            "or one sized for the pack.",
             metavar="N",
             min=1,
         ),
     ] = None,
-    vedirect: Annotated[bool, typer.Option("--vedirect", help="Add the VE.Direct output.")] = False,
+    vedirect: Annotated[
+        bool, typer.Option("--vedirect", help="Send readings on a UART, as a Victron battery monitor does.")
+    ] = False,
+    bthome: Annotated[
+        bool, typer.Option("--bthome", help="Broadcast readings over Bluetooth, for Home Assistant.")
+    ] = False,
+    capacity_ah: Annotated[
+        float | None, typer.Option(help="The pack's rated capacity, in Ah.", metavar="N")
+    ] = None,
 ) -> None:
-    """Write a config for a pack and a board, with default wiring."""
-    settings: dict[str, Any] = {"chemistry": chemistry, "cells": cells, "capacity_mah": capacity_mah}
+    """Write a config for a pack and a board, and print the wiring that it assumes."""
+    capacity_mah = rated_capacity_mah(capacity_mah, capacity_ah)
+    model = model or ("pico_w" if bthome else "pico")
+    settings: dict[str, Any] = {
+        "chemistry": chemistry_named(chemistry),
+        "cells": cells,
+        "capacity_mah": capacity_mah,
+    }
     settings |= {
         key: value for key, value in (("full_mv", full_mv), ("tail_ma", tail_ma)) if value is not None
     }
@@ -78,15 +122,18 @@ def init(
     is_bms, source = front_end in BMS_DRIVERS, f"init with --front-end {front_end}"
     sensing = default_front_end(front_end, model, cells, capacity_mah, expected_mv, shunt_uohm)
     board = default_board(model, sensing, charger or ("current" if is_bms else "ac"), charge_allow, vedirect)
+    if bthome:
+        board["bthome"] = True
     if is_bms:
         driver: Any = check_front_end(make_config(settings | {"board": board}, source), source)
         settings["dead_band_ma"] = driver.DEAD_BAND_MA
     settings["board"] = board
     config = make_config(settings, source)
     check_wiring(config, source)
+    refuse_contradiction(config, is_shunt_given=shunt_uohm is not None)
 
     _write(json.dumps(settings, indent=2) + "\n", output, force)
-    print(f"Wrote {output}. Check these against your bench, and edit the file where they differ:")
+    print(f"Wrote {output}. Check these against your wiring, and edit the file where they differ:")
     for line in assumptions(config):
         print(f"  {line}")
     for line in hazards(config):
