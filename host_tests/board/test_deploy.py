@@ -94,7 +94,7 @@ def use_own_driver(config, attach="pass", measure="pass"):
 def test_a_deploy_keeps_the_state_and_the_owners_files_and_removes_what_is_stale(bench):
     (bench.flash / "main.py").write_text("blink()\n")
     (bench.flash / "main.py.bak").write_text("older\n")
-    deploy(bench.config, bench.port)
+    assert len(deploy(bench.config, bench.port).splitlines()) < 12
     assert (bench.flash / "main.py.bak2").read_text() == "blink()\n"
     assert (bench.flash / "main.py.bak").read_text() == "older\n"
     package = bench.flash / "lib" / "chargeend"
@@ -106,12 +106,13 @@ def test_a_deploy_keeps_the_state_and_the_owners_files_and_removes_what_is_stale
     (package / "old" / "it's gone.mpy").write_text("")
     edit_config(bench.config, lambda config: config["board"].update(period_ms=2000))
     shown = deploy(bench.config, bench.port)
-    assert "Copying 1/2: config.json" in shown and "SOC 54.32 %" in shown
+    assert "Copying 2 files: config.json, main.py" in shown and "SOC 54.32 %" in shown
     assert not (package / "gauge.py").exists() and not (package / "old").exists()
 
     assert not list(bench.config.parent.glob("*backup*"))
 
 
+@pytest.mark.long
 def test_what_will_be_dropped_is_said_first_and_a_copy_brings_it_back(bench, deployed):
     wait_until(lambda: "SOC" in watch(bench.port))
     watch(bench.port, "--set-soc", 54.32)
@@ -126,6 +127,7 @@ def test_what_will_be_dropped_is_said_first_and_a_copy_brings_it_back(bench, dep
     assert "SOC 54.32 %" in watch(bench.port, "--restore", copy)
 
 
+@pytest.mark.long
 def test_a_deploy_after_plain_mpremote_needs_no_long_run_of_heap_and_removes_unneeded_modules(bench):
     write_files(make_bundle(read_board_config(bench.config), whole=True), bench.flash)
     assert "chopped" in mpremote(bench.port, "exec", CHOP_HEAP)
@@ -145,10 +147,11 @@ def test_a_board_that_lacks_the_pins_is_left_gauging_as_it_was(bench, deployed, 
     wait_until(lambda: "SOC" in chargeend("monitor", "--port", bench.port, "--seconds", 0).stdout)
 
 
+@pytest.mark.long
 def test_a_main_py_with_a_hook_is_kept_through_a_deploy_even_an_interrupted_one(bench):
     (bench.flash / "main.py").write_text(HOOKED_MAIN)
     with running("deploy", "--config", bench.config, "--port", bench.port) as first:
-        read_until(first, "Copying 5/")
+        wait_until((bench.flash / "lib" / "chargeend" / "__init__.mpy").exists)
         first.terminate()
         first.wait()
     assert not (bench.flash / "main.py").exists()
@@ -164,9 +167,10 @@ def test_a_windows_port_is_not_taken_for_a_path(monkeypatch):
     assert mpremote_runner._from_any_folder("COM3") == "COM3"
 
 
+@pytest.mark.long
 def test_an_interrupted_deploy_is_mended_by_another(bench):
     with running("deploy", "--config", bench.config, "--port", bench.port) as first:
-        read_until(first, "Copying 5/")
+        wait_until((bench.flash / "lib" / "chargeend" / "__init__.mpy").exists)
         first.terminate()
         first.wait()
     (bench.flash / "lib" / "chargeend" / "__init__.mpy").write_bytes(b"M")  # as if torn
@@ -174,6 +178,7 @@ def test_an_interrupted_deploy_is_mended_by_another(bench):
     assert "The board is gauging" in deploy(bench.config, bench.port)
 
 
+@pytest.mark.long
 def test_mpremote_stops_the_gauge_safely_and_the_watchdog_leaves_it_in_peace(bench, deployed):
     wait_until(lambda: "charge-allow high" in watch(bench.port))
     saved = [path.read_bytes() for path in sorted(bench.flash.glob("gauge-?.bin"))]
@@ -198,6 +203,7 @@ def test_a_bad_config_on_the_board_is_named_and_leaves_the_repl_with_no_reset_lo
     assert "allow 0" in shown and "config.json: full_mv is 42000; expected 1800..4600" in shown
 
 
+@pytest.mark.long
 def test_a_users_own_driver_goes_along_and_the_watchdog_restarts_it_when_it_hangs_or_fails(bench, deployed):
     for mishap in ("self.hardware.sleep_ms(60_000)", "1 / 0"):
         use_own_driver(bench.config, measure=f"if self.running_ms > 20_000: {mishap}")
@@ -213,17 +219,19 @@ def test_a_users_own_driver_goes_along_and_the_watchdog_restarts_it_when_it_hang
         ("1 / 0", "ZeroDivisionError", "stops at once"),
     ],
 )
+@pytest.mark.long
 def test_a_board_that_does_not_gauge_fails_the_deploy_with_its_cause(bench, deployed, attach, cause, verdict):
     use_own_driver(bench.config, attach=attach)
     done = chargeend("deploy", "--config", bench.config, "--port", bench.port)
     assert done.returncode == 1 and cause in done.stdout and verdict in done.stderr
 
 
+@pytest.mark.long
 def test_a_users_own_driver_is_neither_hidden_by_an_old_copy_nor_left_behind(tmp_path):
     config = write_config(tmp_path)
     use_own_driver(config)
     flash = tmp_path / "flash"
-    with virtual_board(config, write_steady_log(tmp_path), flash) as port:
+    with virtual_board(config, write_steady_log(tmp_path), flash, "--flash-kb", 868) as port:  # a Pico W's
         (flash / "my_chip.py").write_text("this would hide lib/my_chip.py")
         assert "-0.123 A" in deploy(config, port)
 
@@ -233,6 +241,7 @@ def test_a_users_own_driver_is_neither_hidden_by_an_old_copy_nor_left_behind(tmp
     assert sorted(path.name for path in (flash / "lib").iterdir()) == ["chargeend", "next_chip.py"]
 
 
+@pytest.mark.long
 def test_mip_installs_a_firmware_that_runs(bench):
     mpremote(bench.port, "mip", "install", ROOT / "device" / "package.json")
     scripts = ROOT / "boot.py", ROOT / "main.py"
@@ -242,6 +251,7 @@ def test_mip_installs_a_firmware_that_runs(bench):
     )
 
 
+@pytest.mark.long
 def test_a_wheel_deploys_without_the_checkout(bench, tmp_path):
     pytest.importorskip("hatchling", reason="building a wheel offline needs hatchling")
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]

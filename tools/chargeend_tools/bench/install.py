@@ -1,4 +1,4 @@
-"""Bringing a board's flash into line with a bundle. Cut short anywhere, it is mended by running it again."""
+"""Bringing a board's flash into line with a bundle. If that is interrupted, running it again finishes it."""
 
 import re
 import tempfile
@@ -13,11 +13,13 @@ from chargeend_tools.bench.bundle import PACKAGE, START_SCRIPTS, write_files
 from chargeend_tools.bench.mpremote import run_mpremote
 from chargeend_tools.bench.survey import HELD_MAIN, Survey
 from chargeend_tools.errors import ToolError
+from chargeend_tools.progress import progress
 
 OLDEST_MICROPYTHON = [1, 20]  # the first that can tell whether its USB port has room
 RESTART = [["exec", f"import os\nif {MARKER!r} in os.listdir(): os.remove({MARKER!r})"], ["reset"]]
 
 _STEPS_AT_ONCE = 8  # the board compiles each batch whole
+_FILES_NAMED = 3
 _STARTUP_IMPORT = re.compile(rb"^\s*(from|import) chargeend\.board\b.*\bstartup\b", re.MULTILINE)
 
 
@@ -39,6 +41,20 @@ def own_main(board: Survey, files: dict[str, bytes]) -> str | None:
     return None
 
 
+def changed_files(board: Survey, files: dict[str, bytes]) -> list[str]:
+    return [path for path, content in files.items() if board.hashes.get(path) != sha256(content).hexdigest()]
+
+
+def folders_of(files: dict[str, bytes]) -> set[str]:
+    return {str(parent) for path in files for parent in PurePosixPath(path).parents} - {"."}
+
+
+def stale_paths(board: Survey, files: dict[str, bytes]) -> list[str]:
+    """What an earlier deploy left and this one does not need. A folder comes after all that it holds."""
+    kept = {*files, *folders_of(files), *RECORDS, "main.py", HELD_MAIN}
+    return [path for path in board.hashes if path not in kept]
+
+
 def install(port: str, board: Survey, files: dict[str, bytes], tell: Callable[[str], None]) -> None:
     """Copy what differs, remove what is stale and reset the board. The saved state is not touched."""
     users_main = own_main(board, files)
@@ -46,9 +62,7 @@ def install(port: str, board: Survey, files: dict[str, bytes], tell: Callable[[s
     if users_main:
         tell("Keeping your main.py, which starts the gauge itself")
         files = {path: content for path, content in files.items() if path != "main.py"}
-    changed = [
-        path for path, content in files.items() if board.hashes.get(path) != sha256(content).hexdigest()
-    ]
+    changed = changed_files(board, files)
 
     steps = []
     for name in aside:
@@ -66,16 +80,19 @@ def install(port: str, board: Survey, files: dict[str, bytes], tell: Callable[[s
 
     def on_line(line: str) -> None:
         if line.startswith("cp ") and (path := line.split()[1]) in changed:
-            tell(f"Copying {changed.index(path) + 1}/{len(changed)}: {path}")
+            on_progress(changed.index(path) / len(changed))
 
-    if not changed:
+    if changed:
+        names = f": {', '.join(changed)}" if len(changed) <= _FILES_NAMED else ""
+        tell(f"Copying {_files(len(changed))}{names}")
+    else:
         tell("The board's files are up to date")
     batches = (steps[start : start + _STEPS_AT_ONCE] for start in range(0, len(steps), _STEPS_AT_ONCE))
     commands = [["exec", "\n".join(["import os", *batch])] for batch in batches]
     commands += [["cp", path, f":{path}"] for path in changed]
     if users_main:
         commands.append(["exec", f"import os; os.rename({HELD_MAIN!r}, 'main.py')"])
-    with tempfile.TemporaryDirectory(prefix="chargeend-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="chargeend-") as scratch, progress("Copying") as on_progress:
         write_files(files, Path(scratch))
         run_mpremote(port, commands + RESTART, Path(scratch), on_line)
 
@@ -100,15 +117,17 @@ def _code(script: bytes) -> list[bytes]:
 
 def _tidying(board: Survey, files: dict[str, bytes], tell: Callable[[str], None]) -> Iterator[str]:
     """Steps that remove what is stale, and make the folders that are missing."""
-    folders = {str(parent) for path in files for parent in PurePosixPath(path).parents} - {"."}
-    kept = {*files, *folders, *RECORDS, "main.py", HELD_MAIN}
-    stale = [path for path in board.hashes if path not in kept]
-    if stale:
-        tell(f"Removing {len(stale)} that this config does not need, such as {stale[0]}")
+    stale = stale_paths(board, files)
+    if stale_files := [path for path in stale if board.hashes[path]]:
+        tell(f"Removing {_files(len(stale_files))} that this firmware does not use, such as {stale_files[0]}")
     for path in stale:
         yield f"os.{'remove' if board.hashes[path] else 'rmdir'}({path!r})"
-    for path in sorted(folders - set(board.hashes)):
+    for path in sorted(folders_of(files) - set(board.hashes)):
         yield f"try: os.mkdir({path!r})\nexcept OSError: pass"
+
+
+def _files(number: int) -> str:
+    return "1 file" if number == 1 else f"{number} files"
 
 
 def _backup_names(name: str) -> Iterator[str]:

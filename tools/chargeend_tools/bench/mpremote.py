@@ -1,6 +1,8 @@
 """Running the real mpremote, with a limit on how long it may stay silent."""
 
+import errno
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -10,6 +12,8 @@ from pathlib import Path
 from chargeend_tools.errors import ToolError
 
 SILENCE_S = 45  # it prints a line per file; on a pty it would otherwise wait for ever
+
+_FLASH_FULL = re.compile(rf"{os.strerror(errno.ENOSPC)}|ENOSPC|OSError: 28\b")
 
 
 def run_mpremote(
@@ -52,14 +56,24 @@ def run_mpremote(
             process.kill()
             raise
     if process.returncode:
-        cause = (
-            f"no answer for {SILENCE_S} s" if silent or not lines else lines[-1].removeprefix("mpremote: ")
-        )
-        raise ToolError(
-            f"{port}: mpremote failed: {cause}. Check that the board runs MicroPython and that no other "
-            "program has its port open, then deploy again"
-        )
+        last = next(filter(None, reversed(lines)), "").removeprefix("mpremote: ")
+        raise ToolError(f"{port}: {_explain(None if silent else last)}")
     return lines
+
+
+def _explain(last_line: str | None) -> str:
+    """mpremote gives a failed copy in the computer's words, and any other error in the board's."""
+    if last_line and _FLASH_FULL.search(last_line):
+        return (
+            "the board's flash is full, and the firmware is not complete. Remove other files from the board "
+            "(`mpremote ls` lists them, and `mpremote rm` removes one), then deploy again"
+        )
+    if last_line and "MemoryError" in last_line:
+        return "the board ran out of heap. Run `mpremote soft-reset` to free it, then deploy again"
+    return (
+        f"mpremote failed: {last_line or f'no answer for {SILENCE_S} s'}. Check that the board runs "
+        "MicroPython and that no other program has its port open, then deploy again"
+    )
 
 
 def _from_any_folder(port: str) -> str:

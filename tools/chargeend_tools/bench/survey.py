@@ -18,19 +18,26 @@ class Survey:
     version: list[int] = field(default_factory=list)
     bytecode: int = 0
     machine: str = ""
+    heap_bytes: int = 0
+    block_bytes: int = 0  # of the flash's file system
+    free_blocks: int = 0
+    is_frozen: bool = False  # chargeend is built into its MicroPython
+    has_bluetooth: bool = False
     root: set[str] = field(default_factory=set)
     hashes: dict[str, str | None] = field(default_factory=dict)  # None for a folder, after all that it holds
-    contents: dict[str, bytes] = field(default_factory=dict)  # of the start scripts and the saved records
+    sizes: dict[str, int] = field(default_factory=dict)
+    contents: dict[str, bytes] = field(default_factory=dict)  # of the start scripts, records and config
 
 
 def survey(port: str, paths: Iterable[str]) -> Survey:
     """Covers the package, the start scripts, the records, an earlier deploy's own driver, and `paths`."""
-    read = (*START_SCRIPTS, HELD_MAIN, *RECORDS)
+    read = (*START_SCRIPTS, HELD_MAIN, *RECORDS, "config.json")
     others = [path for path in paths if not path.startswith(f"{PACKAGE}/") and path not in read]
     calls = [
         *(f"describe({path!r})" for path in (PACKAGE, *others)),
         *(f"describe({path!r}, True)" for path in read),
         f"describe_listed({OWN_FILES!r})",
+        "describe_room()",
         "describe_board()",
     ]
     lines = run_mpremote(port, [["run", survey_board.__file__], ["exec", "\n".join(calls)]])
@@ -48,13 +55,21 @@ def survey(port: str, paths: Iterable[str]) -> Survey:
 
 def _note(found: Survey, fact: list[object]) -> None:
     match fact:
-        case ["file", str(path), str(digest)]:
-            found.hashes[path] = digest
+        case ["file", str(path), str(digest), int(size)]:
+            found.hashes[path], found.sizes[path] = digest, size
         case ["folder", str(path)]:
             found.hashes[path] = None
         case ["content", str(path), str(block)]:
             found.contents[path] = found.contents.get(path, b"") + bytes.fromhex(block)
         case ["root", str(name)]:
             found.root.add(name)
+        case ["heap", int(size)]:
+            found.heap_bytes = size
+        case ["flash", int(block_bytes), int(free_blocks)]:
+            found.block_bytes, found.free_blocks = block_bytes, free_blocks
+        case ["frozen", bool(is_frozen)]:
+            found.is_frozen = is_frozen
+        case ["bluetooth", bool(has_bluetooth)]:
+            found.has_bluetooth = has_bluetooth
         case ["board", list(version), int(bytecode), str(machine)]:
             found.version, found.bytecode, found.machine = version, bytecode, machine

@@ -28,7 +28,8 @@ from chargeend_tools.logs.log import Log
 
 SCRIPT = Path(chargeend_tools.__file__).parent / "on_micropython" / "run_virtual_board.py"
 CTRL_C = b"\x03"
-HEAP_KB = 640  # for the simulators; the board keeps a Pico's share of what they leave
+HEAP_KB = 640  # of the host's interpreter: the simulators and the board's share
+BOARD_HEAP_KB = 226  # about a Pico's
 DEAF_S = 2.0  # a program that leaves Ctrl-C unread for this long is interrupted by a signal
 UNHEARD_S = 5.0  # what nobody has read from the VE.Direct port for this long is dropped
 
@@ -62,6 +63,8 @@ def serve(
     resets_at_s: Sequence[float],
     on_ready: Callable[[str], None],
     on_vedirect: Callable[[str], None] = lambda port: None,
+    heap_kb: int = BOARD_HEAP_KB,
+    flash_kb: int | None = None,
 ) -> None:
     """Run the board until this process is interrupted. The callbacks get its ports."""
     interpreter = fetch_interpreter()
@@ -82,6 +85,8 @@ def serve(
             "identity": _identity(settings["model"], flash_dir),
             "rows": str(rows_path),
             "flash": str(flash_dir),
+            "heap_bytes": heap_kb * 1000,
+            "flash_bytes": flash_kb and flash_kb * 1000,
             "speed": speed,
             "resets_at_s": list(resets_at_s),
             "vedirect_descriptor": vedirect.board_end,

@@ -28,6 +28,13 @@ def board(
             help="Reset it without warning, this many seconds into the log; repeatable.", metavar="S"
         ),
     ] = None,
+    heap_kb: Annotated[
+        int | None,
+        typer.Option(help="Its heap, in kB. Default: about a Pico's.", metavar="N", min=50, max=250),
+    ] = None,
+    flash_kb: Annotated[
+        int | None, typer.Option(help="The size of its flash, in kB. Default: no limit.", metavar="N", min=20)
+    ] = None,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -35,7 +42,7 @@ def board(
     if os.name != "posix":
         raise ToolError("the virtual board needs a pty, which Windows lacks; run it under WSL")
     from chargeend_tools.bench.board_config import read_board_config
-    from chargeend_tools.bench.virtual import playback_rows, serve
+    from chargeend_tools.bench.virtual import BOARD_HEAP_KB, playback_rows, serve
     from chargeend_tools.logs.read import load_logs
 
     if not 0.01 <= speed <= 1e9:
@@ -58,4 +65,14 @@ def board(
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
-        serve(filled, rows, speed, flash, reset_at or (), announce, announce_vedirect)
+        serve(
+            filled,
+            rows,
+            speed,
+            flash,
+            reset_at or (),
+            announce,
+            announce_vedirect,
+            heap_kb or BOARD_HEAP_KB,
+            flash_kb,
+        )

@@ -3,6 +3,7 @@
 Each fact is printed as it is found, and none is kept: a used heap may have no long run of free bytes.
 """
 
+import gc
 import json
 import os
 import sys
@@ -20,10 +21,10 @@ def say(*fact: object) -> None:
 def describe(path: str, with_content: bool = False) -> None:
     """A file by its SHA-256, and a folder after all that it holds. Nothing is said of what is absent."""
     try:
-        mode = os.stat(path)[0]
+        status = os.stat(path)
     except OSError:
         return
-    if mode & IS_FOLDER:
+    if status[0] & IS_FOLDER:
         for entry in os.ilistdir(path):  # type: ignore[attr-defined]
             describe(path + "/" + entry[0])
         say("folder", path)
@@ -34,7 +35,7 @@ def describe(path: str, with_content: bool = False) -> None:
             digest.update(block)
             if with_content:
                 say("content", path, hexlify(block).decode())
-    say("file", path, hexlify(digest.digest()).decode())
+    say("file", path, hexlify(digest.digest()).decode(), status[6])
 
 
 def describe_listed(listing: str) -> None:
@@ -45,6 +46,31 @@ def describe_listed(listing: str) -> None:
                     describe(line.strip())
     except OSError:
         pass
+
+
+def can_import(name: str, path: "list[str]") -> bool:
+    """From this path alone, or built in. The modules that were loaded stay as they were."""
+    usual_path, modules = sys.path[:], dict(sys.modules)
+    sys.path[:] = path
+    sys.modules.pop(name, None)
+    try:
+        __import__(name)
+    except ImportError:
+        return False
+    finally:
+        sys.path[:] = usual_path
+        sys.modules.update(modules)
+    return True
+
+
+def describe_room() -> None:
+    """The heap is the whole of it, since the firmware that now holds some is about to be replaced."""
+    gc.collect()
+    say("heap", gc.mem_free() + gc.mem_alloc())  # type: ignore[attr-defined]
+    status = os.statvfs(os.getcwd())
+    say("flash", status[0], status[4])
+    say("frozen", can_import("chargeend", [".frozen"]))
+    say("bluetooth", "bluetooth" in sys.modules or can_import("bluetooth", [".frozen"]))
 
 
 def describe_board() -> None:

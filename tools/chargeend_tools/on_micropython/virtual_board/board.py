@@ -11,6 +11,8 @@ import vfs
 
 from ..chips import Bench
 from .clock import Clock
+from .flash import LimitedFlash
+from .heap import Heap
 from .microcontroller import HardReset, Microcontroller
 from .playback import Playback
 from .repl import Repl
@@ -21,8 +23,6 @@ from .uart import Uart
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, BinaryIO
-
-FREE_HEAP_BYTES = 320 * 1024  # a Pico's 224 kB, for objects that are 1.45 times as large on a 64-bit host
 
 
 def make_microcontroller(orders: "dict[str, Any]") -> Microcontroller:
@@ -50,15 +50,17 @@ class VirtualBoard:
         self._repl = Repl(self._terminal)
         self._speed_permille = round(orders["speed"] * 1000)  # floats would allocate in every pass
         self._resets_at_s = sorted(orders["resets_at_s"])
+        self._heap_bytes, self._flash_bytes = orders["heap_bytes"], orders["flash_bytes"]
         self._played_ms = 0
         self._due_us = self._idle_since_us = _now_us()
 
     def run(self, flash_dir: str) -> None:
         """Returns when the host lets go of the port."""
         vfs.umount("/")
-        vfs.mount(vfs.VfsPosix(flash_dir), "/")
+        folder = vfs.VfsPosix(flash_dir)
+        vfs.mount(LimitedFlash(folder, self._flash_bytes) if self._flash_bytes else folder, "/")
         builtins.print = self._terminal.print  # type: ignore[assignment]
-        self._limit_heap()
+        self._heap = Heap(self._heap_bytes)
         while True:
             try:
                 self._boot()
@@ -69,18 +71,12 @@ class VirtualBoard:
             except HardReset:  # unread keys are kept: a real board would have obeyed a Ctrl-C among them
                 self._repl.is_raw = False
 
-    def _limit_heap(self) -> None:
-        """Take away all that the simulators have left, but for a board's share."""
-        gc.collect()
-        self._ballast = bytearray(gc.mem_free() - FREE_HEAP_BYTES)  # type: ignore[attr-defined]
-        gc.threshold(-1)  # type: ignore[attr-defined]
-
     def _boot(self) -> None:
         """Forget every module, so that the firmware comes from the flash and from nowhere else."""
         modules: Any = sys.modules
         modules.clear()
         modules["machine"], modules["time"] = self._machine, Clock(self._let_pass)
-        modules["sys"] = self._system
+        modules["sys"], modules["gc"] = self._system, self._heap
         sys.path[:] = ["", ".frozen", "/lib"]
         os.chdir("/")
         self._machine.timers.clear()

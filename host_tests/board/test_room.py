@@ -1,0 +1,146 @@
+"""`deploy` asks a board for its heap, flash and radio first, and blames no fault on the wrong cause."""
+
+import json
+from types import SimpleNamespace
+
+import pytest
+
+from benchmarks.firmware import held_on_32_bits
+from board.support import virtual_board, write_config, write_steady_log
+from chargeend_tools.bench import confirm, room, watch
+from chargeend_tools.bench.board_config import read_board_config
+from chargeend_tools.bench.boards import BOARDS
+from chargeend_tools.bench.bundle import make_bundle
+from chargeend_tools.bench.mpremote import run_mpremote
+from chargeend_tools.bench.survey import Survey
+from chargeend_tools.errors import ToolError
+from chargeend_tools.on_micropython import survey_board
+from harness import chargeend, needs_unix_port, run_micropython
+
+PICO_W_BLOCKS = 212  # 848 KiB
+
+FILL_LITTLEFS = """
+import json, sys, vfs
+
+sizes, prog_bytes, blocks = json.load(open(sys.argv[1])), int(sys.argv[2]), int(sys.argv[3])
+
+class Flash:
+    data = memoryview(bytearray(4096 * blocks))
+    def readblocks(self, block, buffer, offset):
+        buffer[:] = self.data[block * 4096 + offset :][: len(buffer)]
+    def writeblocks(self, block, buffer, offset):
+        self.data[block * 4096 + offset : block * 4096 + offset + len(buffer)] = buffer
+    def ioctl(self, operation, block):
+        return {4: blocks, 5: 4096}.get(operation, 0)
+
+vfs.VfsLfs2.mkfs(Flash(), progsize=prog_bytes)
+littlefs = vfs.VfsLfs2(Flash(), progsize=prog_bytes)
+for path, size in sizes:
+    parts = path.split("/")
+    for depth in range(1, len(parts)):
+        try:
+            littlefs.mkdir("/".join(parts[:depth]))
+        except OSError:
+            pass
+    try:
+        with littlefs.open(path, "wb") as file:
+            file.write(bytes(size))
+    except OSError:
+        print("full")
+        break
+"""
+
+
+def files_in(flash):
+    return {path: path.read_bytes() for path in flash.rglob("*") if path.is_file()}
+
+
+@needs_unix_port
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (("--heap-kb", 111), "has 111 kB of heap, and with this config the firmware needs up to 143 kB"),
+        (("--flash-kb", 205), "flash has 90 kB free, and the firmware and its saved state need"),
+    ],
+    ids=["heap", "flash"],
+)
+def test_a_board_that_is_too_small_is_refused_with_the_figures_and_left_as_it_was(flags, words, tmp_path):
+    config, flash = write_config(tmp_path, "--board", "esp32"), tmp_path / "flash"
+    flash.mkdir()
+    (flash / "main.py").write_text("pass\n")
+    (flash / "log.csv").write_bytes(bytes(26 * 4096))
+    before = files_in(flash)
+    with virtual_board(config, write_steady_log(tmp_path), flash, *flags) as port:
+        done = chargeend("deploy", "--config", config, "--port", port)
+    assert done.returncode == 1 and words in done.stderr and "Nothing was changed" in done.stderr
+    assert files_in(flash) == before
+
+
+@needs_unix_port
+def test_a_flash_that_fills_during_a_copy_is_not_blamed_on_the_port(tmp_path):
+    config, flash = write_config(tmp_path), tmp_path / "flash"
+    flash.mkdir()
+    (flash / "log.csv").write_bytes(bytes(20_000))
+    with virtual_board(config, write_steady_log(tmp_path), flash, "--flash-kb", 20) as port:
+        for command in (["cp", str(config), ":config.json"], ["exec", "open('x', 'w')"]):
+            with pytest.raises(ToolError, match="flash is full"):
+                run_mpremote(port, [command])
+
+
+@needs_unix_port
+@pytest.mark.parametrize(("model", "prog_bytes"), [("pico_w", 256), ("esp32", 32)])
+def test_the_estimate_of_the_flash_is_a_little_over_what_littlefs_takes(model, prog_bytes, tmp_path):
+    files = make_bundle(read_board_config(write_config(tmp_path)), whole=True)
+    sizes = [(path, len(content)) for path, content in files.items()] + [("a", 6000), ("b", 6000)]
+    (tmp_path / "sizes").write_text(json.dumps(sizes))
+    estimate = room.blocks_needed(Survey(machine=BOARDS[model].machine, block_bytes=4096), files)
+    for free_blocks, outcome in ((estimate, ""), (estimate * 8 // 10, "full\n")):
+        assert run_micropython(FILL_LITTLEFS, tmp_path / "sizes", prog_bytes, free_blocks + 2) == outcome
+    assert model != "pico_w" or estimate <= PICO_W_BLOCKS - 2
+
+
+def test_no_heap_that_could_hold_the_firmware_is_refused():
+    assert held_on_32_bits("ina219") > room.MIN_HEAP_BYTES
+
+
+def heap_warning(heap_bytes, outputs=(), **facts):
+    board = Survey([1, 20, 0], machine=BOARDS["esp32"].machine, heap_bytes=heap_bytes, **facts)
+    return " ".join(room.check_heap(board, {"board": dict.fromkeys(outputs, True)}))
+
+
+def test_a_tight_heap_is_warned_of_with_the_way_out():
+    assert heap_warning(160_000) == heap_warning(192_000, ["bthome", "vedirect"]) == ""
+    assert "take vedirect or bthome out" in heap_warning(160_000, ["bthome"])
+    assert "135 kB" in heap_warning(135_000)
+    with pytest.raises(ToolError, match=r"flash MicroPython 1\.21 or later"):
+        heap_warning(111_000)
+    assert "runs that copy" in heap_warning(111_000, is_frozen=True)
+
+
+@needs_unix_port
+def test_a_frozen_package_is_told_from_one_in_a_file():
+    with open(survey_board.__file__, encoding="utf-8") as file:  # noqa: PTH123
+        probe = (
+            "import chargeend; print([can_import(name, ['.frozen']) for name in ('asyncio', 'chargeend')])"
+        )
+        assert run_micropython(file.read() + probe) == "[True, False]\n"
+
+
+@pytest.mark.parametrize(("bthome", "has_bluetooth"), [(True, False), (True, True), (False, False)])
+def test_bthome_on_a_board_with_no_bluetooth_is_warned_of(bthome, has_bluetooth):
+    told = list(room.check_radio(Survey(has_bluetooth=has_bluetooth), {"board": {"bthome": bthome}}))
+    assert bool(told) == (bthome and not has_bluetooth)
+
+
+@pytest.mark.parametrize(
+    ("is_open", "cause"), [(True, "may still be starting"), (False, "port has not come back")]
+)
+def test_a_slow_first_reading_is_not_blamed_on_the_port(is_open, cause, monkeypatch):
+    seconds = iter(range(10**6))
+    clock = SimpleNamespace(sleep=lambda seconds: None, monotonic=lambda: next(seconds))
+    monkeypatch.setattr(confirm, "time", clock)
+    monkeypatch.setattr(watch, "time", clock)
+    link = SimpleNamespace(is_open=is_open, read=list, command=lambda text: None)
+    link.close = lambda: setattr(link, "is_open", False)
+    with pytest.raises(ToolError, match=cause):
+        confirm.confirm_gauging(link, print)
