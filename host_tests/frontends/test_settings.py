@@ -84,13 +84,13 @@ def with_taps(cells, **current):
         (
             {"driver": "ina219", "current": SHUNT},
             7,
-            "29400 mV when full, and the inputs of an ina219 stand 26000",
+            "29400 mV when full, and an ina219 is rated for 26000",
         ),
         ({"driver": "ina226", "current": SHUNT}, 8, None),
         ({"driver": "ina226", "current": SHUNT}, 10, "an ina228 85 V"),
         ({"driver": "ina228", "current": SHUNT}, 20, None),
-        ({"driver": "ina228", "current": SHUNT}, 21, "stand 85000 mV"),
-        (with_taps(10, side="high"), 10, "an ina226 stand 36000 mV; move the shunt"),
+        ({"driver": "ina228", "current": SHUNT}, 21, "rated for 85000 mV"),
+        (with_taps(10, side="high"), 10, "an ina226 is rated for 36000 mV; move the shunt"),
         (with_taps(10, side="high", sensor="ina228"), 10, None),
         (with_taps(10, side="low"), 10, None),
         (with_taps(10), 10, None),  # as configs were before they named a side

@@ -18,6 +18,6 @@ def refuse_pack(config: "dict[str, Any]", most_mv: int, source: str) -> "NoRetur
             "choose a front end that takes more: an ina226 takes 36 V, an ina228 85 V, a BMS its own pack"
         )
     raise ConfigError(
-        "%s: %d cells reach %d mV when full, and the inputs of an %s stand %d mV; %s"
+        "%s: %d cells reach %d mV when full, and an %s is rated for %d mV; %s"
         % (source, config["cells"], config["cells"] * config["full_mv"], chip, most_mv, remedy)
     )

@@ -44,7 +44,7 @@ def clear_trips(
 def _check_cells(link: "Link", trips: int, to_mv: "Callable[[int], int]") -> None:
     cells: "Any" = link.front_end.cells_mv
     if None in cells:
-        raise ValueError("the cells cannot be read, so the trips stay; mend that first")
+        raise ValueError("the cells cannot be read, so the trips stay; check their wires first")
     max_mv = to_mv(trip_counts(OV_TRIP, link.read_byte(OV_TRIP))) - _MARGIN_MV
     if trips & _OV and max(cells) > max_mv:
         raise ValueError("a cell is still at %d mV; discharge it to %d mV first" % (max(cells), max_mv))
