@@ -46,7 +46,7 @@ def test_a_row_of_units_never_hides_a_column_in_silence(tmp_path):
     assert_holds(echoed)
     assert echoed.warnings == ()
     [warning] = read(tmp_path, f"{header}\ns,A,V,mA,C,C\n{rows}").warnings
-    assert "line 1: 'v_min' is not read: 'mA'" in warning
+    assert "line 1: 'v_min' is not read: its unit cannot be 'mA'" in warning
 
 
 @pytest.mark.parametrize("written", ["−1.5", "(1.5)", "1.5-"])
@@ -140,7 +140,7 @@ def test_sentinels_become_missing_and_each_kind_is_reported_once(tmp_path):
 def test_a_word_among_numbers_is_missing_and_is_shown_safely(tmp_path):
     log = read(tmp_path, native().replace("600,1.5,", "600,\x1b[2Joops,", 1))
     assert np.flatnonzero(np.isnan(log.current_ma)).tolist() == [10]
-    assert r"line 12: 1 cell of 'current_a' taken as missing: '\x1b[2Joops'" in log.warnings[0]
+    assert r"line 12: 1 value of 'current_a' taken as missing: '\x1b[2Joops'" in log.warnings[0]
 
 
 def test_torn_and_glued_lines_are_dropped(tmp_path):

@@ -45,6 +45,11 @@ def test_a_value_holds_until_the_next(tmp_path):
     )
 
 
+def test_a_power_sensor_serves_where_there_is_no_current(tmp_path):
+    content = history(battery_power={0: -7.4, 1800: 0}, battery_voltage={0: 3.7, 1800: 3.7, 3600: 3.71})
+    assert counted_mah(read(tmp_path, content)) == pytest.approx(-1000, abs=0.01)
+
+
 def test_the_table_reads_back_with_the_same_charge(tmp_path):
     log = read(tmp_path, history(current=CURRENT, voltage=VOLTAGE))
     write_log(tmp_path / "out.csv", log, *np.zeros((2, len(log)), np.int32))

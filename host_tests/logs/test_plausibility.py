@@ -7,7 +7,7 @@ import pytest
 
 from chargeend import make_config
 from chargeend_tools.config_file import read_config
-from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.context import Context
 from chargeend_tools.logs.plausibility import check_charge
 from chargeend_tools.logs.read import read_log
 from harness import DATA, TRACES, needs_data
@@ -23,12 +23,14 @@ def unnamed(time_s=1, current_ma=1000, rows=CHARGE):
 
 @pytest.mark.parametrize(("unit", "time_s"), [("min", 60), ("h", 3600)])
 def test_a_whole_charge_on_next_to_nothing_is_refused_with_the_likely_unit(tmp_path, unit, time_s):
-    assert re.search(rf"cannot be; check --time-unit \(perhaps {unit}\)", refusal(tmp_path, unnamed(time_s)))
+    assert re.search(
+        rf"cannot be.*; check --time-unit \(perhaps {unit}\)", refusal(tmp_path, unnamed(time_s))
+    )
     assert_holds(read(tmp_path, unnamed(time_s), time_unit=unit), temperature=False)
 
 
 def test_a_unit_that_the_user_insists_on_is_only_warned_of(tmp_path):
-    assert "--time-unit s --current-unit A reads it as it is" in refusal(tmp_path, unnamed(60))
+    assert "as it is, give --time-unit s --current-unit A" in refusal(tmp_path, unnamed(60))
     assert "cannot be" in read(tmp_path, unnamed(60), time_unit="s", current_unit="A").warnings[0]
 
 
@@ -55,6 +57,28 @@ def test_a_capacity_that_the_gauge_can_learn_passes(tmp_path, times_the_label):
     assert read(tmp_path, unnamed(), make_config({**SETTINGS, "capacity_mah": label_mah})).warnings == ()
 
 
+DEAD_DISCHARGE = [(4 * row, -1500, 4100 - 25 * row, 0) for row in range(45)]  # 2.4 % of the capacity
+RELAXATION = [(180 + 30 * row, 0, round(3750 - 750 * 0.9**row), 0) for row in range(60)]
+DEAD_CHARGE = [(2000 + 4 * row, 1500, 3300 + 20 * row, 0) for row in range(45)]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        DEAD_DISCHARGE,
+        DEAD_DISCHARGE + RELAXATION + DEAD_CHARGE,
+        [(176, -1500, 2900, 0), *RELAXATION],
+        [(s, 2, mv, dc) for s, _, mv, dc in RELAXATION],
+    ],
+    ids=["discharge", "cycle", "rest after a load", "rest with an offset"],
+)
+def test_a_dead_or_relaxing_cell_is_read_with_a_warning(tmp_path, rows):
+    log = read(tmp_path, unnamed(rows=rows))
+    assert log.current_ma.tolist() == [ma for _, ma, _, _ in rows]
+    [warning] = log.warnings
+    assert "nearly dead" in warning and "--time-unit" in warning
+
+
 def test_weeks_of_float_pass(tmp_path):
     config = make_config({"chemistry": "lead_acid", "capacity_mah": 7000})
     rows = [(600 * row, 200, 2270 + row % 3, 0) for row in range(3000)]
@@ -62,10 +86,10 @@ def test_weeks_of_float_pass(tmp_path):
 
 
 def findings_on(log, config, time_factor=1):
-    findings, log = Findings("log"), log.rows(0, len(log))
+    context, log = Context("log", config), log.rows(0, len(log))
     log.dt_ms[:] = log.dt_ms * time_factor
-    check_charge(log, np.arange(len(log)), config, [], findings)
-    return findings.warnings
+    check_charge(log, np.arange(len(log)), context)
+    return context.warnings
 
 
 @pytest.mark.parametrize("path", sorted(TRACES.glob("*.csv")), ids=lambda path: path.stem)

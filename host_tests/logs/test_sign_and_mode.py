@@ -34,6 +34,39 @@ def test_a_voltage_that_falls_with_the_charging_current_is_no_contradiction(tmp_
     assert read(tmp_path, native(sunset)).warnings == ()
 
 
+def hover(sign):
+    """A drone's steady 2.5 C for 160 s, over which the voltage falls only 12 mV."""
+    return native(
+        [(4 * row, sign * (7500 + row % 4 * 20), 3800 - row // 3 + row % 2, 250) for row in range(41)]
+    )
+
+
+def test_charge_that_goes_in_with_no_rise_in_the_voltage_is_warned_of(tmp_path):
+    [warning] = read(tmp_path, hover(+1)).warnings
+    assert "does not follow" in warning and "--positive-current discharge" in warning
+    assert read(tmp_path, hover(+1), positive_current="discharge").warnings == ()
+    assert read(tmp_path, hover(-1)).warnings == ()
+
+
+def drive(sign):
+    """A car that brakes every minute. Its voltage is read at other moments, so its steps say nothing."""
+    noise = np.random.default_rng(1)
+    current_ma = np.where(np.arange(200) % 6, noise.integers(-2500, -300, 200), 800)
+    voltage_mv = 4000 + np.cumsum(current_ma) // 1400 + noise.integers(-8, 8, 200)
+    return native([(10 * row, sign * current_ma[row], voltage_mv[row], 250) for row in range(200)])
+
+
+def flight(sign):
+    """One burst of current at the start, and then a steady load."""
+    return native([(row, sign * (-9000 if row == 3 else -3000), 4000 - row // 5, 250) for row in range(600)])
+
+
+@pytest.mark.parametrize("use", [drive, flight])
+def test_a_reversed_current_shows_through_braking_and_bursts(tmp_path, use):
+    assert read(tmp_path, use(+1)).warnings == ()
+    assert "--positive-current discharge" in refusal(tmp_path, use(-1))
+
+
 def unsigned(heading, rest, charge, discharge):
     word = {0: rest, 1: charge, -1: discharge}
     return table(

@@ -23,6 +23,9 @@ pytestmark = needs_data
         ("current_by_another_name", 1),
         ("home_assistant", 0.75),
         ("influx_query", 1),
+        ("overlap_with_a_change", 1),
+        ("motor_controller", -1.5),
+        ("power_not_current", -1),
     ],
 )
 def test_an_hours_charge_is_counted(name, in_ah):
@@ -30,6 +33,16 @@ def test_an_hours_charge_is_counted(name, in_ah):
     assert [np.ptp(log.time_s) / 3600, log.current_ma @ log.dt_ms / 3.6e9] == pytest.approx(
         [1, in_ah], abs=0.001
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "in_ah", "words"),
+    [("steady_positive_discharge", 0.334, "--positive-current"), ("dead_cell", -0.075, "nearly dead")],
+)
+def test_a_doubtful_log_is_read_with_a_warning(name, in_ah, words):
+    log = read_log(FOLDER / f"{name}.csv", CONFIG)
+    assert log.current_ma @ log.dt_ms / 3.6e9 == pytest.approx(in_ah, abs=0.001)
+    assert words in log.warnings[0]
 
 
 def test_a_cars_log_gives_its_cells_and_not_its_motor():

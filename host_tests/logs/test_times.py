@@ -1,3 +1,4 @@
+import math
 import re
 from datetime import datetime, timedelta
 
@@ -61,7 +62,7 @@ def test_time_reads_the_same_however_it_is_written(tmp_path, way):
 def test_unix_times_and_spreadsheet_days_are_recognised_aloud(tmp_path, time, unit):
     log = read(tmp_path, with_time("Timestamp", time))
     assert_holds(log, temperature=False)
-    assert f"in {unit} (see --time-unit)" in log.warnings[0]
+    assert f"in {unit}; if that is wrong, give --time-unit" in log.warnings[0]
 
 
 def test_a_date_that_reads_two_ways_needs_the_order(tmp_path):
@@ -93,6 +94,40 @@ def test_rows_sent_twice_are_reported_once_with_a_count(tmp_path):
     assert_holds(log)
     [warning] = log.warnings
     assert "from line 22: 5 rows dropped" in warning
+
+
+OVERLAPS = {
+    "one value differs": lambda rows: [*rows[:-1], (*rows[-1][:2], rows[-1][2] + 7, rows[-1][3])],
+    "values are missing": lambda rows: [(s, ma, mv if s % 180 else math.nan, dc) for s, ma, mv, dc in rows],
+    "rounded otherwise": lambda rows: [(s, ma, mv + s // 60 % 3 - 1, dc) for s, ma, mv, dc in rows],
+    "stamped a little later": lambda rows: [(s + 7, ma, mv + 1, dc) for s, ma, mv, dc in rows[:-1]],
+}
+
+
+@pytest.mark.parametrize("way", OVERLAPS)
+def test_the_overlap_of_two_exports_is_counted_once(tmp_path, way):
+    assert_holds(read(tmp_path, native(CHARGE[:50] + OVERLAPS[way](CHARGE[30:50]) + CHARGE[50:])))
+
+
+def test_an_export_in_unix_time_that_repeats_an_earlier_one_from_its_start_is_counted_once(tmp_path):
+    assert_holds(read(tmp_path, native(late(CHARGE[:20] + CHARGE, 0, 1_700_000_000))))
+
+
+@pytest.mark.parametrize(
+    ("heading", "time"),
+    [
+        ("time_s", lambda s: s + 1_700_000_000 * (s > 600)),
+        ("timestamp", lambda s: 1000 * s + 1_700_000_000_000 * (s > 600)),
+        ("Timestamp", lambda s: dated("%Y-%m-%d %H:%M:%S", START if s > 600 else datetime(2000, 1, 1))(s)),
+    ],
+    ids=["s", "ms", "dates"],
+)
+def test_a_clock_that_is_set_in_mid_log_leaves_no_gap_of_years(tmp_path, heading, time):
+    rows = CHARGE + [(5760 + 60 * row, 0, 4185, 0) for row in range(20)]
+    log = read(tmp_path, with_time(heading, time, rows))
+    assert (len(log), log.gaps.tolist()) == (len(rows), [11])
+    assert log.time_s[-1] - log.time_s[0] == pytest.approx(rows[-1][0], abs=60)
+    assert "line 13: 1 jump of over a year" in log.warnings[-1]
 
 
 @pytest.mark.parametrize("restarts", [[5], [48], [90], [20, 30, 70]], ids=str)

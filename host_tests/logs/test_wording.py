@@ -122,6 +122,57 @@ def test_a_column_for_each_direction_makes_one_current(tmp_path):
     assert (log.current_ma.tolist(), log.warnings) == ([0, 2000, -1500, -1000], ())
 
 
+CONTROLLER = {
+    "ms_today": "1000 * s",
+    "input_voltage": "mv / 100",
+    "current_motor": "ma / 300",
+    "d_axis_current": "0.2",
+    "d_axis_voltage": "-0.4",
+    "q_axis_voltage": "s % 37",
+    "Vq (V)": "s % 37",
+}
+
+
+@pytest.mark.parametrize("current", ["current_in", "input_current"])
+def test_a_motor_controllers_input_is_the_battery(tmp_path, current):
+    assert_holds(read(tmp_path, logged(CONTROLLER | {current: AMPS}), cells=10), temperature=False)
+
+
+def test_a_refusal_lists_every_column_that_could_be_meant(tmp_path):
+    message = refusal(tmp_path, logged(CONTROLLER | {"current_in": AMPS}))  # the cell count is not given
+    assert all(f"'{name}'" in message for name in ("input_voltage", "q_axis_voltage", "Vq (V)"))
+    message = refusal(tmp_path, logged(USUAL | {"current": "ma", "PV current": AMPS, "Power": "1"}))
+    assert "--current-column (other candidates: 'PV current', 'Power')" in message
+
+
+WATTS = "ma * mv * 4 / 1e6"  # of four cells in series
+CELLS = {f"Cell {number}": VOLTS for number in (1, 2, 3, 4)}
+
+
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        ({"Battery Voltage": "mv / 250", "Battery Power": WATTS, "PV Current": "1"}, {"cells": 4}),
+        ({"U (V)": "mv / 250", "P (kW)": f"{WATTS} / 1000", "Grid power (kW)": "2"}, {"cells": 4}),
+        ({"volts": VOLTS, "power_mW": f"{WATTS} * 250", "watt_hours": "s"}, {}),
+        ({**CELLS, "Watts": WATTS}, {}),
+        ({"Max cell": VOLTS, "Min cell": VOLTS, "Pack voltage": "mv / 250", "pack_w": WATTS}, {}),
+        ({"volts": "mv / 250", "Charge power": WATTS, "Discharge power": "0"}, {"cells": 4}),
+        ({"volts": "mv / 250", "x": WATTS}, {"cells": 4, "current_column": "x", "current_unit": "W"}),
+    ],
+    ids=lambda each: "-".join(each),
+)
+def test_with_no_current_the_power_is_divided_by_the_packs_voltage(tmp_path, columns, options):
+    log = read(tmp_path, logged({"time": "s", **columns}), **options)
+    assert_holds(log, temperature=False)
+    assert "a power, divided by the pack's voltage" in log.taken[1]
+
+
+def test_a_current_is_preferred_to_a_power_and_a_panels_power_is_never_taken(tmp_path):
+    assert_holds(read(tmp_path, logged(USUAL | {"Battery power": "1"})), temperature=False)
+    assert "found no current" in refusal(tmp_path, logged({"time": "s", "volts": VOLTS, "PV power": "9"}))
+
+
 CAR = {
     "time": "s",
     "Pack Volts": "mv * 0.004",
@@ -180,7 +231,7 @@ def test_a_motors_temperature_is_never_a_cells_and_an_unknown_one_is_told(tmp_pa
     assert read(tmp_path, logged(USUAL | {"Motor Temp": "64"})).taken[-1] == "temperature: none"
     log = read(tmp_path, logged(USUAL | {"Shed temp": CELSIUS}))
     assert_holds(log)
-    assert "took 'Shed temp' as the cells' temperature" in log.warnings[0]
+    assert "took 'Shed temp' as the temperature" in log.warnings[0]
 
 
 def test_a_log_says_what_was_taken(tmp_path):
@@ -188,7 +239,7 @@ def test_a_log_says_what_was_taken(tmp_path):
     assert read(tmp_path, logged(columns), cells=4).taken == (
         "time: 't' in s, assumed",
         "current: 'I/mA' in mA",
-        "voltage: 'Volts' in mV, over 4 cells",
+        "voltage: 'Volts' in mV, divided by 4 cells",
         "temperature: 'T1 (F)' in °F",
         "SOC: 'SOC' for comparison",
     )

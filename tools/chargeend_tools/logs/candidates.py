@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import takewhile
 
-from chargeend_tools.logs.findings import Findings, quoted
+from chargeend_tools.logs.context import Context, quoted
 from chargeend_tools.logs.layout import Layout
 from chargeend_tools.logs.likeness import Likeness
 from chargeend_tools.logs.names import Heading, understand
@@ -27,7 +28,7 @@ def read_headings(layout: Layout) -> list[Heading]:
     return [understand(name, unit) for name, unit in zip(names, layout.units, strict=True)]
 
 
-def find_best(likeness: Likeness, taken: set[int], findings: Findings) -> Best:
+def find_best(likeness: Likeness, taken: set[int], context: Context) -> Best:
     """`taken` are the columns that the user has named."""
     layout = likeness.layout
     ranked: dict[str, dict[int, int]] = defaultdict(dict)
@@ -39,7 +40,7 @@ def find_best(likeness: Likeness, taken: set[int], findings: Findings) -> Best:
             continue
         if not heading.ranks and min(understand(text).ranks.values(), default=Rank.LOOSE) < Rank.LOOSE:
             unit = quoted(layout.units[index])
-            findings.warn(f"{quoted(text)} is not read: {unit} is no unit for it", layout.header_line)
+            context.warn(f"{quoted(text)} is not read: its unit cannot be {unit}", layout.header_line)
         for role, rank in heading.ranks.items():
             is_extra = is_recording and (role not in native or rank >= Rank.PLAIN)
             is_no_cell = role in _ONE_CELL and rank >= Rank.PLAIN and not likeness.fits_voltage(index)
@@ -50,6 +51,14 @@ def find_best(likeness: Likeness, taken: set[int], findings: Findings) -> Best:
         ranked["time"] = _clocks(ranked["time"], unknown, likeness)
     if not ranked["voltage_cell"]:
         ranked["voltage_cell"] = dict.fromkeys(_numbered_cells(unknown, likeness), Rank.OWNED)
+    powers = {index: rank for index, rank in ranked.pop("power", {}).items() if rank < Rank.ELSEWHERE}
+    if powers and set(ranked["current"].values()) <= {Rank.ELSEWHERE}:
+        ranked["current"] = powers  # the battery's power, over its voltage, is its current
+    if min(ranked["voltage"].values(), default=0) >= Rank.LOOSE:  # no heading names the battery's voltage
+        ranked["voltage"] = _narrowed(ranked["voltage"], likeness.stays_like_battery)
+    if len(ranked["voltage"]) == 1 and set(ranked["current"].values()) == {Rank.ELSEWHERE}:
+        [circuit] = (set(words_of(layout.headings[index])) for index in ranked["voltage"])  # such as `input`
+        ranked["current"] = _narrowed(ranked["current"], lambda k: circuit & {*words_of(layout.headings[k])})
     best = {
         role: (top := min(ranks.values()), [index for index, rank in ranks.items() if rank == top])
         for role, ranks in ranked.items()
@@ -59,6 +68,10 @@ def find_best(likeness: Likeness, taken: set[int], findings: Findings) -> Best:
         if role in best and best[role][0] == Rank.OWNED and Rank.LOOSE in ranked[role].values():
             best[role] = Rank.LOOSE, best[role][1]
     return _settled(best, likeness)
+
+
+def _narrowed(ranks: dict[int, int], has_evidence: Callable[[int], object]) -> dict[int, int]:
+    return {index: rank for index, rank in ranks.items() if has_evidence(index)} or ranks
 
 
 def _clocks(named: dict[int, int], unknown: list[int], likeness: Likeness) -> dict[int, int]:

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chargeend_tools.logs.columns import Columns
-from chargeend_tools.logs.findings import Findings, quoted
+from chargeend_tools.logs.context import Context, quoted
 from chargeend_tools.logs.layout import Layout
 from chargeend_tools.logs.numerals import is_clock
-from chargeend_tools.logs.options import ReadOptions
 
 DAY_S = 86400
 _LONGEST_RUN_DAYS = 99_999  # a larger day number is a date
@@ -32,12 +31,12 @@ _NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y", "%Y
 class Clock:
     """Takes a time column block by block. Dates are settled last, since any row may show their order."""
 
-    def __init__(self, layout: Layout, columns: Columns, options: ReadOptions, findings: Findings) -> None:
-        self.options, self.findings = options, findings
+    def __init__(self, layout: Layout, columns: Columns, context: Context) -> None:
+        self.context, options = context, context.options
         time = columns["time"][0]
         first = next(filter(None, map(_STAMP.fullmatch, layout.cells(time.index))), None)
         if not first:
-            raise findings.error(
+            raise context.error(
                 f"cannot read {quoted(layout.cells(time.index)[0])} in {time.label} as a time; write it like "
                 "2024-05-31 13:45:00, or choose another column with --time-column",
                 layout.first_line,
@@ -50,7 +49,7 @@ class Clock:
         self.two_fields_are_minutes = False
         if not (first["seconds"] or first["day"] or first["half"] or len(self.indexes) == 2):
             if first["minutes"].isdigit() and options.time_unit not in ("s", "min"):
-                raise findings.error(
+                raise context.error(
                     f"{quoted(first[0])} could be h:mm or mm:ss; "
                     "give --time-unit min for the first, or s for the second",
                     layout.first_line,
@@ -67,7 +66,8 @@ class Clock:
         """Seconds since the first row that has a time; NaN for rows that have none."""
         codes, clock_s = np.frombuffer(self.day_codes, np.int32), np.frombuffer(self.clock_s)
         readings: dict[str, NDArray[np.float64]] = {}
-        for order in [self.options.date_order] if self.options.date_order else ["ymd", "dmy", "mdy"]:
+        given = self.context.options.date_order
+        for order in [given] if given else ["ymd", "dmy", "mdy"]:
             days = np.array([_day_number(text, order) for text in self.days], np.float64)
             if (days > _LONGEST_RUN_DAYS).any():  # among dates, a bare clock is a row that lost its date
                 days[days <= _LONGEST_RUN_DAYS] = np.nan
@@ -79,12 +79,9 @@ class Clock:
             return np.full(len(codes), np.nan)
         seconds = self._settle(readings, codes, lines)
         known = np.isfinite(seconds)
-        if (
-            not any(self.days)
-            and clock_s[known].max() < DAY_S
-            and (np.diff(seconds[known]) < -DAY_S / 2).any()
-        ):
-            seconds[known] = np.unwrap(seconds[known], period=DAY_S)  # a time of day, through midnight
+        is_time_of_day = not any(self.days) and clock_s[known].max() < DAY_S
+        if is_time_of_day and (np.diff(seconds[known]) < -DAY_S / 2).any():
+            seconds[known] = np.unwrap(seconds[known], period=DAY_S)  # through midnight
         return seconds
 
     def _split(self, cell: str) -> tuple[str, float]:
@@ -110,15 +107,11 @@ class Clock:
         most = max(np.isfinite(seconds).sum() for seconds in readings.values())
         rivals = {order: seconds for order, seconds in readings.items() if np.isfinite(seconds).sum() == most}
         changes = np.flatnonzero(np.diff(codes)) + 1
-        unbroken = [
-            seconds
-            for seconds in rivals.values()
-            if not (abs(seconds[changes] - seconds[changes - 1]) > 3600).any()
-        ]
+        unbroken = [each for each in rivals.values() if not (abs(np.diff(each)[changes - 1]) > 3600).any()]
         first, *others = unbroken or rivals.values()
         if all(np.array_equal(first, other, equal_nan=True) for other in others):
             return first
-        raise self.findings.error(
+        raise self.context.error(
             f"the date {quoted(list(self.days)[codes[changes[0]]])} can be read in more than one way; "
             f"give --date-order {' or '.join(rivals)}",
             lines[changes[0]],

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
-from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.context import Context
 from chargeend_tools.logs.makers import icharger_headings
 from chargeend_tools.logs.names import is_header, understand
 from chargeend_tools.logs.source import MAX_LINE
@@ -42,23 +42,23 @@ def split(line: str, separator: str) -> list[str]:
     return line.split() if separator == " " else line.split(separator)
 
 
-def find_layout(head: list[str], findings: Findings) -> Layout:
+def find_layout(head: list[str], context: Context) -> Layout:
     if not any(line.strip() for line in head):
-        raise findings.error("the file is empty")
-    header, first, separator = _by_headings(head) or _by_numbers(head, findings)
+        raise context.error("the file is empty")
+    header, first, separator = _by_headings(head) or _by_numbers(head, context)
     rows = ((index, split(head[index], separator)) for index in range(first, len(head)))
     filled = list(islice(((index, row) for index, row in rows if "".join(row).strip()), SAMPLE_ROWS))
     units: list[str] = []
     if filled and _are_units(filled[0][1]):
         units = filled.pop(0)[1]
     if not filled:
-        raise findings.error("there are no rows below the headings", first)
+        raise context.error("there are no rows below the headings", first)
     first, sample = filled[0][0], [row for _, row in filled]
     usual_width = Counter(map(len, sample)).most_common(1)[0][0]
     own = [""] * usual_width if header is None else [cell.strip() for cell in split(head[header], separator)]
-    headings = icharger_headings(sample, findings) or own
+    headings = icharger_headings(sample, context) or own
     if len(headings) > MAX_COLUMNS:
-        raise findings.error(f"the table is over the limit of {MAX_COLUMNS:,} columns", first)
+        raise context.error(f"the table is over the limit of {MAX_COLUMNS:,} columns", first)
     units = (units + [""] * len(headings))[: len(headings)]
     for index, (heading, cell) in enumerate(zip(headings[1:], sample[0][1:], strict=False)):
         if heading.lower() == "units":  # Maccor gives each auxiliary column a neighbour for its unit
@@ -88,7 +88,7 @@ def _by_headings(head: list[str]) -> tuple[int, int, str] | None:
     return first
 
 
-def _by_numbers(head: list[str], findings: Findings) -> tuple[int | None, int, str]:
+def _by_numbers(head: list[str], context: Context) -> tuple[int | None, int, str]:
     """For unknown headings, or none: the table begins where the rows of numbers do."""
     filled = [index for index, line in enumerate(head) if line.strip(SEPARATORS)]
     for place, index in enumerate(filled):
@@ -102,7 +102,7 @@ def _by_numbers(head: list[str], findings: Findings) -> tuple[int | None, int, s
             if named or wide:
                 return (named or wide)[-1], (named or wide)[-1] + 1, separator
             return None, index, separator
-    raise findings.error("no table found; a log has headings such as time_s,current_a,v_max, then rows")
+    raise context.error("no table found; a log has headings such as time_s,current_a,v_max, then rows")
 
 
 def _is_data(cells: list[str]) -> bool:

@@ -9,6 +9,7 @@ from chargeend_tools.logs.layout import Layout
 from chargeend_tools.logs.numerals import decimal_mark, is_clock, parse_number, unit_in_cells
 
 CELL_SHARE_OF_FULL = (0.5, 1.15)  # narrower than what is read, since this chooses among rivals
+WORKING_SHARE = (0.6, 1.1)  # narrower than a factor of two, to tell one cell from half of one, or from two
 UNIX_2000_S = 946_684_800
 SAME_WITHIN = 0.02  # two columns that differ by less are two readings of one thing
 
@@ -53,6 +54,12 @@ class Likeness:
         return bool(self.numbers(index, "voltage").any()) and (
             self.fits_voltage(index) or self.fits_voltage(index, self.cells)
         )
+
+    def stays_like_battery(self, index: int) -> bool:
+        """Whether nearly all of it is in the whole pack's working range, as a motor's voltage is not."""
+        values = self.numbers(index, "voltage")
+        shares = [values[values != 0] * scale / (self.full_mv * self.cells) for scale in (1, 1000)]
+        return any(each.size and (each == each.clip(*WORKING_SHARE)).mean() > 0.9 for each in shares)
 
     def are_alike(self, indexes: list[int], quantity: str) -> bool:
         first, *others = (self.numbers(index, quantity) for index in indexes)

@@ -14,30 +14,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend_tools.logs.columns import choose_time
-from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.columns import make_column
+from chargeend_tools.logs.context import Context
 from chargeend_tools.logs.layout import MAX_COLUMNS, SAMPLE_ROWS, SEPARATORS, Layout, split
 from chargeend_tools.logs.names import is_header
-from chargeend_tools.logs.options import ReadOptions
 from chargeend_tools.logs.source import Source
 from chargeend_tools.logs.table import Table, TableReader, Words
 from chargeend_tools.logs.timeline import time_in_ms
 from chargeend_tools.logs.units import find_unit
-from chargeend_tools.progress import OnProgress
 
 HEAD_LINES = 50  # the headings are among these
-_TIMES = (
-    "time",
-    "last changed",
-    "timestamp",
-    "date time",
-    "datetime",
-    "last updated",
-    "ts",
-    "time s",
-    "date",
-    "start",
-)
+_TIMES = ("time", "last changed", "timestamp", "date time", "datetime", "last updated", "ts", "time s")
+_LESSER_TIMES = ("date", "start")
 _VALUES = ("value", "state", "mean")
 _KEYS = ("entity id", "entity", "statistic id", "field", "topic", "metric", "series", "sensor", "variable")
 _LESSER_KEYS = ("parameter", "signal", "channel", "key", "name", "measurement", "device", "tags")
@@ -63,46 +51,38 @@ class Series:
     columns: NDArray[np.int32]  # for each of those rows, its series' place in the layout
     values: NDArray[np.float64]
     are_changes: bool  # a row is written only when a value changes
-    time_taken: str
 
 
-def read_series(
-    source: Source, options: ReadOptions, findings: Findings, on_progress: OnProgress
-) -> Series | None:
+def read_series(source: Source, context: Context) -> Series | None:
     """None if the log is not in long form."""
     found = ((line, _heads(text)) for line, text in enumerate(source.head()[:HEAD_LINES], 1))
     header_line, heads = next(((line, heads) for line, heads in found if heads), (0, None))
     if not heads:
         return None
-    plain = _ThreeColumns(source.file, source.size, findings)
+    plain = _ThreeColumns(source.file, source.size, context)
     filled = (line.split("\t") for line in next(plain.blocks()).split("\n", 5 * SAMPLE_ROWS)[:-1] if line)
     if not (sample := list(islice(filled, SAMPLE_ROWS))):
-        raise findings.error("there are no rows below the headings", header_line)
+        raise context.error("there are no rows below the headings", header_line)
     headings = [heads.headings[heads.time], "series", heads.headings[heads.value]]
     layout = Layout("\t", [], header_line, headings, [""] * 3, header_line + 1, sample, 3)
-    columns = choose_time(layout, options, findings)
-    columns["series"], columns["value"] = ([replace(columns["time"][0], index=k, unit=None)] for k in (1, 2))
-    rows = TableReader(layout, columns, options, findings).read(plain, on_progress)
-    time_taken = time_in_ms(rows, columns["time"][0], findings)
+    roles = ("time", "series", "value")
+    columns = {role: [make_column(layout, place, role, context)] for place, role in enumerate(roles)}
+    rows = TableReader(layout, columns, context).read(plain)
+    time_in_ms(rows, columns["time"][0], context)
     rows.reorder(np.argsort(rows.time, kind="stable"))
 
-    keys, values = rows.words.pop(_NAME), rows.numbers.pop(_VALUE)
-    keys = _merged(keys)
+    keys, values = _merged(rows.words.pop(_NAME)), rows.numbers.pop(_VALUE)
     numeric = np.unique(keys.codes[np.isfinite(values)])
     if len(numeric) > MAX_COLUMNS:
-        raise findings.error(f"it is over the limit of {MAX_COLUMNS:,} entities or fields; export fewer")
+        raise context.error(f"it is over the limit of {MAX_COLUMNS:,} entities or fields; export fewer")
     places = np.zeros(len(keys.words), np.int32)
     places[numeric] = np.arange(1, len(numeric) + 1)
     names, units = _names([keys.words[code] for code in numeric])
-    wide = replace(
-        layout,
-        headings=[headings[0], *names],
-        units=["", *units],
-        sample=_sample(places[keys.codes], values, len(names)),
-        is_long=True,
-    )
+    sample = _sample(places[keys.codes], values, len(names))
+    wide = replace(layout, headings=[headings[0], *names], units=["", *units], sample=sample, is_long=True)
     are_changes = any(_plain(heading).startswith("entity") for heading in heads.headings)
-    return Series(wide, rows, places[keys.codes], values, are_changes, time_taken)
+    context.taken[-1] += "; a value holds until the next" * are_changes
+    return Series(wide, rows, places[keys.codes], values, are_changes)
 
 
 class _ThreeColumns(Source):
@@ -140,7 +120,8 @@ def _heads(line: str) -> _Heads | None:
     for separator in SEPARATORS.strip(" "):
         headings = [cell.strip() for cell in split(line, separator)]
         names = [_plain(heading) for heading in headings]
-        time, value = (next((names.index(n) for n in own if n in names), None) for own in (_TIMES, _VALUES))
+        time = next((names.index(name) for name in (*_TIMES, *_LESSER_TIMES) if name in names), None)
+        value = next((names.index(name) for name in _VALUES if name in names), None)
         keys = [names.index(name) for name in (*_KEYS, *_LESSER_KEYS) if name in names]
         if time is None or value is None or not keys or is_header(headings):
             continue
@@ -169,13 +150,8 @@ def _names(keys: list[str]) -> tuple[list[str], list[str]]:
     parts = [[part for part in own if part not in ("", "value")] or ["value"] for own in parts]
     shared = set.intersection(*map(set, parts)) if parts else set()
     firsts = [own[0] for own in parts]
-    names = [
-        " ".join([own[0], *(part for part in own[1:] if part not in shared)])
-        if firsts.count(own[0]) > 1
-        else own[0]
-        for own in parts
-    ]
-    return names, units
+    tags = [[part for part in own[1:] if part not in shared and firsts.count(own[0]) > 1] for own in parts]
+    return [" ".join([first, *own]) for first, own in zip(firsts, tags, strict=True)], units
 
 
 def _sample(columns: NDArray[np.int32], values: NDArray[np.float64], count: int) -> list[list[str]]:

@@ -7,7 +7,7 @@ from statistics import median_low
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.context import Context
 
 _ICHARGER_START = ["channel", "", "time/ms", "", "", "current/cA", "", "pack voltage/mV", "", "", "probe/dC"]
 _ZKETECH_STEP = re.compile(
@@ -15,21 +15,19 @@ _ZKETECH_STEP = re.compile(
 )
 
 
-def icharger_headings(rows: list[list[str]], findings: Findings) -> list[str] | None:
+def icharger_headings(rows: list[list[str]], context: Context) -> list[str] | None:
     """Junsi's iCharger writes no headings: `$channel`, ten fixed fields, the cells and a checksum."""
     channels = {row[0].strip() for row in rows if re.fullmatch(r"\$\d", row[0].strip())}
     cells = median_low(sum(bool(cell.strip()) for cell in row) for row in rows) - len(_ICHARGER_START) - 1
     if not channels or cells < 1:
         return None
     if len(channels) > 1:
-        raise findings.error(
-            "it mixes the rows of two iCharger channels; keep those that begin with $1, or $2"
-        )
+        raise context.error("the log mixes two iCharger channels; keep only the rows of $1, or of $2")
     return [*_ICHARGER_START, *(f"cell {number}/mV" for number in range(1, cells + 1)), ""]
 
 
 def zketech_signs(
-    title: list[str], dt_ms: NDArray[np.int64], current_ma: NDArray[np.float64], findings: Findings
+    title: list[str], dt_ms: NDArray[np.int64], current_ma: NDArray[np.float64], context: Context
 ) -> NDArray[np.int8] | None:
     """ZKETECH's current has no sign, but its title lists each step's kind and amp-hours: `*1-3,C-CV,20.87`.
 
@@ -50,13 +48,12 @@ def zketech_signs(
         end_mah, slack_mah = start_mah + spell_mah, 0.02 * spell_mah + 10
         if end_mah - slack_mah > moved_mah[-1]:  # the file was cut short
             break
-        misses_mah = abs(moved_mah[jumps] - end_mah) + slack_mah / 2 * (
-            flow_ma[jumps + 1] > 0
-        )  # a rest is likelier
+        is_flowing = flow_ma[jumps + 1] > 0  # a turn is likelier at a rest
+        misses_mah = abs(moved_mah[jumps] - end_mah) + slack_mah / 2 * is_flowing
         if jumps.size and misses_mah.min() <= 1.5 * slack_mah:
             last = jumps[np.argmin(misses_mah)]
         else:  # the same current, turned round without a rest
             last = np.searchsorted(moved_mah, end_mah).clip(max=len(dt_ms) - 1)
-            findings.warn(f"found no change of current at turn {number}; placed it by the title's amp-hours")
+            context.warn(f"the current shows no step at reversal {number}, so the title's Ah place it")
         signs[last + 1 :], start_mah = -sign, moved_mah[last]
     return signs

@@ -1,38 +1,54 @@
-"""Telling when a charger was connected: by a log's own word, or else by its current."""
+"""Telling when a charger was connected: from the log's mode column, or else from its current."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend_tools.logs.findings import Findings, quoted
+from chargeend_tools.logs.columns import Columns
+from chargeend_tools.logs.context import Context, quoted
 from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.native import MODES
 from chargeend_tools.logs.numerals import BLANKS
-from chargeend_tools.logs.table import Words
+from chargeend_tools.logs.table import Table
 
 UNSTATED = -1
 
-SUSTAINED_S = 60  # an inflow this long is a charge,
-BRAKING_PCT = 2  # but between two spells of work it must also bring this much, or it was braking
-LULL_S = 300  # a charge outlasts a pause this long, unless the battery is put to work in it
-LOAD_C = 0.02  # a discharge above this C-rate is work; below it, noise or the charger's own draw
+SUSTAINED_S = 60  # an inflow this long is a charge
+BRAKING_PCT = 2  # between two loads it must also bring this much, or it was regenerative braking
+LULL_S = 300  # a charge outlasts a pause this long, unless a load runs in it
+LOAD_C = 0.02  # a discharge above this C-rate is a load; below it, noise or the charger's own draw
 
 
-def stated_modes(column: Words, lines: NDArray[np.int32], findings: Findings) -> NDArray[np.int8] | None:
-    """Each row's mode, UNSTATED where blank; None for a column of that name that means something else."""
+def find_modes(log: Log, table: Table, columns: Columns, context: Context) -> NDArray[np.int8]:
+    stated = stated_modes(table, columns, context)
+    if (stated != UNSTATED).all():
+        if context.options.mode:
+            context.warn("the log has a mode column, so --mode has no effect")
+        return stated
+    mode = np.int8(MODES[context.options.mode or "ac"])
+    inferred = np.where(_find_charging(log, context.config), mode, np.int8(MODES["idle"]))
+    return np.where(stated == UNSTATED, inferred, stated)
+
+
+def stated_modes(table: Table, columns: Columns, context: Context) -> NDArray[np.int8]:
+    """Each row's mode. It is UNSTATED where blank, and all through if the column means something else."""
+    unstated = np.full(len(table.lines), UNSTATED, np.int8)
+    if "mode" not in columns:
+        return unstated
+    column = table.words[columns["mode"][0].index]
     words = [word.lower().rstrip(".") for word in column.words]
     used = {words[code] for code in np.flatnonzero(np.bincount(column.codes))} - BLANKS
     if not used & {"ac", "dc"} and used != {"idle"}:
-        return None
+        return unstated
     if unknown := used - set(MODES):
         row = np.argmax(np.array([word in unknown for word in words])[column.codes])
         word = quoted(column.words[column.codes[row]])
-        raise findings.error(f"the mode is {word}; expected idle, ac, dc or nothing", lines[row])
+        raise context.error(f"the mode is {word}; expected idle, ac, dc or nothing", table.lines[row])
     return np.array([MODES.get(word, UNSTATED) for word in words], np.int8)[column.codes]
 
 
-def find_charging(log: Log, config: dict[str, Any]) -> NDArray[np.bool_]:
+def _find_charging(log: Log, config: dict[str, Any]) -> NDArray[np.bool_]:
     """Which rows belong to a charge: from the start of a sustained inflow to the end of its taper."""
     capacity_mah, tail_ma = config["capacity_mah"], config["tail_ma"]
     charging = np.zeros(len(log), bool)

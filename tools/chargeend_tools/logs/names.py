@@ -56,7 +56,7 @@ _SECOND_ROLES = ("time_date", "direction")  # otherwise a column has only the fi
 _PROBE = re.compile(r"t|t ?(?:cell|batt?)|aux ?\d*|probe ?\d*|sensor ?\d*")  # only with a unit of temperature
 _NUMBERED_PROBE = re.compile(rf"{_OF}t ?\d+|aux {_TEMPERATURE} ?\d*")
 _AMBIENT = re.compile(rf".*\b(?:ambient|env|chamber|room) ?{_TEMPERATURE}|{_TEMPERATURE} ambient")
-_QUANTITY_WORDS = (["time"], ["current"], ["voltage"], ["temperature"])  # as in the topic `battery/current`
+_QUANTITY_WORDS = (["time"], ["current"], ["power"], ["voltage"], ["temperature"])  # as in `battery/current`
 AMBIENT_RANK = 10  # read only for want of any other temperature
 
 
@@ -91,10 +91,8 @@ def understand(heading: str, unit_text: str = "") -> Heading:
     stated = words_of(own_unit_text)
     if stated and words[-len(stated) :] == stated:
         words = words[: -len(stated)]
-    is_bare_suffix = (
-        unit_text.isalpha() and heading.lower().rstrip().endswith(unit_text) and len(unit_text) < 3
-    )
-    if is_bare_suffix and "/" not in heading:  # `Phase C` may be no temperature, nor `Current DC`
+    is_suffix = unit_text.isalpha() and len(unit_text) < 3 and heading.lower().rstrip().endswith(unit_text)
+    if is_suffix and "/" not in heading:  # `Phase C` may be no temperature, nor `Current DC`
         ranks, unit = read_words([*words, unit_text], None)
         return Heading(ranks, unit, unit_text if unit else "")
     ranks, found = read_words(words, unit)
@@ -103,10 +101,14 @@ def understand(heading: str, unit_text: str = "") -> Heading:
 
 
 def is_header(cells: Iterable[str]) -> bool:
-    """Whether these are the headings of a time, a current and a voltage."""
+    """Whether these are the headings of a time, a current or a power, and a voltage."""
     named = (understand(cell).ranks for cell in cells if any(map(str.isalpha, cell)))
     roles = {role for ranks in named for role, rank in ranks.items() if role != "time" or rank < Rank.LOOSE}
-    return {role.split("_")[0] for role in roles} >= {"time", "current", "voltage"}
+    return {role.split("_")[0].replace("power", "current") for role in roles} >= {
+        "time",
+        "current",
+        "voltage",
+    }
 
 
 def _split(heading: str) -> tuple[str, str]:

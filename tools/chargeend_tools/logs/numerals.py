@@ -60,6 +60,6 @@ def parse_number(cell: str, mark: str, unit: Unit | None) -> float:
     if not parts[3] or (unit and find_unit(parts[3]) == unit):
         return value
     own = find_unit(parts[3])
-    return (
-        unit.from_gauge(own.to_gauge(value)) if unit and own and own.quantity == unit.quantity else math.nan
-    )
+    if unit and own and own.quantity == unit.quantity:
+        return unit.from_gauge(own.to_gauge(value))
+    return math.nan

@@ -1,11 +1,5 @@
 """The flags that settle how a log is read, declared once for every command that reads one.
 
-    @with_read_options
-    def calibrate(logs: list[Path], *, reading: ReadOptions) -> None:
-        from chargeend_tools.logs.read import load_logs
-
-        ... load_logs(logs, config, reading)
-
 This module is imported for `--help`, so it stays free of numeric libraries.
 """
 
@@ -17,6 +11,12 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+_TimeUnit = Literal["ns", "us", "ms", "s", "min", "h", "d"]
+_CurrentUnit = Literal["uA", "mA", "cA", "dA", "A", "mW", "W", "kW"]
+_VoltageUnit = Literal["uV", "mV", "cV", "V"]
+_TemperatureUnit = Literal["C", "dC", "K", "F"]
+_DateOrder = Literal["dmy", "mdy", "ymd"]
+
 
 def _flag(text: str, metavar: str | None = None, **limits: Any) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel="Reading the log", **limits)
@@ -27,42 +27,35 @@ class ReadOptions:
     """What the user says about a log. Whatever is left at None is worked out from the file."""
 
     mode: Annotated[
-        Literal["ac", "dc"] | None,
-        _flag("What charging counts as when the log has no mode column: ac if unset."),
+        Literal["ac", "dc"] | None, _flag("Which charger a log with no mode column used. Default: ac.")
     ] = None
-    time_column: Annotated[
-        str | None, _flag("The column of times: its name, or its number from 1.", "COL")
-    ] = None
-    current_column: Annotated[str | None, _flag("The column of currents.", "COL")] = None
+    time_column: Annotated[str | None, _flag("The time column: its heading, or its number.", "COL")] = None
+    current_column: Annotated[str | None, _flag("The battery's current column, or its power.", "COL")] = None
     voltage_column: Annotated[
-        list[str] | None, _flag("A column of voltages; repeat for each cell.", "COL")
+        list[str] | None, _flag("The voltage column. Repeat it if each cell has one.", "COL")
     ] = None
     temperature_column: Annotated[
-        list[str] | None, _flag("A column of temperatures; repeat for each sensor, or say none.", "COL")
+        list[str] | None, _flag("A temperature column. Repeat it for each sensor, or give 'none'.", "COL")
     ] = None
     direction_column: Annotated[
-        str | None, _flag("The column that says C or D, for a current with no sign.", "COL")
+        str | None, _flag("A column that says charge or discharge, if the current has no sign.", "COL")
     ] = None
-    time_unit: Annotated[
-        Literal["ns", "us", "ms", "s", "min", "h", "d"] | None, _flag("The unit of time.")
-    ] = None
-    current_unit: Annotated[Literal["uA", "mA", "cA", "dA", "A"] | None, _flag("The unit of current.")] = None
-    voltage_unit: Annotated[Literal["uV", "mV", "cV", "V"] | None, _flag("The unit of voltage.")] = None
-    temperature_unit: Annotated[Literal["C", "dC", "K", "F"] | None, _flag("The unit of temperature.")] = None
+    time_unit: Annotated[_TimeUnit | None, _flag("The unit of the time column.")] = None
+    current_unit: Annotated[_CurrentUnit | None, _flag("The unit of current or power; cA is 10 mA.")] = None
+    voltage_unit: Annotated[_VoltageUnit | None, _flag("The unit of voltage; cV is 10 mV.")] = None
+    temperature_unit: Annotated[_TemperatureUnit | None, _flag("The temperature unit; dC is 0.1 °C.")] = None
     positive_current: Annotated[
-        Literal["charge", "discharge"] | None, _flag("What a positive current does to the battery.")
+        Literal["charge", "discharge"] | None, _flag("What a positive current means in this log.")
     ] = None
     cells: Annotated[
-        int | None, _flag("Cells in series behind the voltage column.", "N", min=1, max=1000)
+        int | None, _flag("Cells in series, if the log has the whole pack's voltage.", "N", min=1, max=1000)
     ] = None
-    date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, _flag("How to read a date like 01/02/03.")] = (
-        None
-    )
-    decimal: Annotated[Literal["point", "comma"] | None, _flag("The decimal mark.")] = None
+    date_order: Annotated[_DateOrder | None, _flag("The order of day, month and year in dates.")] = None
+    decimal: Annotated[Literal["point", "comma"] | None, _flag("The decimal mark in numbers.")] = None
     encoding: Annotated[str | None, _flag("The text encoding, such as cp1251.", "NAME")] = None
-    sheet: Annotated[str | None, _flag("The sheet of a workbook.", "NAME")] = None
+    sheet: Annotated[str | None, _flag("Which sheet of a workbook to read.", "NAME")] = None
     max_gap_s: Annotated[
-        int | None, _flag("The longest time between rows that is still counted.", "N", min=1, max=86400)
+        int | None, _flag("Count no charge between rows over this many seconds apart.", "N", min=1, max=86400)
     ] = None
 
 

@@ -29,6 +29,7 @@ _QUANTITIES = {
     "voltage": _set("voltage voltages volt volts vol potential spannung spanning tension tensione 电压"),
     "current": _set("current curr cur amp amps amperage strom stroom courant corrente corriente 电流"),
     "time": _set("time timestamp datetime date epoch unix uptime elapsed timer clock zeit tiempo 时间"),
+    "power": _set("power pwr watt watts wattage leistung vermogen puissance potenza potencia 功率"),
 }
 _SYMBOLS = {"v": "voltage", "u": "voltage", "i": "current", "t": "temperature"}
 _OWN = _set("battery batteries batt bat batterie akku pack cell cells bms stack module surface")
@@ -45,22 +46,24 @@ _NOT_MEASURED = _set(
     "capacity energy power soc remaining left to interval period dt"
 )
 _ELSEWHERE = _set(
-    "motor engine inverter controller esc cpu mcu chip core mos mosfet fet tube board pcb circuit internal "
-    "heatsink radiator coolant cabin charger supply input pv solar panel grid mains ac phase generator "
-    "alternator starter 12v ambient env chamber room outside outdoor air"
+    "motor axis engine inverter controller esc cpu mcu chip core mos mosfet fet tube board pcb circuit "
+    "internal heatsink radiator coolant cabin charger supply input pv solar panel grid mains ac phase "
+    "generator alternator starter 12v ambient env chamber room outside outdoor air"
 )
 _GLUED = re.compile(
-    r"(?!.*stamps$)(.{2,}?)(voltage|volts?|current|amps|temperature?|temp|time|spannung|strom)"
+    r"(?!.*stamps$)(.{2,}?)(voltage|volts?|current|amps|temperature?|temp|time|power|spannung|strom)"
     r"|([vuit])(batt?|battery|pack|cell|tot|avg|mean|max|min|high|low|bus|shunt|load|inst|meas)"
 )
-_NOT_A_CURRENT = re.compile(r"\b(?:m?amps?|ampere|milliamps?) (?:h|hrs?|hours?)\b")
+_CHARGE_OR_ENERGY = re.compile(r"\b(?:m?amps?|ampere|milliamps?|watts?) (?:h|hrs?|hours?)\b")
 
 
 def words_of(heading: str) -> list[str]:
     """In lower case, parted at punctuation, at digits and where the case changes."""
     text = unicodedata.normalize("NFKC", heading).replace("μ", "u")
     text = re.sub(r"(?i)(current|voltage)(?=[mu][av]\b)", r"\1 ", text)
-    text = re.sub(r"(?<![a-z])([mu][VA]|d?[dc][CVA])(?![a-z])", lambda unit: f" {unit[1].lower()} ", text)
+    text = re.sub(
+        r"(?<![a-z])([mu][VA]|[mk]W|d?[dc][CVA])(?![a-z])", lambda unit: f" {unit[1].lower()} ", text
+    )
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).lower()
     text = join_prefixes(text.replace("_", " "))
     words = []
@@ -82,11 +85,15 @@ def is_plain(text: str) -> bool:
     return bool(words) and words <= _PLAIN | _MEAN and not find_unit(text)
 
 
+def named_quantity(words: list[str]) -> str | None:
+    return next((quantity for quantity, own in _QUANTITIES.items() if own.intersection(words)), None)
+
+
 def read_words(words: list[str], unit: Unit | None) -> tuple[dict[str, int], Unit | None]:
     """The role that the words give, if any, with its rank; and the unit, which may be among them."""
-    if _NOT_A_CURRENT.search(" ".join(words)):
+    if _CHARGE_OR_ENERGY.search(" ".join(words)):
         return {}, unit
-    named = next((quantity for quantity, own in _QUANTITIES.items() if own.intersection(words)), None)
+    named = named_quantity(words)
     if named == "current" and words[0] == "current" and _QUANTITIES["time"].intersection(words):
         named, words = "time", words[1:]  # the present time
     if not unit:
@@ -101,7 +108,7 @@ def read_words(words: list[str], unit: Unit | None) -> tuple[dict[str, int], Uni
     extreme = next((which for which, own in _EXTREMES.items() if own & others), None)
     others -= _EXTREMES.get(extreme or "", frozenset())
     rank = _rank([word for word in words if word in others])
-    if others & _NOT_MEASURED or (extreme and quantity in ("time", "current")):
+    if others & _NOT_MEASURED or (extreme and quantity in ("time", "current", "power")):
         return {}, unit
     if not named and not unit and (rank > Rank.MEAN or not others):  # a lone letter says too little
         return {}, unit
@@ -135,10 +142,10 @@ def _take_unit(words: list[str], quantity: str | None) -> tuple[Unit | None, lis
         unit = UNITS.get(word)
         if not unit or word in _QUANTITIES.get(unit.quantity, ()) or quantity not in (None, unit.quantity):
             continue
-        is_clear = len(word) > 3 or word in ("ma", "ua", "mv", "uv", "ms", "sec")
+        is_clear = len(word) > 3 or word in ("ma", "ua", "mv", "uv", "kw", "mw", "ms", "sec")
         if not is_clear and not quantity:  # `min`, `dc` and `cv` have other meanings, and `c` very many
             is_named = unit.quantity == "temperature" and word != "dc" and "t" in words
-            if not (is_named or (word in ("a", "v") and place > 0)):
+            if not (is_named or (word in ("a", "v", "w") and place > 0)):
                 continue
         if is_clear or place == last:
             return unit, words[:place] + words[place + 1 :]

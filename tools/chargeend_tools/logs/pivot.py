@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chargeend_tools.logs.columns import Columns
-from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.context import Context
 from chargeend_tools.logs.long_form import Series
 from chargeend_tools.logs.source import MAX_ROWS
 from chargeend_tools.logs.table import Table
 from chargeend_tools.logs.timeline import DOUBTFUL_PCT, DOUBTFUL_S, GAP_S
-from chargeend_tools.logs.units import UNITS
+from chargeend_tools.logs.units import USUAL_UNITS
 
 SAME_POLL_MS = 250  # a device's values are written one after another, closer together than this
 LONGEST_POLL_MS = 5000
@@ -18,9 +18,7 @@ LONGEST_REST_S = 86400  # for which no value at all may change; any longer, and 
 Times = NDArray[np.float64]
 
 
-def pivot(
-    series: Series, columns: Columns, capacity_mah: int, max_gap_s: int | None, findings: Findings
-) -> Table:
+def pivot(series: Series, columns: Columns, context: Context) -> Table:
     chosen = {each.index: each for role, own in columns.items() if role != "time" for each in own}
     used = np.flatnonzero(np.isin(series.columns, list(chosen)))
     time, lines, owners = series.rows.time[used], series.rows.lines[used], series.columns[used]
@@ -41,16 +39,16 @@ def pivot(
 
     at = time[ends]
     if series.are_changes:
-        currents = [
-            held(each.index, at) for role in ("current", "current_out") for each in columns.get(role, ())
-        ]
-        flow_c = (current.unit or UNITS["a"]).to_gauge(np.sum(np.abs(currents), axis=0)) / capacity_mah
-        at = _with_holds(at, flow_c, (np.diff(currents) != 0).any(axis=0), max_gap_s, findings)
+        currents = [held(each.index, at) for each in (current, *columns.get("current_out", ()))]
+        flow_ma = (current.unit or USUAL_UNITS[current.quantity]).to_gauge(np.abs(currents).sum(axis=0))
+        if current.quantity == "power":  # roughly, to tell rest from work
+            flow_ma *= 1000 / (context.cells * context.config["full_mv"])
+        at = _with_holds(at, flow_ma, (np.diff(currents) != 0).any(axis=0), context)
     for role, own in columns.items():
         if role.startswith(("current", "voltage", "temperature")):
             missing = np.isnan(values) & np.isin(owners, [each.index for each in own])
             label = own[0].label + " and others" * (len(own) > 1)
-            findings.count(lines[missing], "value", f"of {label} taken as missing: unavailable, or no number")
+            context.count(lines[missing], "value", f"of {label} taken as missing: not a number")
     row_lines = lines[np.searchsorted(time, at, "right") - 1]
     return Table(row_lines, at, True, {index: held(index, at) for index in chosen}, {})
 
@@ -65,23 +63,19 @@ def _poll_ends(time: Times, is_current: NDArray[np.bool_]) -> NDArray[np.intp]:
 
 
 def _with_holds(
-    at: Times,
-    flow_c: NDArray[np.float64],
-    changes: NDArray[np.bool_],
-    max_gap_s: int | None,
-    findings: Findings,
+    at: Times, flow_ma: NDArray[np.float64], changes: NDArray[np.bool_], context: Context
 ) -> Times:
     """Add the rows that say that a value held: one just before the current changes, and some in a silence.
 
     A battery's voltage moves while it works, so a long silence is believed only at rest. Else it stays a gap.
     """
-    step_s = np.diff(at) / 1000
-    believed = np.isfinite(flow_c[:-1]) & (step_s <= (max_gap_s or GAP_S))
-    if not max_gap_s:
+    step_s, flow_c = np.diff(at) / 1000, flow_ma / context.config["capacity_mah"]
+    believed = np.isfinite(flow_c[:-1]) & (step_s <= (context.options.max_gap_s or GAP_S))
+    if not context.options.max_gap_s:
         believed |= (step_s <= LONGEST_REST_S) & (flow_c[:-1] * step_s / 36 <= DOUBTFUL_PCT)
     counts = np.where(believed, np.ceil(step_s / DOUBTFUL_S) - 1, 0).astype(np.int64)
     if counts.sum() > MAX_ROWS:
-        raise findings.error(f"its values hold for over {MAX_ROWS:,} rows; split the log")
+        raise context.error(f"the log covers too long a time, over {MAX_ROWS:,} rows; split it")
     nth = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts) + 1
     fillers = np.repeat(at[:-1], counts) + nth * 1000 * DOUBTFUL_S
     closers = at[1:][changes & (believed | (step_s <= DOUBTFUL_S))] - 1

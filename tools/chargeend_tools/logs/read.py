@@ -1,4 +1,4 @@
-"""From a file to a Log. docs/logs.md says what is understood, what is mended and what is refused."""
+"""From a file to a Log. docs/logs.md says what is understood, what is repaired and what is refused."""
 
 import sys
 from collections.abc import Sequence
@@ -7,17 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from chargeend import IDLE
-from chargeend_tools.logs.columns import ASSUMED, Columns, choose_columns
-from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.columns import Columns, choose_columns
+from chargeend_tools.logs.context import Context
 from chargeend_tools.logs.layout import find_layout
 from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.long_form import read_series
 from chargeend_tools.logs.makers import zketech_signs
-from chargeend_tools.logs.modes import UNSTATED, find_charging, stated_modes
-from chargeend_tools.logs.native import MODES
+from chargeend_tools.logs.modes import find_modes
 from chargeend_tools.logs.options import ReadOptions
 from chargeend_tools.logs.order import put_in_order
 from chargeend_tools.logs.pivot import pivot
@@ -30,13 +28,6 @@ from chargeend_tools.logs.table import Table, TableReader
 from chargeend_tools.logs.timeline import find_gaps, time_in_ms
 from chargeend_tools.progress import OnProgress, progress, unwatched
 from chargeend_tools.terminal import printable
-
-RECORD_TAKEN = (
-    "time: 'time_s' in s",
-    "current: 'current_a' in A",
-    "voltage: 'v_max' and 'v_min' in V",
-    "temperature: 't_min' and 't_max' in °C",
-)
 
 
 def load_logs(
@@ -67,103 +58,69 @@ def read_log(
     on_progress: OnProgress = unwatched,
     mend_records: bool = False,
 ) -> Log:
-    """Read any log; raises InputError rather than guess. What was mended is in the Log's warnings.
+    """Read any log; raises InputError rather than guess. What was repaired is in the Log's warnings.
 
     A board's record is left just as the board saw it, unless `mend_records` makes it a log like any other.
     """
-    options, findings = options or ReadOptions(), Findings(str(path))
+    context = Context(str(path), config, options or ReadOptions(), on_progress)
     with np.errstate(over="ignore", invalid="ignore"):  # 1e308 is just one more impossible reading
-        table, columns, title, time_taken = _read_table(Path(path), config, options, findings, on_progress)
+        table, columns, title = _read_table(Path(path), context)
         if not mend_records and is_record(table, columns):
-            log = replace(read_record(table, columns, config, findings), taken=RECORD_TAKEN)
+            log = read_record(table, columns, context)
         else:
-            log = _samples(table, columns, title, config, options, findings)
-            log = replace(log, taken=(f"time: {time_taken}", *log.taken))
-            is_assumed = {
-                "time": ASSUMED in time_taken.rpartition("'")[2],
-                "current": not columns["current"][0].unit,
-            }
-            check_charge(
-                log, table.lines, config, [each for each in is_assumed if is_assumed[each]], findings
-            )
-            if not options.positive_current and "baseline" not in columns:  # our own output needs no check
-                check_sign(log, table.lines, config["capacity_mah"], findings)
-            log = replace(log, mode=_modes(log, table, columns, config, options, findings))
+            log = _samples(table, columns, title, context)
+            check_charge(log, table.lines, context)
+            is_own_output = "baseline" in columns
+            if not (context.options.positive_current or is_own_output):
+                check_sign(log, table.lines, context)
+            log = replace(log, mode=find_modes(log, table, columns, context))
     for column in columns.get("given_soc", ()):
-        taken = (*(line for line in log.taken if not line.startswith("SOC")), f"baseline: {column.label}")
-        log = replace(log, logged_pct=table.numbers[column.index], taken=taken)
-    return replace(log, warnings=tuple(findings.warnings))
+        context.taken = [line for line in context.taken if not line.startswith("SOC")]
+        context.taken.append(f"baseline: {column.label}")
+        log = replace(log, logged_pct=table.numbers[column.index])
+    return replace(log, warnings=tuple(context.warnings), taken=tuple(context.taken))
 
 
-def _read_table(
-    path: Path, config: dict[str, Any], options: ReadOptions, findings: Findings, on_progress: OnProgress
-) -> tuple[Table, Columns, list[str], str]:
-    """The chosen columns, with the time in ms; the lines above the headings; and how the time was read."""
-    with open_source(path, options, findings) as source:
-        if series := read_series(source, options, findings, on_progress):
-            columns = choose_columns(series.layout, options, findings, config)
-            table = pivot(series, columns, config["capacity_mah"], options.max_gap_s, findings)
-            return (
-                table,
-                columns,
-                [],
-                series.time_taken + "; a value holds until the next" * series.are_changes,
-            )
-        layout = find_layout(source.head(), findings)
-        columns = choose_columns(layout, options, findings, config)
-        check_version(layout, columns, findings)
-        table = TableReader(layout, columns, options, findings).read(source, on_progress)
-    return table, columns, layout.title, time_in_ms(table, columns["time"][0], findings)
+def _read_table(path: Path, context: Context) -> tuple[Table, Columns, list[str]]:
+    """The chosen columns, with the time in ms; and the lines above the headings."""
+    with open_source(path, context) as source:
+        if series := read_series(source, context):
+            columns = choose_columns(series.layout, context)
+            return pivot(series, columns, context), columns, []
+        layout = find_layout(source.head(), context)
+        columns = choose_columns(layout, context)
+        check_version(layout, columns, context)
+        table = TableReader(layout, columns, context).read(source)
+    time_in_ms(table, columns["time"][0], context)
+    return table, columns, layout.title
 
 
-def _samples(
-    table: Table,
-    columns: Columns,
-    title: list[str],
-    config: dict[str, Any],
-    options: ReadOptions,
-    findings: Findings,
-) -> Log:
+def _samples(table: Table, columns: Columns, title: list[str], context: Context) -> Log:
     """The log, but for its modes."""
-    joins = put_in_order(table, findings)
-    readings = Readings(table, columns, config, options, findings)
-    current_ma = readings.current_ma()
+    capacity_mah, options = context.config["capacity_mah"], context.options
+    joins = put_in_order(table, context)
+    readings = Readings(table, columns, context)
     v_max_mv, v_min_mv = readings.voltages_mv()
+    current_ma = readings.current_ma(v_max_mv, v_min_mv)
     t_min_dc, t_max_dc = readings.temperatures_dc()
+    true_pct, logged_pct = readings.soc_pct("soc_true"), readings.soc_pct("soc_logged")
     readings.report()
 
     dt_ms = np.diff(table.time, prepend=table.time[0]).astype(np.int64)
     if options.positive_current == "discharge":
         current_ma = 0 - current_ma
-    elif has_no_sign(current_ma, config["capacity_mah"]):
+    elif has_no_sign(current_ma, capacity_mah):
         stated = [signs_from_words(table.words[each.index]) for each in columns.get("direction", ())]
-        for signs in (zketech_signs(title, dt_ms, current_ma, findings), *stated):
+        for signs in (zketech_signs(title, dt_ms, current_ma, context), *stated):
             if signs is not None:
                 current_ma[signs < 0] = 0 - abs(current_ma[signs < 0])
 
-    gaps = find_gaps(dt_ms, current_ma, config["capacity_mah"], options.max_gap_s)
+    gaps = find_gaps(dt_ms, current_ma, capacity_mah, options.max_gap_s)
     hours = dt_ms[gaps].sum() / 3_600_000
     see = "--time-unit and --max-gap-s" if 2 * gaps.sum() >= len(gaps) else "--max-gap-s"
-    findings.count(table.lines[gaps], "gap", f"of {hours:.1f} h in all not counted as charge (see {see})")
+    context.count(table.lines[gaps], "gap", f"of {hours:.1f} h in all, where no charge is counted; see {see}")
     dt_ms[gaps] = dt_ms[joins] = 0
     table.time /= 1000
     idle = np.full(len(dt_ms), IDLE, np.int8)
-    log = Log(findings.name, table.time, dt_ms, idle, current_ma, v_max_mv, v_min_mv, t_min_dc, t_max_dc)
-    true_pct, logged_pct = readings.soc_pct("soc_true"), readings.soc_pct("soc_logged")
-    return replace(log, true_pct=true_pct, logged_pct=logged_pct, taken=tuple(readings.taken()))
-
-
-def _modes(
-    log: Log, table: Table, columns: Columns, config: dict[str, Any], options: ReadOptions, findings: Findings
-) -> NDArray[np.int8]:
-    stated = (
-        stated_modes(table.words[columns["mode"][0].index], table.lines, findings)
-        if "mode" in columns
-        else None
-    )
-    if stated is not None and (stated != UNSTATED).all():
-        if options.mode:
-            findings.warn("it has a mode column, so --mode has no effect")
-        return stated
-    inferred = np.where(find_charging(log, config), np.int8(MODES[options.mode or "ac"]), np.int8(IDLE))
-    return inferred if stated is None else np.where(stated == UNSTATED, inferred, stated)
+    log = Log(context.name, table.time, dt_ms, idle, current_ma, v_max_mv, v_min_mv, t_min_dc, t_max_dc)
+    return replace(log, true_pct=true_pct, logged_pct=logged_pct)

@@ -2,16 +2,15 @@
 
 from functools import reduce
 from itertools import product
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend_tools.logs.columns import ASSUMED, Column, Columns, labels
-from chargeend_tools.logs.findings import Findings
-from chargeend_tools.logs.options import ReadOptions
+from chargeend_tools.logs.columns import Column, Columns, labels
+from chargeend_tools.logs.context import Context
+from chargeend_tools.logs.likeness import WORKING_SHARE
 from chargeend_tools.logs.table import Table
-from chargeend_tools.logs.units import UNITS, Unit, name_unit
+from chargeend_tools.logs.units import UNITS, USUAL_UNITS, Unit, name_unit
 
 Reading = NDArray[np.float64]
 
@@ -22,40 +21,35 @@ TEMPERATURE_DC = (-400, 1001)
 WARMEST_USUAL_C = 55  # above it, a number with no unit is likelier in °F, or not a cell's
 ALL_ONES = (65535, 6553.5, 655.35, 65.535)  # an unset 16-bit register, at the usual scales
 USUAL_SHARE_OF_FULL = (0.4, 1.3)  # where a cell's voltage mostly lies
-WORKING_SHARE = (0.6, 1.1)  # narrower than a factor of two, to tell one cell from half of one, or from two
 
 
 class Readings:
     """Each method uses up its columns of the table, so a long log is not held twice."""
 
-    def __init__(
-        self, table: Table, columns: Columns, config: dict[str, Any], options: ReadOptions, findings: Findings
-    ) -> None:
-        self.table, self.columns, self.config = table, columns, config
-        self.options, self.findings = options, findings
-        self.impossible: dict[str, list[NDArray[np.int32]]] = {}  # lines, by quantity
+    def __init__(self, table: Table, columns: Columns, context: Context) -> None:
+        self.table, self.columns, self.context = table, columns, context
+        self.impossible = {each: [table.lines[:0]] for each in ("current", "voltage", "temperature")}  # lines
         # By quantity, then by how they were read.
-        self.used: dict[str, dict[str, list[Column]]] = {"current": {}, "voltage": {}, "temperature": {}}
+        self.used: dict[str, dict[str, list[Column]]] = {quantity: {} for quantity in self.impossible}
 
-    def current_ma(self) -> Reading:
-        column = self.columns["current"][0]
-        values = self.table.numbers.pop(column.index)
-        current_ma = np.rint(self._converted("current", column, values, UNITS["a"]))
+    def current_ma(self, v_max_mv: Reading, v_min_mv: Reading) -> Reading:
+        column, option = self.columns["current"][0], self.context.option("current")
+        flow = self._converted("current", column)
         for out in self.columns.get("current_out", ()):
-            out_ma = abs(
-                np.rint(self._converted("current", out, self.table.numbers.pop(out.index), UNITS["a"]))
-            )
-            current_ma = np.where(np.isnan(current_ma), -out_ma, current_ma - np.nan_to_num(out_ma))
-        if np.isnan(values).all():
-            raise self.findings.error(
-                f"{column.label} holds no numbers; choose another with --current-column"
-            )
-        limit_ma = min(MAX_C_RATE * self.config["capacity_mah"], MAX_CURRENT_MA)
+            outflow = abs(self._converted("current", out))
+            flow = np.where(np.isnan(flow), -outflow, flow - np.nan_to_num(outflow))
+        if np.isnan(flow).all():
+            raise self.context.error(f"{column.label} holds no numbers; check {option}")
+        if column.quantity == "power":
+            flow *= 1000 / self._pack_mv(v_max_mv, v_min_mv)
+        current_ma = np.rint(flow)
+        limit_ma = min(MAX_C_RATE * self.context.config["capacity_mah"], MAX_CURRENT_MA)
         beyond = abs(current_ma) > limit_ma
-        if 2 * beyond.sum() > np.count_nonzero(abs(current_ma) > 0) or len(_distinct(values[beyond])) > 20:
-            raise self.findings.error(
+        if 2 * beyond.sum() > np.count_nonzero(abs(current_ma) > 0) or len(_distinct(flow[beyond])) > 20:
+            raise self.context.error(
                 f"{column.label} gives {current_ma[beyond][0] / 1000:g} A, too much for a battery of "
-                f"{self.config['capacity_mah']} mAh; give --current-unit, or mend capacity_mah",
+                f"{self.context.config['capacity_mah']} mAh; check --current-unit, the config's capacity_mah "
+                f"and {option}",
                 self.table.lines[beyond][0],
             )
         return self._without(beyond, current_ma, "current")
@@ -68,7 +62,7 @@ class Readings:
         # The cell whose reading is missing may be the highest, so `maximum` is right to pass NaN on.
         if cells := self._voltages("voltage_cell") or self._voltages("voltage"):
             return reduce(np.maximum, cells), reduce(np.minimum, cells)
-        self.findings.warn("it holds no voltage readings, so nothing can be corrected (see --voltage-column)")
+        self.context.warn(f"the log has no voltage readings; check {self.context.option('voltage')}")
         return self._none(), self._none()
 
     def temperatures_dc(self) -> tuple[Reading, Reading]:
@@ -89,16 +83,21 @@ class Readings:
                 return np.where(is_soc, values * (100 if highest <= 1 else 1), np.nan)
         return None
 
-    def taken(self) -> list[str]:
-        """A line for each quantity: the columns that were read, and how."""
-        return [
-            f"{quantity}: " + ("; ".join(f"{labels(own)} {how}" for how, own in ways.items()) or "none")
-            for quantity, ways in self.used.items()
-        ]
-
     def report(self) -> None:
+        for quantity, ways in self.used.items():
+            hows = "; ".join(f"{labels(own)} {how}" for how, own in ways.items())
+            self.context.taken.append(f"{quantity}: {hows or 'none'}")
         for quantity, lines in self.impossible.items():
-            self.findings.count(np.concatenate(lines), f"impossible {quantity}", "taken as missing")
+            self.context.count(np.concatenate(lines), f"impossible {quantity}", "taken as missing")
+
+    def _pack_mv(self, v_max_mv: Reading, v_min_mv: Reading) -> Reading:
+        """The cells' voltage times their number; or, where nothing gives that number, the pack's column."""
+        cell_columns = sum(map(len, self.used["voltage"].values())) * ("voltage_max" not in self.columns)
+        cells = max(self.context.cells, cell_columns)
+        for column in self.columns.get("voltage", ()):
+            if cells == 1 and (values := self.table.numbers.get(column.index)) is not None:
+                return (column.unit or UNITS["v"]).to_gauge(np.where(values > 0, values, np.nan))
+        return np.asarray(cells * (v_max_mv + np.fmin(v_max_mv, v_min_mv)) / 2)
 
     def _voltages(self, role: str) -> list[Reading]:
         found = []
@@ -108,7 +107,7 @@ class Readings:
             usual = _distinct(values[(values > 0.1) & ~unset])
             if usual.size:
                 unit, cells = self._voltage_scale(column, values, usual)
-                how = f"in {name_unit(unit)}" + f", over {cells} cells" * (cells > 1)
+                how = f"in {name_unit(unit)}" + f", divided by {cells} cells" * (cells > 1)
                 self.used["voltage"].setdefault(how, []).append(column)
                 cell_mv = np.rint(unit.to_gauge(values) / cells)
                 found.append(self._without(unset | _outside(cell_mv, CELL_MV), cell_mv, "voltage"))
@@ -118,64 +117,64 @@ class Readings:
 
     def _voltage_scale(self, column: Column, values: Reading, usual: Reading) -> tuple[Unit, int]:
         """The unit and the number of cells at which a column looks like this battery's cell."""
-        full_mv = self.config["full_mv"]
-        counts = (self.options.cells, 1) if self.options.cells else (1, self.config.get("cells", 1))
+        full_mv = self.context.config["full_mv"]
+        counts = (self.context.cells, 1) if self.context.options.cells else (1, self.context.cells)
         units = [column.unit] if column.unit else [UNITS["v"], UNITS["mv"]]
-
-        def shares_within(scale: tuple[Unit, int]) -> tuple[float, ...]:
-            of_full = scale[0].to_gauge(usual) / scale[1] / full_mv
-            return tuple(
-                float(np.mean(~_outside(of_full, each))) for each in (USUAL_SHARE_OF_FULL, WORKING_SHARE)
-            )
-
-        fitting: list[tuple[Unit, int]] = [
-            scale for scale in product(units, counts) if shares_within(scale)[0] >= 0.5
-        ]
-        if fitting:
-            return max(fitting, key=lambda scale: sum(shares_within(scale)))
+        fits = {}
+        for unit, cells in product(units, counts):
+            of_full = unit.to_gauge(usual) / cells / full_mv
+            if (share := np.mean(~_outside(of_full, USUAL_SHARE_OF_FULL))) >= 0.5:
+                fits[unit, cells] = share + np.mean(~_outside(of_full, WORKING_SHARE))
+        if fits:
+            return max(fits, key=lambda scale: fits[scale])
         middle = usual[len(usual) // 2]
         guess = np.ceil(units[0].to_gauge(middle) / full_mv - 0.05)
         such_as = f" (perhaps {guess:.0f})" if 2 <= guess <= 400 else ""
-        raise self.findings.error(
+        raise self.context.error(
             f"{column.label} reads {middle:g}, which does not fit a cell that is full at {full_mv} mV; "
-            f"give --cells{such_as} for a pack's voltage, or else --voltage-unit or --decimal",
+            f"if it is a pack's voltage give --cells{such_as}, "
+            f"or else check --voltage-unit, --decimal and {self.context.option('voltage')}",
             self.table.lines[np.argmax(values == middle)],
         )
 
     def _temperatures(self, role: str) -> list[Reading]:
         found = []
         for column in self.columns.get(role, ()):
-            values = self.table.numbers.pop(column.index)
+            values = self.table.numbers[column.index]
             usual = _distinct(values)
-            if role == "temperature" and usual.tolist() == [0] and not self.options.temperature_column:
-                self.findings.warn(
-                    f"{column.label} is 0 throughout: taken as no probe (see --temperature-column)"
-                )
+            if (
+                role == "temperature"
+                and usual.tolist() == [0]
+                and not self.context.options.temperature_column
+            ):
+                self.context.warn(f"{column.label} is always 0, so it is not read; see --temperature-column")
             elif not column.unit and len(usual) > 2 and ((usual > 125) & (usual < 700)).mean() > 0.7:
-                raise self.findings.error(
+                raise self.context.error(
                     f"{column.label} reads {usual[len(usual) // 2]:g}, too hot for °C; "
                     "give --temperature-unit K or dC (tenths of °C), or --temperature-column none",
                     self.table.lines[np.argmax(values > 125)],
                 )
             elif usual.size:
                 if not column.unit and WARMEST_USUAL_C < (middle := np.nanmedian(values)) <= 125:
-                    self.findings.warn(
-                        f"{column.label} reads {middle:g}, hot for a cell in °C; "
-                        "see --temperature-unit F and --temperature-column"
+                    self.context.warn(
+                        f"{column.label} reads {middle:g}, which is hot for a cell in °C; "
+                        "check --temperature-unit F and --temperature-column"
                     )
-                probe_dc = np.rint(self._converted("temperature", column, values, UNITS["c"]))
+                probe_dc = np.rint(self._converted("temperature", column))
                 found.append(self._without(_outside(probe_dc, TEMPERATURE_DC), probe_dc, "temperature"))
         return found
 
-    def _converted(self, quantity: str, column: Column, values: Reading, usual: Unit) -> Reading:
-        how = f"in {name_unit(column.unit)}" if column.unit else f"in {name_unit(usual)}, {ASSUMED}"
-        if column in self.columns.get("current_out", ()):
-            how += ", taken from that"
-        self.used[quantity].setdefault(how, []).append(column)
-        return (column.unit or usual).to_gauge(values)
+    def _converted(self, role: str, column: Column) -> Reading:
+        unit = column.unit or USUAL_UNITS[column.quantity]
+        how = f"in {name_unit(unit)}" + ", assumed" * (not column.unit)
+        self.context.assumed |= set() if column.unit else {column.quantity}
+        how += ", a power, divided by the pack's voltage" * (column.quantity == "power")
+        how += ", subtracted" * (column in self.columns.get("current_out", ()))
+        self.used[role].setdefault(how, []).append(column)
+        return unit.to_gauge(self.table.numbers.pop(column.index))
 
     def _without(self, impossible: NDArray[np.bool_], reading: Reading, quantity: str) -> Reading:
-        self.impossible.setdefault(quantity, []).append(self.table.lines[impossible])
+        self.impossible[quantity].append(self.table.lines[impossible])
         reading[impossible] = np.nan
         return reading
 

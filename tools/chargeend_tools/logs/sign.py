@@ -1,25 +1,35 @@
 """The sign of the current: supplying it where a file has none, and checking it against the voltage."""
 
 import re
+from collections import defaultdict
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.context import Context
 from chargeend_tools.logs.log import Log
+from chargeend_tools.logs.spells import find_spells
 from chargeend_tools.logs.table import Words
 
 _DISCHARGE = re.compile(r"d|dch|dis|dsg|.*(?:dchg|discharg|dischg|放电).*", re.IGNORECASE)
 _CHARGE = re.compile(r"c|ch|cha|.*(?:chg|charg|充电).*", re.IGNORECASE)
 
 NOISE_C = 0.01  # a smaller C-rate says nothing of the sign
-TELLING_PCT = 3  # nor does a spell that moves less of the capacity,
-TELLING_MV = 25  # or that moves the voltage less
-STEP_C = 0.05  # a change of current that must show in the voltage
+TELLING_PCT = 3  # nor does a spell that moves less of the capacity
+TELLING_MV = 25  # a voltage that moves this far over a spell shows the true direction
+LIKE_SHARE = 0.1  # currents this close to each other cause nearly the same overpotential
+END_SHARE = 0.1  # each end of a spell is the median of this share of its rows, against noise
+SLOPE_MARGIN = 10  # the voltage should move by a tenth or more of what the OCV curve's flattest part gives
+STEP_C, STEP_MV = 0.05, 10  # a step of the current that shows in the voltage
+STEP_ROWS = (1, 8)  # in a fast or filtered log, one step is spread over several rows
 
-_REVERSED = (
-    "the voltage moves against the current here, so its sign seems reversed; give "
-    "--positive-current discharge to turn it round, or --positive-current charge to read it as it is"
+_AGAINST = "the voltage moves against the current here, so the current's sign seems reversed"
+_STALLED = "charge flows here, but the voltage does not follow it, so the current's sign may be reversed"
+_REMEDY = "; give --positive-current discharge to reverse it, or --positive-current charge to keep it"
+_UNSIGNED = (
+    "the current seems to have no sign, since the voltage falls here and rises elsewhere; name the column "
+    "that says charge or discharge with --direction-column, or give --positive-current charge to keep it"
 )
 
 
@@ -29,63 +39,71 @@ def has_no_sign(current_ma: NDArray[np.float64], capacity_mah: int) -> bool:
 
 def signs_from_words(column: Words) -> NDArray[np.int8]:
     """+1, -1 or 0 for each row of a column that says C and D, CHA and DCH, or the like."""
-    signs = [
-        -1 if _DISCHARGE.fullmatch(word) else int(bool(_CHARGE.fullmatch(word))) for word in column.words
-    ]
+    signs = [-1 if _DISCHARGE.fullmatch(word) else bool(_CHARGE.fullmatch(word)) for word in column.words]
     return np.array(signs, np.int8)[column.codes]
 
 
-def check_sign(log: Log, lines: NDArray[np.int32], capacity_mah: int, findings: Findings) -> None:
-    """Refuse a log whose voltage falls as it charges, or rises as it discharges."""
-    spells = _telling_spells(log, capacity_mah)
-    wrong = [(row, mah) for row, mah, agrees in spells if not agrees]
-    wrong_mah, right_mah = sum(mah for _, mah in wrong), sum(mah for _, mah, agrees in spells if agrees)
-    if (
-        right_mah
-        and has_no_sign(log.current_ma, capacity_mah)
-        and wrong_mah > max(right_mah, capacity_mah) / 10
-    ):
-        raise findings.error(
-            "the voltage falls here while the current is positive, and elsewhere it rises: the current seems "
-            "to have no sign; name the column that says C or D with --direction-column, "
-            "or give --positive-current charge to read it as it is",
-            lines[wrong[0][0]],
-        )
-    if wrong_mah > right_mah:
-        raise findings.error(_REVERSED, lines[wrong[0][0]])
-    contrary = [] if spells else _contrary_steps(log, capacity_mah)
-    if len(contrary) > 3:
-        raise findings.error(_REVERSED, lines[contrary[0]])
-    if contrary:  # too little to be sure
-        findings.warn(_REVERSED, lines[contrary[0]])
+def check_sign(log: Log, lines: NDArray[np.int32], context: Context) -> None:
+    """A charge raises the voltage. Refuse a log in which it falls, and warn of one in which it stays."""
+    capacity_mah = context.config["capacity_mah"]
+    moved_pct: dict[str, float] = defaultdict(float)  # these two by the voltage's trend
+    first_line: dict[str, np.int32] = {}
+    for mixed in (False, True):  # a vehicle that brakes has no long spell in one direction
+        for spell in find_spells(log, capacity_mah, NOISE_C, TELLING_PCT, mixed):
+            if trend := _voltage_trend(log, spell.rows, mixed, context.config):
+                moved_pct[trend] += spell.moved_pct
+                first_line.setdefault(trend, lines[spell.rows.start])
+        if moved_pct:
+            break
+    right_pct, wrong_pct = moved_pct["follows"], moved_pct["opposes"]
+    if right_pct and has_no_sign(log.current_ma, capacity_mah) and wrong_pct > max(right_pct, 100) / 10:
+        raise context.error(_UNSIGNED, first_line["opposes"])
+    if wrong_pct > right_pct:
+        raise context.error(_AGAINST + _REMEDY, first_line["opposes"])
+    agreeing, contrary = _steps(log, capacity_mah)
+    if not right_pct and len(contrary) > 2 * len(agreeing):
+        if len(contrary) > 3:  # fewer are too little to be sure
+            raise context.error(_AGAINST + _REMEDY, lines[contrary[0]])
+        context.warn(_AGAINST + _REMEDY, lines[contrary[0]])
+    elif moved_pct["stalls"] > right_pct and len(agreeing) <= len(contrary):
+        context.warn(_STALLED + _REMEDY, first_line["stalls"])
 
 
-def _telling_spells(log: Log, capacity_mah: int) -> list[tuple[int, float, bool]]:
-    """(first row, mAh moved, whether the voltage agrees) for each long spell of current in one direction."""
-    current_ma = np.nan_to_num(log.current_ma)
-    direction = (current_ma > NOISE_C * capacity_mah).astype(np.int8) - (current_ma < -NOISE_C * capacity_mah)
-    starts = np.union1d(np.r_[0, np.flatnonzero(np.diff(direction)) + 1], log.gaps)
-    stops = np.r_[starts[1:], len(log)]
-    moved_mah = abs(np.add.reduceat(current_ma * log.dt_ms, starts)) / 3_600_000
-    long = (moved_mah >= capacity_mah * TELLING_PCT / 100) & (direction[starts] != 0)
-    spells = []
-    for start, stop, mah in zip(starts[long], stops[long], moved_mah[long], strict=True):
-        rows = start + np.flatnonzero(np.isfinite(log.v_max_mv[start:stop]))
-        if rows.size:
-            # Compare two rows of like current, so that the cell's resistance cannot explain the change.
-            flow_ma = abs(current_ma[rows])
-            first = np.argmax(flow_ma >= 0.8 * flow_ma.max())
-            last = np.flatnonzero(flow_ma >= 0.9 * flow_ma[first])[-1]
-            rise_mv = log.v_max_mv[rows[last]] - log.v_max_mv[rows[first]]
-            if abs(rise_mv) >= TELLING_MV:
-                spells.append((int(rows[first]), float(mah), bool(rise_mv * direction[start] > 0)))
-    return spells
+def _voltage_trend(log: Log, spell: slice, mixed: bool, config: dict[str, Any]) -> str | None:
+    """Compare the first and last rows near the spell's usual current, so that resistance mostly cancels."""
+    voltage_mv, rate_c = log.v_max_mv[spell], np.nan_to_num(log.current_ma[spell]) / config["capacity_mah"]
+    moved_pct = rate_c * log.dt_ms[spell] / 36_000
+    usual_c = _weighted_median(rate_c, abs(moved_pct))
+    band_c = _weighted_median(abs(rate_c - usual_c), abs(moved_pct)) if mixed else LIKE_SHARE * abs(usual_c)
+    rows = np.flatnonzero((abs(rate_c - usual_c) <= band_c) & np.isfinite(voltage_mv))
+    if len(np.unique(voltage_mv[rows])) < 2:  # a reading that never changes is no evidence
+        return None
+    ends, series = 1 + int(END_SHARE * len(rows)), np.array([np.cumsum(moved_pct), voltage_mv, rate_c])
+    changes = np.median(series[:, rows[-ends:]], axis=1) - np.median(series[:, rows[:ends]], axis=1)
+    charge_pct, rise_mv, rise_c = np.sign(changes[0]) * changes  # a discharge is mirrored into a charge
+    most_mv = rise_mv - 2 * config["drop_mv_at_1c"] * min(0, rise_c)  # a falling current hides some rise
+    if rise_mv >= TELLING_MV:
+        return "follows"
+    if usual_c > 0 and voltage_mv[rows[-1]] > config["ocv_mv"][-1]:  # only a charger holds a cell this high
+        return None
+    if most_mv <= -TELLING_MV:
+        return "opposes"
+    flattest_mv_per_pct = np.min(np.diff(config["ocv_mv"]) / np.diff(config["ocv_pct"]).clip(min=1))
+    due_mv = charge_pct * flattest_mv_per_pct / SLOPE_MARGIN
+    return "stalls" if charge_pct >= TELLING_PCT and most_mv < due_mv else None
 
 
-def _contrary_steps(log: Log, capacity_mah: int) -> list[int]:
-    """The steps of current that the voltage jumps against, provided that they are the rule."""
-    rows = np.flatnonzero(np.isfinite(log.v_max_mv + log.current_ma))
-    step_ma, step_mv = np.diff(log.current_ma[rows]), np.diff(log.v_max_mv[rows])
-    telling = (abs(step_ma) > STEP_C * capacity_mah) & (abs(step_mv) >= 10)
-    contrary = telling & (step_ma * step_mv < 0)
-    return list(rows[1:][contrary]) if contrary.sum() > 2 / 3 * telling.sum() else []
+def _weighted_median(values: NDArray[np.float64], weights: NDArray[np.float64]) -> float:
+    order = np.argsort(values)
+    return float(values[order[np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]])
+
+
+def _steps(log: Log, capacity_mah: int) -> list[NDArray[np.intp]]:
+    """The rows at which the voltage jumps with a step of the current, and those at which it jumps against."""
+    for stride in STEP_ROWS:
+        rows = np.flatnonzero(np.isfinite(log.v_max_mv + log.current_ma))[::stride]
+        step_ma, step_mv = np.diff(log.current_ma[rows]), np.diff(log.v_max_mv[rows])
+        telling = (abs(step_ma) > STEP_C * capacity_mah) & (abs(step_mv) >= STEP_MV)
+        if telling.sum() >= stride:  # rows far apart also differ by their charge, so more steps are needed
+            return [rows[1:][telling & (side * step_ma * step_mv > 0)] for side in (1, -1)]
+    return [rows[:0], rows[:0]]

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from chargeend_tools.encoding import detect_encoding
-from chargeend_tools.logs.findings import Findings
-from chargeend_tools.logs.options import ReadOptions
+from chargeend_tools.logs.context import Context
 
 MAX_ROWS = 10_000_000
 MAX_BYTES = 2_000_000_000
@@ -32,7 +31,7 @@ def _unquoted(row: re.Match[str]) -> str:
 class Source:
     file: TextIO
     size: int  # about as many as it has characters
-    findings: Findings
+    context: Context
 
     def blocks(self) -> Iterator[str]:
         """The text from its start, in blocks of whole lines."""
@@ -40,7 +39,7 @@ class Source:
         while block := self.file.read(BLOCK):
             rest = self.file.readline(MAX_LINE)
             if len(rest) == MAX_LINE:
-                raise self.findings.error(f"it has a line of over {MAX_LINE:,} characters; is it a table?")
+                raise self.context.error(f"it has a line of over {MAX_LINE:,} characters; is it a table?")
             block = (block + rest).replace("\0", "").replace("\ufeff", "")
             yield _QUOTED_ROW.sub(_unquoted, block) if '"' in block else block
 
@@ -49,46 +48,46 @@ class Source:
 
 
 @contextmanager
-def open_source(path: Path, options: ReadOptions, findings: Findings) -> Iterator[Source]:
+def open_source(path: Path, context: Context) -> Iterator[Source]:
     if path.is_dir():
-        raise findings.error("this is a folder; name the log files in it")
+        raise context.error("this is a folder; name the log files in it")
     if path.exists() and not path.is_file():
-        raise findings.error("this is a pipe or a device; save the log as a file")
+        raise context.error("this is a pipe or a device; save the log as a file")
     try:
         file = path.open("rb")
     except OSError as error:
-        raise findings.error(f"cannot read the log: {error.strerror}") from None
+        raise context.error(f"cannot read the log: {error.strerror}") from None
     with file:
         size, start = path.stat().st_size, file.read(1 << 16)
         if size > MAX_BYTES:
-            raise findings.error(f"{size:,} bytes is over the limit of {MAX_BYTES:,}; split the log")
+            raise context.error(f"{size:,} bytes is over the limit of {MAX_BYTES:,}; split the log")
         if start.startswith(_WORKBOOK_MARKS):
             from chargeend_tools.logs.workbook import sheet_as_text
 
-            text = sheet_as_text(path, options.sheet, findings)
-            yield Source(io.StringIO(text), len(text), findings)
+            text = sheet_as_text(path, context)
+            yield Source(io.StringIO(text), len(text), context)
             return
-        encoding = options.encoding or detect_encoding(start)
-        _check_text(start, encoding, findings)
+        encoding = context.options.encoding or detect_encoding(start)
+        _check_text(start, encoding, context)
         if size > MAX_ROWS:
-            _check_rows(file, findings)
-        yield Source(io.TextIOWrapper(file, encoding, errors="replace"), size, findings)
+            _check_rows(file, context)
+        yield Source(io.TextIOWrapper(file, encoding, errors="replace"), size, context)
 
 
-def _check_text(start: bytes, encoding: str, findings: Findings) -> None:
+def _check_text(start: bytes, encoding: str, context: Context) -> None:
     try:
         text = io.TextIOWrapper(io.BytesIO(start), encoding, errors="replace").read(2000)
     except (LookupError, ValueError):
-        raise findings.error(f"cannot read it as {encoding!r}; --encoding takes names like cp1251") from None
+        raise context.error(f"cannot read it as {encoding!r}; --encoding takes names like cp1251") from None
     if sum("\0" < character < "\t" for character in text) > len(text) / 100 + 2:
-        raise findings.error("this is not text or a workbook; unpack it, or export it as CSV or xlsx")
+        raise context.error("this is not text or a workbook; unpack it, or export it as CSV or xlsx")
 
 
-def _check_rows(file: BinaryIO, findings: Findings) -> None:
+def _check_rows(file: BinaryIO, context: Context) -> None:
     """Counting line ends takes a fraction of the time that parsing would."""
     file.seek(0)
     feeds = returns = 0
     while block := file.read(BLOCK):
         feeds, returns = feeds + block.count(b"\n"), returns + block.count(b"\r")
         if max(feeds, returns) > MAX_ROWS:
-            raise findings.error(f"it is over the limit of {MAX_ROWS:,} lines; split the log, or thin it")
+            raise context.error(f"it is over the limit of {MAX_ROWS:,} lines; split the log, or thin it")

@@ -13,16 +13,14 @@ from numpy.typing import NDArray
 
 from chargeend_tools.logs.clock import Clock
 from chargeend_tools.logs.columns import Column, Columns
-from chargeend_tools.logs.findings import Findings, quoted
+from chargeend_tools.logs.context import Context, quoted
 from chargeend_tools.logs.layout import Layout, split
 from chargeend_tools.logs.numerals import BLANKS, decimal_mark, is_clock, parse_number
-from chargeend_tools.logs.options import ReadOptions
 from chargeend_tools.logs.source import Source
-from chargeend_tools.progress import OnProgress
 
 _WORD_ROLES = ("mode", "state", "direction", "series")
 _READING_ROLES = ("current", "voltage", "temperature")
-_QUIET_ROLES = ("soc", "value")  # numbers too, but text among them is not reported here
+_QUIET_ROLES = ("soc", "given_soc", "value")  # numbers too, but text among them is not reported here
 
 
 @dataclass
@@ -54,12 +52,10 @@ class Table:
 
 
 class TableReader:
-    def __init__(self, layout: Layout, columns: Columns, options: ReadOptions, findings: Findings) -> None:
-        self.layout, self.findings = layout, findings
+    def __init__(self, layout: Layout, columns: Columns, context: Context) -> None:
+        self.layout, self.context = layout, context
         self.time = columns["time"][0]
-        self.clock = (
-            Clock(layout, columns, options, findings) if is_clock(layout.cells(self.time.index)) else None
-        )
+        self.clock = Clock(layout, columns, context) if is_clock(layout.cells(self.time.index)) else None
         self.numeric, self.quiet = (
             {each.index: each for role in columns if role.startswith(roles) for each in columns[role]}
             for roles in ((*_READING_ROLES, *_QUIET_ROLES), _QUIET_ROLES)
@@ -68,38 +64,38 @@ class TableReader:
             self.numeric[self.time.index] = self.time
         worded = {each.index for role in _WORD_ROLES for each in columns.get(role, ())}
         self.vocabularies: dict[int, dict[str, int]] = {index: {} for index in worded - set(self.numeric)}
-        self.mark = self._decimal_mark(options)
+        self.mark = self._decimal_mark()
         self.parts: dict[int | str, list[NDArray[Any]]] = defaultdict(list)  # a piece from each block
         self.unreadable: dict[int, list[NDArray[np.int32]]] = defaultdict(list)  # lines, by column
         self.examples: dict[int, str] = {}
         self.damaged: list[int] = []
 
-    def read(self, source: Source, on_progress: OnProgress) -> Table:
+    def read(self, source: Source) -> Table:
         done = 0
         for first_line, block in self._blocks(source):
             self._take(*self._frame(block, first_line))
             done += len(block)
-            on_progress(min(1, done / source.size))
+            self.context.on_progress(min(1, done / source.size))
         lines = self._joined("lines")
         if len(self.damaged) > len(lines):
-            raise self.findings.error(
-                f"most rows do not have the {len(self.layout.headings)} cells that the headings call for; "
+            raise self.context.error(
+                f"most rows do not have one value for each of the {len(self.layout.headings)} headings; "
                 "if numbers hold commas, save the table with semicolons or tabs",
                 self.damaged[0],
             )
-        self.findings.count(np.array(self.damaged), "row", "dropped: cut short, or with too many cells")
+        self.context.count(np.array(self.damaged), "row", "dropped: too few or too many values")
         numbers = {index: self._joined(index) for index in self.numeric}
         self._report_unreadable()
         time = self.clock.seconds(lines) if self.clock else numbers.pop(self.time.index)
         words = {index: Words(self._joined(index), list(known)) for index, known in self.vocabularies.items()}
         return Table(lines, time, bool(self.clock), numbers, words)
 
-    def _decimal_mark(self, options: ReadOptions) -> str:
-        if options.decimal:
-            return "," if options.decimal == "comma" else "."
+    def _decimal_mark(self) -> str:
+        if given := self.context.options.decimal:
+            return "," if given == "comma" else "."
         if mark := decimal_mark(cell for index in self.numeric for cell in self.layout.cells(index)):
             return mark
-        raise self.findings.error(
+        raise self.context.error(
             "numbers like 1.234 and 1,234 both appear; give --decimal point or --decimal comma",
             self.layout.first_line,
         )
@@ -171,20 +167,17 @@ class TableReader:
 
     def _report_unreadable(self) -> None:
         for index, pieces in self.unreadable.items():
-            lines, label, example = (
-                np.concatenate(pieces),
-                self.numeric[index].label,
-                quoted(self.examples[index]),
-            )
+            lines, label = np.concatenate(pieces), self.numeric[index].label
+            example = quoted(self.examples[index])
             other_mark = "," if self.mark == "." else "."
             if len(lines) > 2 and not np.isnan(parse_number(self.examples[index], other_mark, None)):
-                raise self.findings.error(
-                    f"{example} in {label} has another decimal mark than {self.mark!r}; "
+                raise self.context.error(
+                    f"{example} in {label} has a decimal mark other than {self.mark!r}; "
                     "use one mark throughout, and name it with --decimal",
                     lines[0],
                 )
             if index != self.time.index:  # a row with no time has a report of its own
-                self.findings.count(lines, "cell", f"of {label} taken as missing: {example} is not a number")
+                self.context.count(lines, "value", f"of {label} taken as missing: {example} is not a number")
 
     def _joined(self, key: int | str) -> NDArray[Any]:
         return np.concatenate(self.parts.pop(key))

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend_tools.logs.columns import ASSUMED, Column
-from chargeend_tools.logs.findings import Findings
+from chargeend_tools.logs.columns import Column
+from chargeend_tools.logs.context import Context
 from chargeend_tools.logs.table import Table
 from chargeend_tools.logs.units import UNITS, name_unit
 
@@ -12,46 +12,43 @@ GAP_S = 3600  # a longer step is always a gap
 DOUBTFUL_S = 300  # a step longer than this, and than ten usual ones, is a gap too
 DOUBTFUL_PCT = 2  # if the currents at its two ends disagree by this much of the capacity
 _UNIX_MS = (0.946e12, 4.1e12)  # the years 2000 to 2100
+_SPREADSHEET_DAYS = (36_526, 73_051)  # the same years
+_LONGEST_STEP_DAYS = 0.009  # in seconds, rows this close would be logged at over 100 Hz
 _MAX_TIME_MS = 1e14  # 3,000 years: beyond it a float no longer holds milliseconds safely
 
 
-def time_in_ms(table: Table, column: Column, findings: Findings) -> str:
-    """Turn the table's time into whole ms, and drop the rows that have none. Says how it was read."""
+def time_in_ms(table: Table, column: Column, context: Context) -> None:
+    """Turn the table's time into whole ms, and drop the rows that have none."""
     unit = UNITS["s"] if table.time_is_text else column.unit
-    taken = f"{column.label}, as a clock" if table.time_is_text else ""
+    how = "as a clock" if table.time_is_text else f"in {name_unit(unit or UNITS['s'])}"
     if unit is None:
         known = table.time[np.isfinite(table.time)]
-        name = _unix_unit(known) or ("d" if _are_spreadsheet_days(known) else None)
-        unit = UNITS[name or "s"]
-        taken = f"{column.label} in {name or 's'}, " + ("by its size" if name else ASSUMED)
+        name = _unit_by_size(known[:100]) or _unit_by_size(known[-100:])  # the clock may be set mid-way
+        unit, how = UNITS[name or "s"], f"in {name}, judged by its size" if name else "in s, assumed"
+        context.assumed |= set() if name else {"time"}
         if unit != UNITS["s"] or column.unit_text:
-            findings.warn(f"read {column.label} in {name or 's'} (see --time-unit)")
+            context.warn(f"read {column.label} in {name or 's'}; if that is wrong, give --time-unit")
+    context.taken.append(f"time: {column.label} {how}")
     table.time = np.rint(unit.to_gauge(table.time))
     timed = abs(table.time) < _MAX_TIME_MS
     if 2 * timed.sum() < len(timed) or not timed.any():
-        raise findings.error(
+        raise context.error(
             f"most rows have no readable time in {column.label}; choose another column with --time-column, "
-            "or see --date-order and --decimal",
+            "or check --date-order and --decimal",
             next(iter(table.lines[~timed]), None),
         )
-    findings.count(table.lines[~timed], "row", "dropped: no readable time")
+    context.count(table.lines[~timed], "row", "dropped: no readable time")
     table.keep(timed)
-    return taken or f"{column.label} in {name_unit(unit)}"
 
 
-def _unix_unit(times: NDArray[np.float64]) -> str | None:
-    """The unit in which the numbers are a Unix time of this century, if there is one."""
-    low, high = np.percentile(times[:100], [10, 90]) if times.size else (0, 0)
+def _unit_by_size(times: NDArray[np.float64]) -> str | None:
+    """The unit in which the numbers are a Unix time, or a spreadsheet's date, of this century."""
+    low, high = np.percentile(times, [10, 90]) if times.size else (0, 0)
     for name in ("s", "ms", "us", "ns"):
         if UNITS[name].scale * low > _UNIX_MS[0] and UNITS[name].scale * high < _UNIX_MS[1]:
             return name
-    return None
-
-
-def _are_spreadsheet_days(times: NDArray[np.float64]) -> bool:
-    start = times[:100]
-    is_this_century = len(start) > 1 and 36_526 < np.median(start) < 73_051
-    return bool(is_this_century and 0 < abs(np.median(np.diff(start))) < 0.009)
+    is_days = _SPREADSHEET_DAYS[0] < low < high < _SPREADSHEET_DAYS[1]
+    return "d" if is_days and 0 < abs(np.median(np.diff(times))) < _LONGEST_STEP_DAYS else None
 
 
 def find_gaps(

@@ -14,7 +14,7 @@ Values = TypeVar("Values", float, NDArray[np.float64])
 @dataclass(frozen=True)
 class Unit:
     quantity: str
-    scale: float  # to ms, mA, mV or tenths of °C
+    scale: float  # to ms, mA, mW, mV or tenths of °C
     offset: float = 0
 
     def to_gauge(self, values: Values) -> Values:
@@ -24,7 +24,7 @@ class Unit:
         return (value - self.offset) / self.scale
 
 
-_SPELLINGS = {
+_SPELLINGS = {  # the first is its symbol
     Unit("time", 1e-6): "ns nanos nanosecond nanoseconds",
     Unit("time", 0.001): "us usec micros microsecond microseconds",
     Unit("time", 1): "ms msec msecs millisec millis millisecond milliseconds",
@@ -32,49 +32,31 @@ _SPELLINGS = {
     Unit("time", 60_000): "min mins minute minutes",
     Unit("time", 3_600_000): "h hr hrs hour hours",
     Unit("time", 86_400_000): "d day days",
-    Unit("current", 0.001): "ua microamp microamps microampere microamperes",
-    Unit("current", 1): "ma mamp mamps milliamp milliamps milliampere milliamperes",
-    Unit("current", 10): "ca",
-    Unit("current", 100): "da",
-    Unit("current", 1000): "a amp amps ampere amperes",
-    Unit("voltage", 0.001): "uv microvolt microvolts",
-    Unit("voltage", 1): "mv mvolt mvolts millivolt millivolts",
-    Unit("voltage", 10): "cv",
-    Unit("voltage", 1000): "v volt volts",
-    Unit("temperature", 1): "dc",
-    Unit("temperature", 10): "c degc celsius degreec degreecelsius degreescelsius",
-    Unit("temperature", 10, -2731.5): "k kelvin",
-    Unit("temperature", 50 / 9, -1600 / 9): "f degf fahrenheit",
+    Unit("current", 0.001): "uA microamp microamps microampere microamperes",
+    Unit("current", 1): "mA mamp mamps milliamp milliamps milliampere milliamperes",
+    Unit("current", 10): "cA",
+    Unit("current", 100): "dA",
+    Unit("current", 1000): "A amp amps ampere amperes",
+    Unit("power", 1): "mW milliwatt milliwatts",
+    Unit("power", 1000): "W watt watts",
+    Unit("power", 1e6): "kW kilowatt kilowatts",
+    Unit("voltage", 0.001): "uV microvolt microvolts",
+    Unit("voltage", 1): "mV mvolt mvolts millivolt millivolts",
+    Unit("voltage", 10): "cV",
+    Unit("voltage", 1000): "V volt volts",
+    Unit("temperature", 1): "dC",
+    Unit("temperature", 10): "C degc celsius degreec degreecelsius degreescelsius",
+    Unit("temperature", 10, -2731.5): "K kelvin",
+    Unit("temperature", 50 / 9, -1600 / 9): "F degf fahrenheit",
 }
-UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_SYMBOLS = {
-    UNITS[symbol.lower()]: symbol
-    for symbol in [
-        "ns",
-        "us",
-        "ms",
-        "s",
-        "min",
-        "h",
-        "d",
-        "uA",
-        "mA",
-        "cA",
-        "dA",
-        "A",
-        "uV",
-        "mV",
-        "cV",
-        "V",
-        "K",
-    ]
-}
+UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.lower().split()}
+USUAL_UNITS = {UNITS[name].quantity: UNITS[name] for name in ("s", "a", "w", "v", "c")}  # if none is stated
+_SYMBOLS = {unit: spellings.split()[0] for unit, spellings in _SPELLINGS.items()}
 _SYMBOLS |= {UNITS["c"]: "°C", UNITS["f"]: "°F", UNITS["dc"]: "tenths of °C"}
-_GAUGE_UNITS = {"time": "ms", "current": "mA", "voltage": "mV", "temperature": "tenths of °C"}
 
 
 def name_unit(unit: Unit) -> str:
-    return _SYMBOLS.get(unit) or f"steps of {unit.scale:g} {_GAUGE_UNITS[unit.quantity]}"
+    return _SYMBOLS.get(unit) or f"steps of {unit.scale:g} {_SYMBOLS[Unit(unit.quantity, 1)]}"
 
 
 def find_scaled_unit(text: str) -> Unit | None:

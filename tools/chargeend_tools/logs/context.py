@@ -1,17 +1,35 @@
-"""What the reader has to tell the user about a file, always with the place."""
+"""What every stage of reading one file shares: the config, the user's options, and what to tell the user."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chargeend_tools.errors import InputError
+from chargeend_tools.logs.options import ReadOptions
+from chargeend_tools.progress import OnProgress, unwatched
 
 
 @dataclass
-class Findings:
-    name: str
+class Context:
+    name: str  # of the file
+    config: dict[str, Any]
+    options: ReadOptions = field(default_factory=ReadOptions)
+    on_progress: OnProgress = unwatched
     warnings: list[str] = field(default_factory=list)
+    taken: list[str] = field(default_factory=list)  # for Log.taken
+    assumed: set[str] = field(default_factory=set)  # the quantities whose unit nothing states
+    passed_over: dict[str, str] = field(default_factory=dict)  # by quantity, columns that could be meant too
+
+    @property
+    def cells(self) -> int:
+        return int(self.options.cells or self.config.get("cells", 1))
+
+    def option(self, quantity: str) -> str:
+        """The option that chooses a column, with every other column that could be meant."""
+        others = self.passed_over.get(quantity)
+        return f"--{quantity}-column" + (f" (other candidates: {others})" if others else "")
 
     def error(self, text: str, line: int | np.integer | None = None) -> InputError:
         return InputError(self._placed(text, line))
