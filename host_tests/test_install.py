@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.start import heavy_imports
+from chargeend import __version__
 from harness import ROOT
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="written for a POSIX venv")
@@ -35,26 +36,21 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("package", [wheel, git_url])
-def test_demo_and_replay_work_outside_the_checkout(package, tmp_path):
+def test_demo_and_replay_work_outside_the_checkout(package, tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     source, home = shutil.copytree(ROOT, tmp_path / "source", ignore=LEFT_OUT), tmp_path / "home"
     venv.create(home, symlinks=True)
     site = Path(sysconfig.get_path("purelib", "posix_prefix", {"base": home}))
     # The dependencies are borrowed from this environment. Its own link to the checkout is not followed.
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    install = [
-        "-m",
-        "pip",
-        "install",
-        "--no-deps",
-        "--no-index",
-        "--no-build-isolation",
-        "--ignore-installed",
-    ]
+    install = ["-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "-I"]
     run(home / "bin" / "python", *install, package(source), cwd=home)
     shutil.rmtree(source)
     where = run(home / "bin" / "python", "-c", "import chargeend; print(chargeend.__file__)", cwd=home)
     assert Path(where).is_relative_to(site)
+    assert (site / f"chargeend-{__version__}.dist-info").is_dir()
 
     command, traces = home / "bin" / "chargeend", site / "chargeend_tools" / "traces"
     assert "100.00 %" in run(command, "demo", cwd=home)

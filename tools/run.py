@@ -1,9 +1,10 @@
 """Try the project with nothing but Python. What it needs is installed into .venv on first use.
 
 python tools/run.py demo         or any other `chargeend` command
-python tools/run.py test         the tests; further arguments go to pytest
+python tools/run.py test         the quick tests; --long adds the rest, and other arguments go to pytest
 python tools/run.py lint         ruff, mypy and mpy-cross
-python tools/run.py benchmark    speed, size and memory against their targets
+python tools/run.py benchmark    speed, size and memory against their budgets
+python tools/run.py lock         update the lock file from pyproject.toml; --upgrade takes newer versions
 """
 
 import os
@@ -17,7 +18,8 @@ ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PIP = ("-m", "pip", "install", "-q", "--disable-pip-version-check")
-JK_DECODER = "mppsolar==0.16.56"  # not an extra: it would hold paho-mqtt back, which its decoder never uses
+LOCK = "requirements.lock"
+OLDEST_PYTHON = "3.10"
 
 
 def python(*arguments: object, cwd: Path | None = ROOT) -> None:
@@ -29,16 +31,18 @@ def python(*arguments: object, cwd: Path | None = ROOT) -> None:
 
 
 def install(for_developers: bool) -> None:
-    """Skipped while pyproject.toml is as it was at the last install."""
-    wanted = (ROOT / "pyproject.toml").read_bytes()
+    """Developers and CI get the locked versions; users get the newest that suit their Python."""
+    wanted = (ROOT / "pyproject.toml").read_bytes() + (ROOT / LOCK).read_bytes()
     stamp = VENV / ("installed-dev" if for_developers else "installed")
     if stamp.exists() and stamp.read_bytes() == wanted:
         return
     print("Installing into .venv; this takes a minute, once.", flush=True)
     venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-    python(*PIP, "-e", ".[dev]" if for_developers else ".")
-    if for_developers and sys.version_info >= (3, 11):
-        python(*PIP, "--no-deps", JK_DECODER)
+    if for_developers:
+        python(*PIP, "--no-deps", "-r", LOCK)
+        python(*PIP, "--no-deps", "--no-build-isolation", "-e", ".")
+    else:
+        python(*PIP, "-e", ".")
     python(ROOT / "tools" / "fetch_programs.py", *(["--for-tests"] if for_developers else []))
     stamp.write_bytes(wanted)
     (VENV / "installed").write_bytes(wanted)
@@ -55,10 +59,28 @@ def lint() -> None:
     print(f"mpy-cross compiled {len(sources)} files")
 
 
+def test(*arguments: str) -> None:
+    selection = () if "--long" in arguments else ("-m", "not long")
+    python("-m", "pytest", "-q", "-n", "auto", *selection, *(each for each in arguments if each != "--long"))
+
+
+def lock(*arguments: str) -> None:
+    """One file for every platform and Python version. Its pins stay as they are wherever they still fit."""
+    venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    python(*PIP, "uv")
+    sources = ("pyproject.toml", "--extra", "dev", "--group", "decoders")
+    scope = ("--universal", "--python-version", OLDEST_PYTHON)
+    output = ("--quiet", "--no-annotate", "--custom-compile-command", "python tools/run.py lock", "-o", LOCK)
+    python("-m", "uv", "pip", "compile", *sources, *scope, *output, *arguments)
+
+
 def main(job: str, *arguments: str) -> None:
+    if job == "lock":
+        lock(*arguments)
+        return
     install(for_developers=job in ("test", "lint", "benchmark"))
     if job == "test":
-        python("-m", "pytest", "-q", "-n", "auto", *arguments)
+        test(*arguments)
     elif job == "lint":
         lint()
     elif job == "benchmark":

@@ -92,7 +92,9 @@ def test_numbers_that_could_have_either_decimal_mark_need_the_option(tmp_path):
 
 
 def test_decimal_commas_between_commas_are_refused(tmp_path):
-    assert "line 2: most rows do not have one value for each of the 4" in refusal(tmp_path, PLAIN.replace(".", ","))
+    assert "line 2: most rows do not have one value for each of the 4" in refusal(
+        tmp_path, PLAIN.replace(".", ",")
+    )
 
 
 def test_a_change_of_decimal_mark_is_refused(tmp_path):

@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 import sys
 from pathlib import Path
 
@@ -16,7 +15,7 @@ from logs.sample_logs import SETTINGS, native
 
 
 def test_the_version_is_the_packages():
-    version = re.search(r'^version = "(.+)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)[1]
+    version = json.loads((ROOT / "device" / "package.json").read_text())["version"]
     assert CliRunner().invoke(app, ["--version"]).output == f"chargeend {version}\n"
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from chargeend import ConfigError
+from chargeend import ConfigError, __version__
 from chargeend_tools import commands
 from chargeend_tools.errors import InputError, ToolError
 from chargeend_tools.terminal import printable
@@ -39,12 +39,7 @@ app = typer.Typer(cls=_Group, add_completion=False, no_args_is_help=True, pretty
 
 def _print_version(is_asked: bool) -> None:
     if is_asked:
-        from importlib.metadata import PackageNotFoundError, version
-
-        try:
-            print("chargeend", version("chargeend"))
-        except PackageNotFoundError:
-            raise ToolError("it has no version, since it runs from a folder and was not installed") from None
+        print("chargeend", __version__)
         raise typer.Exit
 
 
