@@ -27,15 +27,15 @@ def test_a_backup_tells_the_same_as_the_log_that_led_to_it(state, tmp_path):
     from_backup = chargeend("learned", "saved", "--config", CONFIG_PATH, "--plot", "seen.svg", cwd=tmp_path)
     assert from_backup.stdout == from_log.stdout
     assert int(re.search(r"Capacity +(\d+) mAh", from_log.stdout)[1]) == pytest.approx(4815, rel=0.03)
-    assert re.search(r"AC charger +4200 mV a cell \(learned\).*\n +a corridor", from_log.stdout)
-    assert "AC corridor" in (tmp_path / "seen.svg").read_text(encoding="utf-8")
+    assert re.search(r"AC charger +4200 mV a cell \(learned\).*\n +a charge-end table", from_log.stdout)
+    assert "AC charge-end table" in (tmp_path / "seen.svg").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", ["gauge-b.bin", "recording.csv"])
-def test_a_released_boards_files_show_the_corridor_that_it_was_just_learning(name):
+def test_a_released_boards_files_show_the_table_that_it_was_just_learning(name):
     folder = ROOT / "host_tests" / "released" / "boards" / "learned"
     done = chargeend("learned", name, "--config", "config.json", cwd=folder)
-    assert "a corridor for the last" in done.stdout
+    assert "a charge-end table for the last" in done.stdout
 
 
 def test_the_curves_lie_between_the_voltages_logged_on_discharge_and_on_charge(state):
@@ -52,7 +52,10 @@ def test_the_curves_lie_between_the_voltages_logged_on_discharge_and_on_charge(s
 def test_a_new_gauge_claims_to_have_learned_nothing():
     gauge = Gauge(CONFIG)
     words = describe(gauge, gauge.pack, CONFIG)
-    assert words.count("not yet measured") == words.count("no corridor") == 2 and "learned" not in words
+    assert (
+        words.count("not yet measured") == words.count("no charge-end table") == 2
+        and "(learned)" not in words
+    )
     [voltages] = draw(gauge.pack, CONFIG).axes
     assert [line.get_label() for line in voltages.lines] == ["the chemistry at rest"]
 

@@ -47,7 +47,7 @@ def test_a_record_and_its_replayed_copy_give_the_boards_soc_exactly(replay, reco
     replay("--csv", "twice.csv", log="once.csv")
     assert soc_in("once.csv") == soc_in("twice.csv") == record
     assert "2 followed" in summary
-    assert "2 set aside by the gauge" in summary  # the highest and the lowest cell of one row
+    assert "2 left out as impossible" in summary  # the highest and the lowest cell of one row
     assert "peak cell 4.200 V" in summary
     assert warnings == ""
 

@@ -40,20 +40,18 @@ def test_the_papers_correction_begins_at_the_threshold_and_closes_the_gap(replay
 def test_the_default_method_tells_what_it_learned(replay):
     Path("log.csv").write_text(native(cycles(3)))
     learned = replay()[1].partition("Learned")[2]
-    assert re.match(
-        r" +the corridor, from [23] full charges\n +the discharge curve, down to \d+ %\n", learned
-    )
-    assert re.search(r"capacity \d+ mAh.*\n +a charger that ends at 4\d{3} mV a cell.* and \d+ mA", learned)
+    assert re.match(r" +a charge-end table, from [23] full charges\n +the OCV curve: the pack's own", learned)
+    assert re.search(r"the charger ends at 4\d{3} mV a cell.* and \d+ mA", learned)
     Path("config.json").write_text(json.dumps({**SETTINGS, "learning": False}))
     assert "Learned" not in replay()[1]
 
 
-def test_a_charge_cut_short_teaches_nothing_and_leaves_the_soc_a_guess(replay):
+def test_a_charge_cut_short_leaves_the_soc_a_guess_and_the_health_unknown(replay):
     Path("log.csv").write_text(native(CHARGE[3:30]))
     _, summary, _ = replay()
-    assert re.search(
-        r"Final SOC +[\d.]+ %, a guess: between [\d.]+ and [\d.]+ %\n.*\nLearned +no corridor", summary
-    )
+    assert re.search(r"Final SOC +[\d.]+ %, a guess: between [\d.]+ and [\d.]+ %\n", summary)
+    assert re.search(r"Learned +no charge-end table", summary)
+    assert "3000 mAh, as rated; not yet measured" in summary and not re.search(r"health \d", summary)
 
 
 def test_the_csv_is_a_native_log_that_replays_to_the_same_result(replay):
@@ -66,9 +64,9 @@ def test_the_csv_is_a_native_log_that_replays_to_the_same_result(replay):
     _, again, _ = replay("--csv", "twice.csv", log="once.csv")
     assert warnings.count("gap of") == 1
     lines = Path("once.csv").read_text().splitlines()
-    assert (
-        lines[0]
-        == "time_s,current_a,v_max,v_min,t_min,t_max,mode,baseline_pct,soc_pct,least_soc_pct,most_soc_pct"
+    assert lines[0] == (
+        "time_s,current_a,v_max,v_min,t_min,t_max,mode,baseline_pct,soc_pct,least_soc_pct,most_soc_pct,"
+        "source,usable_mah,remaining_mah,capacity_measured"
     )
     assert lines[4].startswith("180.000,1.500,3.610,3.610,,,dc,")
     assert rows_of("twice.csv") == rows_of("once.csv")

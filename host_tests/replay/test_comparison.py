@@ -12,6 +12,7 @@ from chargeend_tools.replay import comparison
 from chargeend_tools.replay.corrections import find_corrections
 from chargeend_tools.replay.reference import find_reference
 from chargeend_tools.replay.summary import summarise
+from chargeend_tools.scenario import Snapshot
 from logs.sample_logs import CHARGE, CHARGED_MAH, CONFIG, cycles, native, read, table
 
 FULL_ROW = 92  # the last of the taper
@@ -72,7 +73,7 @@ def test_the_summary_gives_both_errors(replay):
     assert float(counter[1]) == pytest.approx((61 * low + early) / 95, abs=0.06)
     assert float(counter[2]) == pytest.approx(low, abs=0.06)
     assert 0 < float(gauge[1]) < low
-    assert "counted from 1 full charge, out of 3000 mAh (the label)" in summary
+    assert "counted from 1 full charge, out of 3000 mAh (the rated capacity)" in summary
 
 
 def test_with_no_full_charge_the_summary_says_that_it_cannot_judge(replay):
@@ -113,9 +114,9 @@ def counted(tmp_path):
 
 def test_only_what_moved_the_soc_from_the_count_is_a_correction(counted):
     job, run = counted
-    assert find_corrections(job.log, run) == []
+    assert find_corrections(job, run) == []
     lead = np.interp(np.arange(60), [9, 14, 44, 48], [0, 500, 500, 300]).astype(np.int32)
-    found = find_corrections(job.log, replace(run, soc=run.soc + lead + np.arange(60) % 2))
+    found = find_corrections(job, replace(run, soc=run.soc + lead + np.arange(60) % 2))
     spans = [(each.first_row, each.last_row) for each in found]
     np.testing.assert_allclose(spans, [(10, 14), (45, 48)], atol=1)  # the rounding may add a row
     assert [each.points for each in found] == pytest.approx([5, -2], abs=0.02)
@@ -127,7 +128,8 @@ def test_warnings_are_worded_with_when_they_held_and_what_was_seen(counted):
     bits[10:20] |= 4
     bits[15:30] |= 8
     bits[40:] |= 8
-    summary = summarise(job, replace(run, warnings=bits, ended_mv=4105, ended_ma=320))
+    history = [Snapshot(15, {"warnings": 12, "ended_mv": 4105, "ended_ma": 320})]
+    summary = summarise(job, replace(run, warnings=bits, history=history))
     assert re.search(r"Warning +from 0:10:00 to 0:20:00: the SOC was restarted", summary)
     assert re.search(
         r"from 0:15:00, on and off: charges keep ending short.*4105 mV a cell and 320 mA", summary

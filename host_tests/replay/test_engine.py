@@ -14,7 +14,7 @@ from chargeend_tools.logs.read import read_log
 from harness import DATA, needs_data
 from logs.sample_logs import CHARGE, CONFIG, SETTINGS, native, read
 
-SHOWN = ("soc", "baseline", "correcting", "least_soc", "most_soc", "warnings")
+SHOWN = ("soc", "baseline", "correcting", "least_soc", "most_soc", "warnings", "source")
 
 
 def shown_in(run):

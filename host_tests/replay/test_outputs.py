@@ -36,7 +36,11 @@ def test_replay_runs_again_over_its_own_outputs(replay):
     assert Path("out.csv").read_text().splitlines()[1].split(",")[8] == "20.00"
 
 
-@pytest.mark.parametrize("content", ["", f"{FIRST_HEADER}\n{ROW}\n"], ids=["empty", "version 0.1's"])
+@pytest.mark.parametrize(
+    "content",
+    ["", f"{FIRST_HEADER}\n{ROW}\n", f"{FIRST_HEADER},least_soc_pct,most_soc_pct\n{ROW},40,60\n"],
+    ids=["empty", "the first release's", "the second's"],
+)
 def test_replay_replaces_a_csv_of_no_value(replay, content):
     Path("out.csv").write_text(content)
     assert replay("--csv", "out.csv")[0] == 0

@@ -30,9 +30,9 @@ def test_the_corridor_method_draws_the_full_voltage_and_no_threshold(tmp_path):
     assert lines["full"].tolist() == [4.2, 4.2]
 
 
-def test_a_full_charge_is_drawn_with_the_range_the_reference_and_a_plain_counter(tmp_path):
+def test_a_full_charge_is_drawn_with_the_interval_the_reference_and_a_plain_counter(tmp_path):
     soc, error, *_ = drawn(tmp_path, CHARGE).axes
-    assert {"SOC", "its range", "plain counter", "reference, counted from full"} < set(
+    assert {"SOC", "uncertainty interval", "plain counter", "reference, counted from full"} < set(
         soc.get_legend_handles_labels()[1]
     )
     assert [label.partition(":")[0] for label in error.get_legend_handles_labels()[1]] == [
@@ -46,7 +46,7 @@ def test_the_shade_begins_where_the_soc_leaves_the_count(tmp_path):
     soc = drawn(
         tmp_path, CHARGE, make_config({**SETTINGS, "method": "paper", "ac": {"threshold_mv": 4005}})
     ).axes[0]
-    [shade] = (each for each in soc.collections if each.get_label() == "corrected")
+    [shade] = (each for each in soc.collections if each.get_label() == "corrected by: charge end")
     minutes = np.concatenate([path.vertices[:, 0] for path in shade.get_paths()])
     assert 42 == minutes.min() < minutes.max() <= 62  # from the threshold to the full voltage, at the latest
 

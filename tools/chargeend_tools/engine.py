@@ -1,18 +1,18 @@
-"""Running logs through the device's own Gauge, under MicroPython."""
+"""Running logs through the device's own Gauge or Corrector, under MicroPython."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chargeend.warnings import CHARGES_END_SHORT
 from chargeend_tools.logs.log import Log
 from chargeend_tools.progress import OnProgress, unwatched
 from chargeend_tools.scenario import (
     BLOCK_ROWS,
+    CORRECTOR,
     Action,
     Ask,
     Interrupt,
@@ -22,11 +22,13 @@ from chargeend_tools.scenario import (
     Samples,
     Scenario,
     Show,
+    Snapshot,
     play,
 )
 
 SAMPLE_FIELDS = ("dt_ms", "mode", "current_ma", "v_max_mv", "v_min_mv", "t_min_dc", "t_max_dc")
-_WATCHED = ("baseline", "correcting", "least_soc", "most_soc", "warnings", "ended_mv", "ended_ma")
+_WATCHED = ("baseline", "correcting", "source", "least_soc", "most_soc", "warnings")
+_TRACKED = ("warnings", "ended_mv", "ended_ma")
 
 
 class Job(NamedTuple):
@@ -73,21 +75,56 @@ class Run:
     least_soc: NDArray[np.int32] = field(default_factory=_no_rows)
     most_soc: NDArray[np.int32] = field(default_factory=_no_rows)
     warnings: NDArray[np.int32] = field(default_factory=_no_rows)  # the bits of chargeend.warnings
-    ended_mv: int = 0  # where the last charge that was warned of ended; 0 if there was none
-    ended_ma: int = 0
+    source: NDArray[np.int32] = field(default_factory=_no_rows)  # of chargeend.sources
     learned: Learned = field(default_factory=Learned)
+    watched: dict[str, NDArray[np.int32]] = field(default_factory=dict)  # whatever else was asked for
+    history: Sequence[Snapshot] = ()
+    is_corrector: bool = False  # which has no state, interval, warnings or learning
 
 
 def run_gauge(
-    jobs: Iterable[tuple[dict[str, Any], Log, int | None] | Resumed], on_progress: OnProgress = unwatched
+    jobs: Iterable[tuple[dict[str, Any], Log, int | None] | Resumed],
+    on_progress: OnProgress = unwatched,
+    *,
+    watch: Sequence[str] = (),
+    with_history: bool = False,
 ) -> list[Run]:
-    """One Run per job, all from a single MicroPython process."""
+    """One Run per job, all from a single MicroPython process.
+
+    `watch` names further attributes to record for each row. A history follows what is learned.
+    """
     batch = [job if isinstance(job, Resumed) else Resumed(Job(*job)) for job in jobs]
-    return [_run(each) for each in play(map(_scenario, batch), on_progress, integers=True)]
+    scenarios = [
+        Scenario(
+            each.job.config,
+            _events(each),
+            arguments={"soc": each.job.start_soc},
+            watch=(*_WATCHED, *watch),
+            track=_tracked(each.job.config) if with_history else (),
+        )
+        for each in batch
+    ]
+    return [_run(each) for each in play(scenarios, on_progress, integers=True)]
 
 
-def _scenario(job: Resumed) -> Scenario:
-    return Scenario(job.job.config, _events(job), arguments={"soc": job.job.start_soc}, watch=_WATCHED)
+def run_corrector(config: dict[str, Any], log: Log, on_progress: OnProgress = unwatched) -> Run:
+    """A bare Corrector over the log's `logged_pct`, which has a value in every row."""
+    if log.logged_pct is None:
+        raise ValueError(f"{log.name} has no baseline")
+    baseline = np.rint(100 * log.logged_pct).astype(np.int32)
+    blocks = (slice(first, first + BLOCK_ROWS) for first in range(0, len(log), BLOCK_ROWS))
+    samples = (Samples(np.column_stack([sample_table(log, rows), baseline[rows]])) for rows in blocks)
+    scenario = Scenario(
+        config, chain(samples, [Ask("bad_readings")]), CORRECTOR, watch=("correcting", "source")
+    )
+    [(soc, shown, [bad_readings], _)] = play([scenario], on_progress, integers=True)
+    return Run(
+        soc, baseline, shown["correcting"] != 0, b"", bad_readings, source=shown["source"], is_corrector=True
+    )
+
+
+def _tracked(config: dict[str, Any]) -> tuple[str, ...]:
+    return _TRACKED
 
 
 def _events(job: Resumed) -> Iterator[Samples | Action]:
@@ -116,18 +153,18 @@ def sample_table(log: Log, rows: slice = slice(None)) -> NDArray[np.float64]:
 
 
 def _run(outcome: Outcome) -> Run:
-    soc, shown, (state, bad_readings, *learned) = outcome
-    last_warned = np.flatnonzero(shown["warnings"] & CHARGES_END_SHORT)[-1:]
+    soc, shown, (state, bad_readings, *learned), history = outcome
     return Run(
         soc=soc,
-        baseline=shown["baseline"],
-        correcting=shown["correcting"] != 0,
+        baseline=shown.pop("baseline"),
+        correcting=shown.pop("correcting") != 0,
         state=state,
         bad_readings=bad_readings,
-        least_soc=shown["least_soc"],
-        most_soc=shown["most_soc"],
-        warnings=shown["warnings"],
-        ended_mv=int(shown["ended_mv"][last_warned].sum()),
-        ended_ma=int(shown["ended_ma"][last_warned].sum()),
+        least_soc=shown.pop("least_soc"),
+        most_soc=shown.pop("most_soc"),
+        warnings=shown.pop("warnings"),
+        source=shown.pop("source"),
         learned=Learned(*learned),
+        watched=shown,
+        history=history,
     )

@@ -8,7 +8,7 @@ import struct
 import subprocess
 import tempfile
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -80,7 +80,7 @@ class Show:
 
 @dataclass(frozen=True)
 class Ask:
-    """A question. `name` is an attribute, a dotted path to one, or a method that takes no arguments."""
+    """A question. `name` is an attribute, a path such as `a.b.0.c`, or a method that takes no arguments."""
 
     name: str
 
@@ -104,12 +104,21 @@ class Scenario:
     maker: str = GAUGE
     arguments: Mapping[str, Any] = field(default_factory=dict)
     watch: Sequence[str] = ()  # numbers to record after each row, named as for Ask
+    track: Sequence[str] = ()  # the same for slow values, which are recorded only when they change
+
+
+class Snapshot(NamedTuple):
+    """The tracked values at the start, or after a row on which one was found to have changed."""
+
+    row: int
+    values: dict[str, Any]
 
 
 class Outcome(NamedTuple):
     returned: NDArray[Any]  # by `step`, for each row
     watched: dict[str, NDArray[Any]]
     answers: list[Any]  # to the questions, in their order
+    history: list[Snapshot]
 
 
 class ScenarioError(ToolError):
@@ -128,26 +137,30 @@ def play(
     *,
     integers: bool = False,
     folders: Sequence[Path] = (),
+    on_print: Callable[[str], None] = lambda line: None,
 ) -> list[Outcome]:
     """One Outcome for each scenario, all from a single MicroPython process.
 
     Results are floats, with NaN for None. With `integers` they take half the memory, and None is 0.
-    Modules are also looked for in `folders`.
+    Modules are also looked for in `folders`. `on_print` gets each line that the code under test prints.
     """
     batch, typecode = list(scenarios), "i" if integers else "d"
     with tempfile.TemporaryDirectory(prefix="chargeend-") as scratch:
         orders, results = Path(scratch, "orders"), Path(scratch, "results")
         counts = _write_orders(orders, batch)
         arguments = [str(each) for each in (orders, results, typecode, *folders)]
-        answers = iter(_carry_out(arguments, orders.stat().st_size, on_progress))
+        replies, tracked = _carry_out(arguments, orders.stat().st_size, on_progress, on_print)
         values = np.fromfile(results, typecode)
-    outcomes = []
-    for scenario, (rows, questions) in zip(batch, counts, strict=True):
+    histories: list[list[Snapshot]] = [[] for _ in batch]
+    for place, row, latest in tracked:
+        histories[place].append(Snapshot(row, dict(zip(batch[place].track, latest, strict=True))))
+    outcomes, answers = [], iter(replies)
+    for scenario, (rows, questions), history in zip(batch, counts, histories, strict=True):
         width = 1 + len(scenario.watch)
         own, values = np.split(values, [rows * width])
         returned, *watched = own.reshape(rows, width).T
         by_name = dict(zip(scenario.watch, watched, strict=True))
-        outcomes.append(Outcome(returned, by_name, list(islice(answers, questions))))
+        outcomes.append(Outcome(returned, by_name, list(islice(answers, questions)), history))
     return outcomes
 
 
@@ -158,7 +171,7 @@ def _write_orders(path: Path, batch: list[Scenario]) -> list[tuple[int, int]]:
         for scenario in batch:
             if scenario.config is not config:
                 file.write(_act("configure", config := scenario.config))
-            file.write(_act("start", scenario.maker, scenario.arguments, scenario.watch))
+            file.write(_act("start", scenario.maker, scenario.arguments, scenario.watch, scenario.track))
             rows = questions = 0
             for event in scenario.events:
                 file.writelines(_steps(event.table) if isinstance(event, Samples) else [_encode(event)])
@@ -210,10 +223,13 @@ def _order(letter: int, payload: bytes) -> bytes:
     return struct.pack(protocol.HEADER, letter, len(payload)) + payload
 
 
-def _carry_out(arguments: list[str], size_bytes: int, on_progress: OnProgress) -> list[Any]:
-    """Run the orders; returns the answers."""
+def _carry_out(
+    arguments: list[str], size_bytes: int, on_progress: OnProgress, on_print: Callable[[str], None]
+) -> tuple[list[Any], list[Any]]:
+    """Run the orders; returns the answers, and the reports of tracked values."""
     interpreter = find_interpreter()
     answers: list[Any] = []
+    tracked: list[Any] = []
     printed: deque[str] = deque(maxlen=KEPT_LINES)
     with subprocess.Popen(
         interpreter.script_command(Path(protocol.__file__), *arguments, heap_kb=HEAP_KB),
@@ -228,6 +244,7 @@ def _carry_out(arguments: list[str], size_bytes: int, on_progress: OnProgress) -
             text, _, report = line.partition(protocol.REPORT)
             if text.strip():
                 printed.append(text.rstrip())
+                on_print(printed[-1])
             match json.loads(report or "null"):
                 case ["done_bytes", done_bytes]:
                     on_progress(done_bytes / size_bytes)
@@ -235,6 +252,8 @@ def _carry_out(arguments: list[str], size_bytes: int, on_progress: OnProgress) -
                     answers.append(bytes.fromhex(digits))
                 case ["answer", answer]:
                     answers.append(answer)
+                case ["tracked", change]:
+                    tracked.append(change)
     if process.returncode or not Path(arguments[1]).exists():
         raise ScenarioError(interpreter.name, printed)
-    return answers
+    return answers, tracked

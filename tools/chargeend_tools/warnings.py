@@ -1,6 +1,12 @@
 """The gauge's warnings in words, for replay, monitor and all else that shows them."""
 
-from chargeend.warnings import CAPACITY_OFF_LABEL, CHARGES_END_SHORT, REVERSED_CURRENT, SOC_RESTARTED
+from chargeend.warnings import (
+    CAPACITY_OFF_LABEL,
+    CHARGES_END_SHORT,
+    CURRENT_MISSING,
+    REVERSED_CURRENT,
+    SOC_RESTARTED,
+)
 
 _WORDS = {
     REVERSED_CURRENT: (
@@ -8,7 +14,8 @@ _WORDS = {
         "Check the shunt's direction, or the sign in the log"
     ),
     CAPACITY_OFF_LABEL: (
-        "the capacity measured is far from the label: the pack is worn, or capacity_mah or the shunt is wrong"
+        "the measured capacity is far from the rated one: "
+        "the pack is worn, or capacity_mah or the shunt is wrong"
     ),
     SOC_RESTARTED: (
         "the SOC was restarted from the voltage, which ruled out the saved one: "
@@ -16,6 +23,10 @@ _WORDS = {
     ),
     CHARGES_END_SHORT: (
         "charges keep ending short of full{seen}. Check the charger's settings against full_mv and tail_ma"
+    ),
+    CURRENT_MISSING: (
+        "most current readings are missing, or left out as impossible for a pack of this capacity. "
+        "Check that capacity_mah is in mAh and not Ah, and check the current sensor"
     ),
 }
 
@@ -27,6 +38,6 @@ def word_warnings(bits: int, ended_mv: int | None = None, ended_ma: int | None =
     return [
         _WORDS[bit].format(seen=seen)
         if bit in _WORDS
-        else f"the gauge gives warning {bit}, which this version does not know; a later chargeend words it"
+        else f"the gauge gives warning {bit}, which this version does not know; update chargeend to read it"
         for bit in raised
     ]

@@ -14,6 +14,7 @@ from chargeend_tools.calibration.landmark import Landmark
 from chargeend_tools.calibration.threshold_fit import NEAR_FULL_MV, ThresholdFit
 from chargeend_tools.calibration.tuning import Tuning
 from chargeend_tools.evaluation.trials import LEAST_TO_GO_PCT
+from chargeend_tools.facts import counted
 
 NOT_FITTED = {
     "kept": "no charges to fit; its settings in the config are kept",
@@ -28,7 +29,7 @@ def describe(calibration: Calibration) -> Iterator[str]:
             yield f"{mode.upper()}: {NOT_FITTED[origin]}"
             continue
         fit = calibration.fits[mode]
-        yield f"{mode.upper()}: {_counted(len(fit.charges), 'full charge')}"
+        yield f"{mode.upper()}: {counted(len(fit.charges), 'full charge')}"
         parts = {
             "charger": _charger(fit.charges[0], calibration.before),
             "charge end": _corridor(fit.corridor),
@@ -65,7 +66,7 @@ def warnings(calibration: Calibration) -> Iterator[str]:
         if threshold and threshold.at_full:
             yield (
                 f"{mode.upper()}: the threshold lands at the full voltage in {threshold.at_full} of "
-                f"{_counted(len(threshold.points), 'charge')}, and is held {NEAR_FULL_MV} mV below it; "
+                f"{counted(len(threshold.points), 'charge')}, and is held {NEAR_FULL_MV} mV below it; "
                 "an earlier --soc-threshold or --ttc-threshold gives method paper room to work"
             )
         if threshold and threshold.shape != "fixed" and len({point[:2] for point in threshold.points}) == 1:
@@ -104,7 +105,7 @@ def _threshold(fit: ThresholdFit | None, landmark: Landmark) -> Iterator[str]:
         yield f"{fit.shape}, {low_mv} to {high_mv} mV over {low_dc / 10:g} to {high_dc / 10:g} °C"
     else:
         yield f"fixed, {fit.settings['threshold_mv']} mV"
-    yield f"error {fit.error_mv:.1f} mV on {_counted(len(fit.points), 'charge')} at {landmark}"
+    yield f"error {fit.error_mv:.1f} mV on {counted(len(fit.points), 'charge')} at {landmark}"
     if fit.held_out_mv:
         yield "cross-validated: " + ", ".join(f"{shape} {mv:.1f} mV" for shape, mv in fit.held_out_mv.items())
 
@@ -115,11 +116,7 @@ def _tuning(tuning: Tuning | None) -> Iterator[str]:
         return
     curve = ", ".join(f"{alpha_pct} % at {c_pct / 100:g} C" for c_pct, alpha_pct in tuning.alpha_pct)
     yield f"gamma {tuning.gamma_pct / 100:g}; alpha {curve}"
-    charges = _counted(tuning.charges, "charge")
+    charges = counted(tuning.charges, "charge")
     yield f"method paper's error {tuning.figures.end_error:.1f} points near full, on {charges}"
     if tuning.leaks:
         yield f"alpha acts on every sample, and this curve suits samples {tuning.row_s:.3g} s apart"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -15,7 +15,7 @@ def demo(
         "chargeend-demo.png"
     ),
     csv: Annotated[
-        Path | None, typer.Option(help="Write each row with its SOC, as a log.", metavar="OUT")
+        Path | None, typer.Option(help="Write every row, with its SOC, to a CSV file.", metavar="OUT")
     ] = None,
     range_plot: Annotated[
         Path | None,
@@ -30,7 +30,8 @@ def demo(
     from chargeend_tools.evaluation.rules import reset_at_full
     from chargeend_tools.evaluation.tables import print_methods
     from chargeend_tools.evaluation.trials import compare_methods, make_trials, run_rule
-    from chargeend_tools.logs.write import csv_output, write_log
+    from chargeend_tools.logs.write import csv_output
+    from chargeend_tools.replay.replaying import write_csv
     from chargeend_tools.replay.summary import summarise
 
     outputs = [plot_output(plot, "demo"), plot_output(range_plot, "demo"), csv_output(csv, LOG)]
@@ -46,7 +47,7 @@ def demo(
     if range_plot:
         save_plot(draw_interval(last_cycle()), range_plot, "demo", dpi=110)
     if csv:
-        write_log(csv, job.log, run.baseline, run.soc, soc_range=(run.least_soc, run.most_soc))
+        write_csv(csv, job.log, run)
     print(f"{TITLE}.\nThe gauge starts {HIGH_PCT} points high.\n\n{summarise(job, run)}\n")
     print_methods(methods)
     print("\nWrote", printable(" and ".join(str(path) for path in (plot, range_plot, csv) if path)))

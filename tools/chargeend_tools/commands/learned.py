@@ -22,13 +22,16 @@ def learned(
     ],
     config: ConfigPath,
     plot: Annotated[
-        Path | None, typer.Option(help="Draw its curves and corridors: .png, .svg or .pdf.", metavar="OUT")
+        Path | None,
+        typer.Option(
+            help="Draw its voltage curves and charge-end tables: .png, .svg or .pdf.", metavar="OUT"
+        ),
     ] = None,
     force: Force = False,
     *,
     reading: ReadOptions,
 ) -> None:
-    """Show what a gauge has learned: its capacity, voltage curves, chargers and corridors."""
+    """Show what a gauge has learned: the capacity, resistance, voltage curves and chargers."""
     from chargeend_tools.learned.source import gauge_in, settled_pack
     from chargeend_tools.learned.words import describe
 
@@ -36,7 +39,7 @@ def learned(
     settings = read_config(config).config
     gauge = gauge_in(file, settings, reading)
     if not (pack := settled_pack(gauge, settings)):
-        raise InputError(f"{config}: method {settings['method']} learns nothing; only corridor does")
+        raise InputError(f"{config}: method {settings['method']} learns nothing; only method corridor does")
     if gauge.notice:
         advice = "To see all that it knew, give the config that it ran with"
         print(printable(f"warning: in reading {file}, {gauge.notice}. {advice}"), file=sys.stderr)

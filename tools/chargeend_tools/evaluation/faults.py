@@ -45,11 +45,16 @@ class FaultScenario:
     resets: tuple[int, ...] = ()
 
 
+def cycle_ends(truth_pct: NDArray[np.float64]) -> Rows:
+    """The row after each one on which the battery became full again."""
+    marks = np.flatnonzero((truth_pct >= 100) | (truth_pct < CYCLE_BELOW_PCT))
+    ends: Rows = marks[1:][(truth_pct[marks[1:]] >= 100) & (truth_pct[marks[:-1]] < 100)] + 1
+    return ends
+
+
 def split_cycles(log: Log, truth_pct: NDArray[np.float64], settings: dict[str, Any]) -> CycledLog:
     """Cut after each full charge. Only cycles that run from full to full are repeated."""
-    marks = np.flatnonzero((truth_pct >= 100) | (truth_pct < CYCLE_BELOW_PCT))
-    ends = marks[1:][(truth_pct[marks[1:]] >= 100) & (truth_pct[marks[:-1]] < 100)] + 1
-    *cycles, tail = np.split(np.arange(len(log)), ends)
+    *cycles, rest = np.split(np.arange(len(log)), cycle_ends(truth_pct))
     is_short = len(cycles) < LEAST_CYCLES
     if is_short and not truth_pct[0] >= SEAM_PCT:
         cycles = cycles[1:]
@@ -58,7 +63,7 @@ def split_cycles(log: Log, truth_pct: NDArray[np.float64], settings: dict[str, A
             f"{log.name}: scoring whole cycles needs a cycle from full to under {CYCLE_BELOW_PCT} % and back"
         )
     if not is_short or truth_pct[-1] >= SEAM_PCT:
-        cycles[-1] = np.r_[cycles[-1], tail]
+        cycles[-1] = np.r_[cycles[-1], rest]
     cycles = list(islice(cycle(cycles), max(len(cycles), LEAST_CYCLES)))
     return CycledLog(
         log, truth_pct, np.concatenate(cycles[:LEARNING_CYCLES]), cycles[LEARNING_CYCLES:], settings

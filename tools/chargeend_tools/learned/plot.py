@@ -22,7 +22,7 @@ def draw(pack: Parameters, config: dict[str, Any]) -> Figure:
     _draw_voltages(pack, config, voltage)
     for axes, (mode, table) in zip(corridors, fitted.items(), strict=True):
         draw_corridor(table.headroom_uv, table.least_ppm, table.most_ppm, axes)
-        axes.set_title(f"{mode} corridor, to {table.full_mv} mV and {table.tail_ma} mA")
+        axes.set_title(f"{mode} charge-end table, to {table.full_mv} mV and {table.tail_ma} mA")
     for axes in panels:
         axes.grid(alpha=0.3)
     return figure

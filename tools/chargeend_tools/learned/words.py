@@ -1,4 +1,4 @@
-"""What is known of a pack, in words."""
+"""What a gauge has learned of its pack, in words."""
 
 from typing import Any
 
@@ -8,63 +8,86 @@ from chargeend.charge_end.table import ChargeTable
 from chargeend.guesses import typed
 from chargeend_tools.calibration.corridor_plot import known_rows
 from chargeend_tools.calibration.curves import ROWS_PCT
+from chargeend_tools.facts import counted, lay_out
 from chargeend_tools.learned.curves import chargers, discharge_curve
 from chargeend_tools.warnings import word_warnings
 
 
-def describe(gauge: Gauge, pack: Parameters, config: dict[str, Any]) -> str:
-    measured = "measured" if pack.drop_measured else "the config's; not yet measured"
+def describe(gauge: Gauge, parameters: Parameters, config: dict[str, Any]) -> str:
+    measured = "measured" if parameters.drop_measured else "the config's; not yet measured"
+    interval = f"between {gauge.least_soc / 100:.1f} and {gauge.most_soc / 100:.1f} %"
     facts = {
-        "SOC": [
-            f"{gauge.soc / 100:.1f} %, between {gauge.least_soc / 100:.1f} and {gauge.most_soc / 100:.1f}"
-        ],
-        "Capacity": [_capacity(pack, config["capacity_mah"])],
-        "Resistance": [f"{pack.drop_mv_at_1c} mV a cell at 1 C and 25 °C, {measured}"],
-        "Offset": [f"the current sensor reads {pack.offset_ma} mA when nothing flows"],
-        "Discharge": [_discharge(pack)],
+        "SOC": [f"{gauge.soc / 100:.1f} %, {interval}"],
+        "Capacity": capacity_lines(gauge, config),
+        "Resistance": [f"{parameters.drop_mv_at_1c} mV a cell at 1 C and 25 °C, {measured}"],
+        "Offset": [_offset(gauge)],
+        "OCV curve": [_ocv_curve(parameters)],
         **{
-            f"{mode} charger": [_charger(table, config), _corridor(table)]
-            for mode, table in chargers(pack).items()
+            f"{mode} charger": [_charger(table, config), _charge_end_table(table)]
+            for mode, table in chargers(parameters).items()
         },
         "Warning": word_warnings(gauge.warnings, gauge.ended_mv, gauge.ended_ma),
     }
-    return "\n".join(
-        f"{'' if place else label:14}{line}"
-        for label, lines in facts.items()
-        for place, line in enumerate(lines)
-    )
+    return lay_out(facts)
 
 
-def _capacity(pack: Parameters, label_mah: int) -> str:
-    if not pack.capacity_measured:
-        return f"{pack.capacity_mah} mAh, the label's; not yet measured"
-    doubt_pct, health_pct = pack.capacity_doubt_permille / 10, 100 * pack.capacity_mah / label_mah
-    return f"{pack.capacity_mah} mAh to within {doubt_pct:g} %; {health_pct:.0f} % of the label"
+def learned_in_brief(gauge: Gauge, config: dict[str, Any]) -> list[str]:
+    if not (parameters := gauge.pack) or not config["learning"]:
+        return []
+
+    def charger(key: str, value: int, unit: str) -> str:
+        return f"{value} {unit}" + (f" ({_origin(config, key)})" if value == config[key] else "")
+
+    return [
+        f"a charge-end table, from {counted(gauge.charges_learned, 'full charge')}"
+        if gauge.charges_learned
+        else "no charge-end table: it needs a long, uninterrupted charge to full",
+        f"the OCV curve: {_ocv_curve(parameters)}",
+        _offset(gauge),
+        f"the charger ends at {charger('full_mv', gauge.full_mv, 'mV a cell')} "
+        f"and {charger('tail_ma', gauge.tail_ma, 'mA')}",
+    ]
 
 
-def _discharge(pack: Parameters) -> str:
-    soc_pct, _ = discharge_curve(pack)
+def capacity_lines(gauge: Gauge, config: dict[str, Any]) -> list[str]:
+    """A health is given only if it was measured."""
+    rated_mah = config["capacity_mah"]
+    if gauge.capacity_measured:
+        origin = f"measured: health {gauge.health_pct} % of the rated {rated_mah} mAh"
+    else:
+        origin = "as rated" if gauge.capacity_mah == rated_mah else "a rough estimate"
+        origin += "; not yet measured, so the health is unknown"
+    usable = f"{gauge.usable_mah} mAh usable at the latest load and temperature"
+    return [f"{gauge.capacity_mah} mAh, {origin}", f"{usable}, of which {gauge.remaining_mah} remain"]
+
+
+def _offset(gauge: Gauge) -> str:
+    if not gauge.offset_ma:
+        return "no offset of the current sensor has been found"
+    return f"the current sensor reads {gauge.offset_ma} mA when nothing flows"
+
+
+def _ocv_curve(parameters: Parameters) -> str:
+    soc_pct, _ = discharge_curve(parameters)
     if not soc_pct.size:
-        return "the chemistry's curve; a discharge from full teaches the pack's own"
-    return (
-        f"its own curve, down to {soc_pct[-1]:.0f} %, with {pack.curve_scatter_uv / 1000:.0f} mV of scatter"
-    )
+        return "the preset's; the pack's own is learned in a discharge from full"
+    return f"the pack's own, from full down to {max(0, soc_pct[-1]):.0f} %"
+
+
+def _origin(config: dict[str, Any], key: str) -> str:
+    return "as configured" if typed(config, key) else "the default"
 
 
 def _charger(table: ChargeTable, config: dict[str, Any]) -> str:
-    def origin(key: str) -> str:
-        return "learned" if table.learned else "typed" if typed(config, key) else "a first guess"
-
-    return (
-        f"{table.full_mv} mV a cell ({origin('full_mv')}), ending at {table.tail_ma} mA ({origin('tail_ma')})"
-    )
+    full, tail = ("learned" if table.learned else _origin(config, key) for key in ("full_mv", "tail_ma"))
+    return f"{table.full_mv} mV a cell ({full}), ending at {table.tail_ma} mA ({tail})"
 
 
-def _corridor(table: ChargeTable) -> str:
+def _charge_end_table(table: ChargeTable) -> str:
     if not table.fitted:
-        return "no corridor of its own; a full charge teaches one"
+        return "no charge-end table of its own yet: it needs a long, uninterrupted charge to full"
     coldest, warmest = (f"{dc / 10:.0f}" for dc in table.range_dc)
     span = coldest if coldest == warmest else f"{coldest} to {warmest}"
     reach_pct = ROWS_PCT[known_rows(table.most_ppm)].max(initial=0)
     origin = "from calibrate and any charges since" if table.calibrated else "learned"
-    return f"a corridor for the last {reach_pct:g} %, at {span} °C, {origin}"
+    return f"a charge-end table for the last {reach_pct:g} %, at {span} °C, {origin}"

@@ -1,7 +1,9 @@
 """Writing a log in the native format, with what the gauge showed beside each row."""
 
+from collections.abc import Sequence
 from itertools import chain, repeat
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +14,17 @@ from chargeend_tools.output import Output, replacing
 from chargeend_tools.progress import OnProgress, unwatched
 
 BLOCK_ROWS = 50_000
-RANGE_HEADER = ",least_soc_pct,most_soc_pct"
+# After the native columns, with their decimal places; None is text. New ones go at the end.
+MORE_COLUMNS = {
+    "least_soc_pct": 2,
+    "most_soc_pct": 2,
+    "source": None,
+    "usable_mah": 0,
+    "remaining_mah": 0,
+    "capacity_measured": 0,
+}
+MORE_HEADER = "".join(f",{name}" for name in MORE_COLUMNS)
+_OWN_ENDINGS = (",least_soc_pct,most_soc_pct", MORE_HEADER)  # of each release's header
 LINE_BYTES = 100_000  # far more than a row with a state
 
 Socs = NDArray[np.int32]
@@ -24,7 +36,7 @@ def csv_output(path: Path | None, source: Path) -> Output:
     def objection(path: Path) -> str | None:
         with path.open("rb") as file:
             header = file.readline(LINE_BYTES).decode("ascii", "replace").rstrip()
-        if header in (HEADER, HEADER + RANGE_HEADER, RECORD_HEADER + RANGE_HEADER):
+        if header in (HEADER, *(start + end for start in (HEADER, RECORD_HEADER) for end in _OWN_ENDINGS)):
             return None
         if header == RECORD_HEADER and _repeats(path, source):  # as version 0.1 wrote a recording's replay
             return None
@@ -53,12 +65,15 @@ def write_log(
     baseline: Socs,
     soc: Socs,
     on_progress: OnProgress = unwatched,
-    soc_range: tuple[Socs, Socs] | None = None,
+    more: Sequence[NDArray[Any]] = (),
 ) -> None:
-    """Reading the file back gives the same Log. A board's states are kept, as in its record."""
+    """Reading the file back gives the same Log. A board's states are kept, as in its record.
+
+    `more` has the values of each of MORE_COLUMNS, or is empty.
+    """
     states = {row: state_cell(state) for row, state in log.states.items()}
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
-        file.write((RECORD_HEADER if states else HEADER) + RANGE_HEADER * bool(soc_range) + "\n")
+        file.write((RECORD_HEADER if states else HEADER) + MORE_HEADER * bool(more) + "\n")
         for start in range(0, len(log), BLOCK_ROWS):
             rows = slice(start, start + BLOCK_ROWS)
             columns = [
@@ -72,7 +87,8 @@ def write_log(
             if states:
                 columns.append([states.get(row, "") for row in range(len(log))[rows]])
                 columns.append(["" if row else str(VERSION) for row in range(len(log))[rows]])
-            columns += [_decimals(bound[rows], 2) for bound in soc_range or ()]
+            for values, places in zip(more, MORE_COLUMNS.values(), strict=bool(more)):
+                columns.append(list(values[rows]) if places is None else _decimals(values[rows], places))
             file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
             on_progress(start / len(log))
 

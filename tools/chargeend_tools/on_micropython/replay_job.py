@@ -21,13 +21,18 @@ REPORT = "chargeend report "
 STEP = ord("S")  # int32: the count of rows, the fields in a row, the rows, then the places that hold None
 ACT = ord("A")  # JSON: the name of one of the Player's methods, then its arguments
 SAMPLE_FIELDS = 7  # a further field is a Corrector's baseline
+TRACK_MS = 10_000  # tracked values are slow ones, and are looked at no more often than this
 PROGRESS_ROWS = 1000  # a shorter block is not worth a report
 
 
-def look_up(owner: "Any", path: "list[str]") -> "Any":
-    """An attribute, or an attribute's attribute. A method is called."""
-    for name in path:
-        owner = getattr(owner, name)
+def path_of(name: str) -> "list[Any]":
+    return [int(part) if part.isdigit() else part for part in name.split(".")]
+
+
+def look_up(owner: "Any", path: "list[Any]") -> "Any":
+    """An attribute, or one of its own attributes or items. A method is called."""
+    for part in path:
+        owner = owner[part] if type(part) is int else getattr(owner, part)
     return owner() if callable(owner) else owner
 
 
@@ -43,15 +48,20 @@ class Player:
     def __init__(self, results: "BinaryIO", typecode: str) -> None:
         self._results, self._typecode = results, typecode
         self._blank: Any = float("nan") if typecode == "d" else 0
+        self._scenario = -1
 
     def configure(self, settings: "dict[str, Any]") -> None:
         self._config = make_config(settings)
 
-    def start(self, maker: str, arguments: "dict[str, Any]", watch: "list[str]") -> None:
+    def start(self, maker: str, arguments: "dict[str, Any]", watch: "list[str]", track: "list[str]") -> None:
         module, _, name = maker.rpartition(".")
         self._make = getattr(__import__(module, None, None, [name]), name)
         self._subject = self._make(self._config, **arguments)
-        self._watched = [each.split(".") for each in watch]
+        self._watched, self._tracked = [path_of(each) for each in watch], [path_of(each) for each in track]
+        self._latest = [None] * len(track)
+        self._rows = 0
+        self._scenario += 1
+        self._track(0)
 
     def reopen(self, soc: "int | None", state: "str | None", edits: "dict[str, Any]") -> None:
         saved = self._subject.state() if state is None else unhexlify(state)
@@ -66,7 +76,7 @@ class Player:
         self._subject.set_soc(self._subject.soc + by)
 
     def ask(self, name: str) -> None:
-        report("answer", look_up(self._subject, name.split(".")))
+        report("answer", look_up(self._subject, path_of(name)))
 
     def ask_config(self, key: str) -> None:
         report("answer", self._config[key])
@@ -74,6 +84,8 @@ class Player:
     def show(self) -> None:
         values = [look_up(self._subject, path) for path in [["soc"]] + self._watched]
         self._results.write(array(self._typecode, [self._blank if each is None else each for each in values]))
+        self._track(self._rows)
+        self._rows += 1
 
     def step(self, payload: bytes) -> int:
         """The hot loop. It allocates nothing for a row: a tuple would cost more than the step itself."""
@@ -84,6 +96,7 @@ class Player:
         subject, watched, blank = self._subject, self._watched, self._blank
         size = struct.calcsize(self._typecode) * (1 + len(watched)) * rows
         results, sample, step, out = array(self._typecode, bytes(size)), Sample(), subject.step, 0
+        is_tracking, untracked_ms = bool(self._tracked), 0
         for at in range(2, 2 + fields * rows, fields):
             sample.dt_ms = words[at]
             sample.mode = words[at + 1]
@@ -99,8 +112,25 @@ class Player:
                 value = look_up(subject, path)
                 results[out] = blank if value is None else value
                 out += 1
+            if is_tracking:
+                untracked_ms += words[at]
+                if untracked_ms >= TRACK_MS:
+                    self._track(self._rows + (at - 2) // fields)
+                    untracked_ms = 0
         self._results.write(results)
+        self._rows += rows
+        self._track(self._rows - 1)
         return int(rows)
+
+    def _track(self, row: int) -> None:
+        """Report the tracked values if any has changed."""
+        latest, has_changed = self._latest, False
+        for place in range(len(latest)):
+            value = look_up(self._subject, self._tracked[place])
+            if value != latest[place]:
+                latest[place], has_changed = value, True
+        if has_changed:
+            report("tracked", [self._scenario, row, latest])
 
 
 def carry_out(orders: "BinaryIO", player: Player) -> None:

@@ -12,7 +12,7 @@ from chargeend_tools.logs.log import Log
 from chargeend_tools.replay.reference import Reference, find_reference
 
 MOST_ROWS = 100_000  # a longer log is compared on means of its rows; a month's are then 26 s apart
-RANGE_SLACK_PCT = 1  # the truth is itself a count
+INTERVAL_SLACK_PCT = 1  # the truth is itself a count
 
 Percents = NDArray[np.float64]
 
@@ -30,10 +30,10 @@ class Comparison:
 
     log: Log
     soc_pct: Percents
-    least_pct: Percents
-    most_pct: Percents
-    counter_pct: Percents  # the method `counter`, from the same start
+    interval_pct: tuple[Percents, Percents] | None  # if the method keeps one
+    counter_pct: Percents | None  # the method `counter` from the same start, unless that is the gauge
     reference: Reference | None
+    is_corrector: bool = False
 
     def truths(self) -> dict[str, Percents]:
         """What there is to judge by, the surest last."""
@@ -43,11 +43,11 @@ class Comparison:
         }
         return {name: soc_pct for name, soc_pct in known.items() if soc_pct is not None}
 
-    def rivals(self, method: str) -> dict[str, Percents]:
+    def rivals(self) -> dict[str, Percents]:
         shown = {
-            "this gauge": self.soc_pct,
-            "a plain counter": None if method == "counter" else self.counter_pct,
-            "the log's own SOC": self.log.logged_pct,
+            "the corrected SOC" if self.is_corrector else "this gauge": self.soc_pct,
+            "a plain counter": self.counter_pct,
+            "the baseline" if self.is_corrector else "the log's own SOC": self.log.logged_pct,
         }
         return {name: soc_pct for name, soc_pct in shown.items() if soc_pct is not None}
 
@@ -58,9 +58,11 @@ class Comparison:
         return None if mean is None else Error(mean, float(np.nanmax(off)))
 
     def share_inside(self, truth_pct: Percents) -> float | None:
-        """Of the time, that in which the gauge's range held the truth."""
-        beyond = np.maximum(self.least_pct - truth_pct, truth_pct - self.most_pct)
-        return self._mean(np.heaviside(RANGE_SLACK_PCT - beyond, 1))
+        """Of the time, that in which the gauge's interval held the truth."""
+        if not self.interval_pct:
+            return None
+        beyond = np.maximum(self.interval_pct[0] - truth_pct, truth_pct - self.interval_pct[1])
+        return self._mean(np.heaviside(INTERVAL_SLACK_PCT - beyond, 1))
 
     def share_known(self, truth_pct: Percents) -> float:
         return self._mean(np.isfinite(truth_pct).astype(np.float64)) or 0
@@ -73,13 +75,14 @@ class Comparison:
 def compare(job: Job, run: Run) -> Comparison:
     config, whole, start_soc = job
     log, rows = _coarse(whole)
-    if config["method"] == "counter":
-        counter = run.soc[rows]
-    else:
+    interval_pct = counter_pct = None
+    if not run.is_corrector and config["method"] == "corridor":
+        interval_pct = run.least_soc[rows] / 100, run.most_soc[rows] / 100
+    if not run.is_corrector and config["method"] != "counter":
         start_soc = int(run.soc[0]) if start_soc is None and 0 in whole.states else start_soc
-        counter = run_gauge([Job({**config, "method": "counter"}, log, start_soc)])[0].soc
-    soc, least, most = (each[rows] / 100 for each in (run.soc, run.least_soc, run.most_soc))
-    return Comparison(log, soc, least, most, counter / 100, find_reference(log, config))
+        counter_pct = run_gauge([Job({**config, "method": "counter"}, log, start_soc)])[0].soc / 100
+    reference = find_reference(log, config)
+    return Comparison(log, run.soc[rows] / 100, interval_pct, counter_pct, reference, run.is_corrector)
 
 
 def _coarse(log: Log) -> tuple[Log, NDArray[np.intp]]:

@@ -1,6 +1,6 @@
-"""The SOC as hindsight gives it: counted from the moments at which a log's battery was full.
+"""The reference SOC, counted afterward from the moments at which a log's battery was full.
 
-It owes nothing to the gauge, so the gauge can be judged by it.
+It does not depend on the gauge, so the gauge can be judged by it.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from chargeend_tools.logs.log import Log
 
 LEFT_FULL_PCT = 0.5  # once this much is drawn after a full charge, the float that followed it is over
 EMPTY_WITHIN_MV = 30  # of empty_mv: a log's last row under load seldom catches the cut-off itself
-EMPTY_AFTER_PCT = 10  # of the label; a dip after less than this is a surge or a bad reading
+EMPTY_AFTER_PCT = 10  # of the rated capacity; a dip after less than this is a surge or a bad reading
 EMPTY_WITHIN_PCT = 3  # of the deepest discharge; a dip with more still to come was a surge
 
 
@@ -25,7 +25,7 @@ class Reference:
     soc_pct: NDArray[np.float64]  # NaN where a gap parts the row from every full charge
     full_rows: list[int]  # where each full charge ended
     capacity_mah: float  # for the cycles that show none of their own
-    is_capacity_measured: bool  # else it is the label's
+    is_capacity_measured: bool  # else it is the rated capacity
 
 
 def reference_pct(log: Log, config: dict[str, Any]) -> NDArray[np.float64] | None:
@@ -59,7 +59,7 @@ def find_reference(log: Log, config: dict[str, Any]) -> Reference | None:
 def _measured_mah(
     log: Log, cycle: slice, depth_mah: NDArray[np.float64], config: dict[str, Any]
 ) -> float | None:
-    """The cycle's deepest discharge, if that reached the cut-off or passed the label."""
+    """The cycle's deepest discharge, if that reached the cut-off or passed the rated capacity."""
     deepest_mah = float(np.fmax.reduce(depth_mah, initial=0))
     if deepest_mah < config["capacity_mah"] * EMPTY_AFTER_PCT / 100:
         return None

@@ -7,31 +7,36 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from chargeend_tools.logs.log import Log
+from chargeend_tools.replay.clock import Span, elapsed_s
 
 
 class Timeline:
-    def __init__(self, log: Log, unit_s: int, buckets: int) -> None:
-        """`buckets` is somewhat more than the pixels that the whole time is drawn across."""
-        self._log, self._unit_s, self._buckets, self._gaps = log, unit_s, buckets, log.gaps
+    def __init__(self, log: Log, span: Span, unit_s: int, buckets: int) -> None:
+        """`buckets` is somewhat more than the pixels that `span` is drawn across."""
+        self._elapsed_s, self._unit_s, self._buckets, self._gaps = elapsed_s(log), unit_s, buckets, log.gaps
+        first, last = np.searchsorted(self._elapsed_s, span).tolist()
+        self.rows = slice(
+            max(0, first - 1), last + 1
+        )  # with one beyond each end, so that lines reach the edges
 
     def at(self, rows: Any) -> Any:
-        return (self._log.time_s[rows] - self._log.time_s[0]) / self._unit_s
+        return self._elapsed_s[rows] / self._unit_s
 
     def line(self, axes: Axes, values: NDArray[Any], scale: int = 1, **style: Any) -> None:
-        rows = self._telling_rows(values)
+        rows = self._rows_to_draw(values)
         axes.plot(self._broken(rows, self.at(rows)), self._broken(rows, values[rows] / scale), **style)
 
     def band(self, axes: Axes, low: NDArray[Any], high: NDArray[Any], **style: Any) -> None:
-        rows = np.union1d(self._telling_rows(low), self._telling_rows(high))
+        rows = np.union1d(self._rows_to_draw(low), self._rows_to_draw(high))
         time, low, high = (self._broken(rows, each) for each in (self.at(rows), low[rows], high[rows]))
         axes.fill_between(time, low, high, **style)
 
     def _broken(self, rows: NDArray[np.intp], values: NDArray[Any]) -> NDArray[np.float64]:
         return np.insert(values, np.searchsorted(rows, self._gaps), np.nan)
 
-    def _telling_rows(self, values: NDArray[Any]) -> NDArray[np.intp]:
+    def _rows_to_draw(self, values: NDArray[Any]) -> NDArray[np.intp]:
         """The rows that have a value; of a long log, just each bucket's extremes, which look the same."""
-        rows = np.flatnonzero(np.isfinite(values))
+        rows: NDArray[np.intp] = self.rows.start + np.flatnonzero(np.isfinite(values[self.rows]))
         size = len(rows) // self._buckets
         if size < 4:
             return rows
