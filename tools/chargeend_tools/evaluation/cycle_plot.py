@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 
 from chargeend_tools.evaluation.cycles import CycleResult
 from chargeend_tools.evaluation.style import BAND, GAUGE, GREEN, ORANGE, TRUTH, legend_above
-from chargeend_tools.replay.clock import elapsed_s
 
 MOST_ROWS = 4000  # more than the picture has pixels across
 DRAWN_RULES = {"reset at full": ORANGE, "Kalman filter": GREEN}
@@ -20,8 +19,7 @@ def draw_cycles(results: Mapping[str, CycleResult]) -> Figure:
     for axes, (name, each) in zip(panels, results.items(), strict=True):
         first, log, run = each.scenario.first_scored, each.scenario.log, each.run
         rows = np.arange(first, len(log), (len(log) - first) // MOST_ROWS + 1)
-        times_s = elapsed_s(log)
-        days = (times_s[rows] - times_s[first]) / 86400
+        days = (log.time_s[rows] - log.time_s[first]) / 86400
         for rule, colour in DRAWN_RULES.items():
             axes.plot(days, each.rules_pct[rule][rows], color=colour, linewidth=0.8, label=rule)
         axes.fill_between(

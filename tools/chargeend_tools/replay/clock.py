@@ -4,14 +4,12 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from chargeend_tools.errors import InputError
 from chargeend_tools.logs.log import Log
 
 UNITS_S = {"days": 86400, "h": 3600, "min": 60, "s": 1}
 LEAST_UNITS = 3  # a log is timed in days or hours once it is longer than this many
-CLOCK_SET_S = 365 * 86400  # a longer gap is no time that passed: the clock went from uptime to the date
 
 _NUMBER = re.compile(r"(day)? *(\d+\.?\d*|\.\d+) *(d|days?|h|min|s)?")
 _HOURS_MINUTES_SECONDS = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
@@ -24,20 +22,10 @@ class Span(NamedTuple):
     stop_s: float
 
 
-def elapsed_s(log: Log) -> NDArray[np.float64]:
-    """For each row, the time since the first. No time passes where the clock was set."""
-    times_s = log.time_s - float(log.time_s[0])
-    steps_s = np.diff(times_s)
-    for row in np.flatnonzero(steps_s > CLOCK_SET_S):
-        times_s[row + 1 :] -= steps_s[row]
-    return times_s
-
-
 class Clock:
     def __init__(self, log: Log) -> None:
-        self.elapsed_s = elapsed_s(log)
+        self.elapsed_s = log.time_s - log.time_s[0]
         self.whole = Span(0, float(self.elapsed_s[-1]))
-        self.was_set = bool(log.time_s[-1] - log.time_s[0] - self.whole.stop_s > CLOCK_SET_S)
         self.unit = next(
             (unit for unit in ("days", "h") if self.whole.stop_s > LEAST_UNITS * UNITS_S[unit]), "min"
         )

@@ -32,8 +32,6 @@ def summarise(
     what = "a Corrector over the baseline, with " * run.is_corrector
     facts = {
         "Log": [printable(log.name), _contents(log, clock)],
-        "Clock": ["it leaps by over a year, as when it is set; times here leave the leap out"]
-        * clock.was_set,
         "Columns": list(log.taken),
         "Gauge": [f"{what}method {config['method']}, under {find_interpreter().name}"],
         "Board states": [f"ignored, because of {states_ignored}"]

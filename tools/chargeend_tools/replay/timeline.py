@@ -7,13 +7,14 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from chargeend_tools.logs.log import Log
-from chargeend_tools.replay.clock import Span, elapsed_s
+from chargeend_tools.replay.clock import Span
 
 
 class Timeline:
     def __init__(self, log: Log, span: Span, unit_s: int, buckets: int) -> None:
         """`buckets` is somewhat more than the pixels that `span` is drawn across."""
-        self._elapsed_s, self._unit_s, self._buckets, self._gaps = elapsed_s(log), unit_s, buckets, log.gaps
+        self._elapsed_s = log.time_s - log.time_s[0]
+        self._unit_s, self._buckets, self._gaps = unit_s, buckets, log.gaps
         first, last = np.searchsorted(self._elapsed_s, span).tolist()
         self.rows = slice(
             max(0, first - 1), last + 1
