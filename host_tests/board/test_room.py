@@ -1,18 +1,19 @@
 """`deploy` asks a board for its heap, flash and radio first, and blames no fault on the wrong cause."""
 
 import json
-from types import SimpleNamespace
+from contextlib import nullcontext
 
 import pytest
 
 from benchmarks.firmware import held_on_32_bits
-from board.support import virtual_board, write_config, write_steady_log
-from chargeend_tools.bench import confirm, room, watch
+from board.support import preinstall, virtual_board, write_config, write_steady_log
+from chargeend_tools.bench import confirm, install, room
 from chargeend_tools.bench.board_config import read_board_config
 from chargeend_tools.bench.boards import BOARDS
 from chargeend_tools.bench.bundle import make_bundle
+from chargeend_tools.bench.link import Link
 from chargeend_tools.bench.mpremote import run_mpremote
-from chargeend_tools.bench.survey import Survey
+from chargeend_tools.bench.survey import Survey, survey
 from chargeend_tools.errors import ToolError
 from chargeend_tools.on_micropython import survey_board
 from harness import chargeend, needs_unix_port, run_micropython
@@ -132,15 +133,29 @@ def test_bthome_on_a_board_with_no_bluetooth_is_warned_of(bthome, has_bluetooth)
     assert bool(told) == (bthome and not has_bluetooth)
 
 
-@pytest.mark.parametrize(
-    ("is_open", "cause"), [(True, "may still be starting"), (False, "port has not come back")]
-)
-def test_a_slow_first_reading_is_not_blamed_on_the_port(is_open, cause, monkeypatch):
-    seconds = iter(range(10**6))
-    clock = SimpleNamespace(sleep=lambda seconds: None, monotonic=lambda: next(seconds))
-    monkeypatch.setattr(confirm, "time", clock)
-    monkeypatch.setattr(watch, "time", clock)
-    link = SimpleNamespace(is_open=is_open, read=list, command=lambda text: None)
-    link.close = lambda: setattr(link, "is_open", False)
-    with pytest.raises(ToolError, match=cause):
-        confirm.confirm_gauging(link, print)
+@needs_unix_port
+def test_a_slow_first_reading_is_not_blamed_on_the_port(tmp_path, monkeypatch):
+    config, flash = write_config(tmp_path), tmp_path / "flash"
+    preinstall(config, flash)
+    monkeypatch.setattr(confirm, "START_S", 0.5)
+    with (
+        virtual_board(config, write_steady_log(tmp_path), flash, speed=0.01) as port,
+        pytest.raises(ToolError, match="may still be starting"),
+    ):
+        confirm.confirm_gauging(Link(port), print)
+
+
+def test_a_port_that_does_not_come_back_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(confirm, "START_S", 0.1)
+    with pytest.raises(ToolError, match="port has not come back"):
+        confirm.confirm_gauging(Link(str(tmp_path / "unplugged")), print)
+
+
+@needs_unix_port
+def test_copying_moves_a_progress_bar_and_prints_one_line(tmp_path, monkeypatch):
+    shares, told = [], []
+    monkeypatch.setattr(install, "progress", lambda label: nullcontext(shares.append))
+    files = {f"lib/chargeend/{name}.mpy": b"M" for name in "abc"} | {"main.py": b"pass"}
+    with virtual_board(write_config(tmp_path), write_steady_log(tmp_path), tmp_path / "flash") as port:
+        install.install(port, survey(port, files), files, told.append)
+    assert (shares, told) == ([0, 0.25, 0.5, 0.75], ["Copying 4 files"])

@@ -28,7 +28,7 @@ def assumptions(config: dict[str, Any]) -> Iterator[str]:
     driver = config["board"]["front_end"]["driver"]
     if driver in BMS_DRIVERS:
         bms: Any = check_front_end(config)
-        yield f"The {bms.NAME} is not one of those known not to work: {bms.UNSUPPORTED}"
+        yield f"Some {bms.NAME} units are known not to work: {bms.UNSUPPORTED}"
         yield f"The BMS reads any current under {config['dead_band_ma']} mA as zero (dead_band_ma)"
         return
     shunt_uohm = config["board"]["front_end"]["current"]["shunt_uohm"]
