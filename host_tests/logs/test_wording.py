@@ -138,9 +138,15 @@ def test_a_motor_controllers_input_is_the_battery(tmp_path, current):
     assert_holds(read(tmp_path, logged(CONTROLLER | {current: AMPS}), cells=10), temperature=False)
 
 
+def test_vin_and_iin_are_an_input(tmp_path):
+    columns = {"time": "s", "Vin": "mv / 100", "Iin": AMPS, "Motor current": "7", "Throttle voltage": "3.3"}
+    assert_holds(read(tmp_path, logged(columns), cells=10), temperature=False)
+
+
 def test_a_refusal_lists_every_column_that_could_be_meant(tmp_path):
     message = refusal(tmp_path, logged(CONTROLLER | {"current_in": AMPS}))  # the cell count is not given
     assert all(f"'{name}'" in message for name in ("input_voltage", "q_axis_voltage", "Vq (V)"))
+    assert "(other candidates: 'x')" in refusal(tmp_path, logged(USUAL | {"voltage": "230", "x": VOLTS}))
     message = refusal(tmp_path, logged(USUAL | {"current": "ma", "PV current": AMPS, "Power": "1"}))
     assert "--current-column (other candidates: 'PV current', 'Power')" in message
 
@@ -154,6 +160,7 @@ CELLS = {f"Cell {number}": VOLTS for number in (1, 2, 3, 4)}
     [
         ({"Battery Voltage": "mv / 250", "Battery Power": WATTS, "PV Current": "1"}, {"cells": 4}),
         ({"U (V)": "mv / 250", "P (kW)": f"{WATTS} / 1000", "Grid power (kW)": "2"}, {"cells": 4}),
+        ({"vbat": VOLTS, "pbat": f"{WATTS} / 4"}, {}),
         ({"volts": VOLTS, "power_mW": f"{WATTS} * 250", "watt_hours": "s"}, {}),
         ({**CELLS, "Watts": WATTS}, {}),
         ({"Max cell": VOLTS, "Min cell": VOLTS, "Pack voltage": "mv / 250", "pack_w": WATTS}, {}),

@@ -133,8 +133,6 @@ def _has_false_extremes(best: Best, likeness: Likeness) -> bool:
 def _charge_and_discharge(rivals: list[int], layout: Layout) -> list[int] | None:
     """An inverter may give the two directions a column each."""
     names = {index: " ".join(words_of(layout.headings[index])) for index in rivals}
-    into = [
-        index for index, name in names.items() if re.search(r"(?<!dis )\b(?:charge|charging|chg)\b", name)
-    ]
-    out = [index for index, name in names.items() if re.search(r"\b(?:dis ?charg\w+|dchg|dsg)\b", name)]
+    into = [k for k, name in names.items() if re.search(r"(?<!dis )\b(?:charge|charging|chg)\b", name)]
+    out = [k for k, name in names.items() if re.search(r"\b(?:dis ?charg\w+|dchg|dsg)\b", name)]
     return [*into, *out] if len(rivals) == 2 and len(into) == len(out) == 1 and into != out else None

@@ -9,7 +9,7 @@ from chargeend_tools.logs.layout import Layout
 from chargeend_tools.logs.likeness import Likeness
 from chargeend_tools.logs.names import understand
 from chargeend_tools.logs.numerals import unit_in_cells
-from chargeend_tools.logs.phrases import Rank, named_quantity, words_of
+from chargeend_tools.logs.phrases import Rank
 from chargeend_tools.logs.units import UNITS, Unit
 
 LONGEST_NAME = 100  # shown whole, since the user may have to type it
@@ -45,6 +45,7 @@ def choose_columns(layout: Layout, context: Context) -> Columns:
     }
     taken |= {index for _, indexes in best.values() for index in indexes}
     roles = {k: set(heading.ranks) for k, heading in enumerate(read_headings(layout)) if k not in taken}
+    roles |= {k: {"voltage"} for k in roles if not roles[k] and likeness.stays_like_battery(k)}
     for quantity, own in (("current", {"current", "power"}), ("voltage", {"voltage"})):
         context.passed_over[quantity] = ", ".join(_label(layout, k) for k in roles if own & roles[k])
     has_cells = "voltage_max" in best or "voltage_cell" in best
@@ -119,9 +120,9 @@ def make_column(layout: Layout, index: int, role: str, context: Context) -> Colu
     quantity = role.split("_")[0]
     if given := getattr(context.options, f"{quantity}_unit", None):
         return Column(index, label, UNITS[given.lower()], heading.unit_text, UNITS[given.lower()].quantity)
-    named = heading.unit.quantity if heading.unit else named_quantity(words_of(layout.headings[index][:200]))
-    measured = "power" if (quantity, named) == ("current", "power") else quantity
-    unit = heading.unit if named == measured else None
+    is_power = quantity == "current" and "power" in read_headings(layout)[index].ranks
+    measured = "power" if is_power else quantity
+    unit = heading.unit if heading.unit and heading.unit.quantity == measured else None
     if unit == UNITS["v"] and not heading.unit_text:  # Maccor heads millivolts `Volts` too; the size tells
         unit = None
     if unit is None and heading.unit_text and quantity in ("current", "voltage"):

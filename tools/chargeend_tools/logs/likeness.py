@@ -51,9 +51,8 @@ class Likeness:
         return any(low_mv < np.median(used) * scale < high_mv for scale in ((1,) if is_count else (1, 1000)))
 
     def fits_battery(self, index: int) -> bool:
-        return bool(self.numbers(index, "voltage").any()) and (
-            self.fits_voltage(index) or self.fits_voltage(index, self.cells)
-        )
+        is_used = bool(self.numbers(index, "voltage").any())
+        return is_used and (self.fits_voltage(index) or self.fits_voltage(index, self.cells))
 
     def stays_like_battery(self, index: int) -> bool:
         """Whether nearly all of it is in the whole pack's working range, as a motor's voltage is not."""

@@ -31,7 +31,7 @@ _QUANTITIES = {
     "time": _set("time timestamp datetime date epoch unix uptime elapsed timer clock zeit tiempo 时间"),
     "power": _set("power pwr watt watts wattage leistung vermogen puissance potenza potencia 功率"),
 }
-_SYMBOLS = {"v": "voltage", "u": "voltage", "i": "current", "t": "temperature"}
+_SYMBOLS = {"v": "voltage", "u": "voltage", "i": "current", "t": "temperature", "p": "power"}
 _OWN = _set("battery batteries batt bat batterie akku pack cell cells bms stack module surface")
 _PLAIN = _OWN | _set(
     "total tot terminal bus measured meas main net sensor probe value reading now latest inst instant actual "
@@ -52,7 +52,7 @@ _ELSEWHERE = _set(
 )
 _GLUED = re.compile(
     r"(?!.*stamps$)(.{2,}?)(voltage|volts?|current|amps|temperature?|temp|time|power|spannung|strom)"
-    r"|([vuit])(batt?|battery|pack|cell|tot|avg|mean|max|min|high|low|bus|shunt|load|inst|meas)"
+    r"|([vuitp])(batt?|battery|pack|cell|tot|avg|mean|max|min|high|low|bus|shunt|load|inst|meas)"
 )
 _CHARGE_OR_ENERGY = re.compile(r"\b(?:m?amps?|ampere|milliamps?|watts?) (?:h|hrs?|hours?)\b")
 
@@ -65,6 +65,7 @@ def words_of(heading: str) -> list[str]:
         r"(?<![a-z])([mu][VA]|[mk]W|d?[dc][CVA])(?![a-z])", lambda unit: f" {unit[1].lower()} ", text
     )
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).lower()
+    text = re.sub(r"\b([vi])(in|out)\b", lambda short: f"{short[2]}put {_SYMBOLS[short[1]]}", text)  # `Vin`
     text = join_prefixes(text.replace("_", " "))
     words = []
     for word in re.findall(r"12v\b|\d+|[^\W\d]+", text):
@@ -85,15 +86,11 @@ def is_plain(text: str) -> bool:
     return bool(words) and words <= _PLAIN | _MEAN and not find_unit(text)
 
 
-def named_quantity(words: list[str]) -> str | None:
-    return next((quantity for quantity, own in _QUANTITIES.items() if own.intersection(words)), None)
-
-
 def read_words(words: list[str], unit: Unit | None) -> tuple[dict[str, int], Unit | None]:
     """The role that the words give, if any, with its rank; and the unit, which may be among them."""
     if _CHARGE_OR_ENERGY.search(" ".join(words)):
         return {}, unit
-    named = named_quantity(words)
+    named = next((quantity for quantity, own in _QUANTITIES.items() if own.intersection(words)), None)
     if named == "current" and words[0] == "current" and _QUANTITIES["time"].intersection(words):
         named, words = "time", words[1:]  # the present time
     if not unit:

@@ -22,6 +22,7 @@ LIKE_SHARE = 0.1  # currents this close to each other cause nearly the same over
 END_SHARE = 0.1  # each end of a spell is the median of this share of its rows, against noise
 SLOPE_MARGIN = 10  # the voltage should move by a tenth or more of what the OCV curve's flattest part gives
 STEP_C, STEP_MV = 0.05, 10  # a step of the current that shows in the voltage
+SURE_SIGMAS = 2  # a majority of steps beyond this is no longer chance
 STEP_ROWS = (1, 8)  # in a fast or filtered log, one step is spread over several rows
 
 _AGAINST = "the voltage moves against the current here, so the current's sign seems reversed"
@@ -58,22 +59,26 @@ def check_sign(log: Log, lines: NDArray[np.int32], context: Context) -> None:
     right_pct, wrong_pct = moved_pct["follows"], moved_pct["opposes"]
     if right_pct and has_no_sign(log.current_ma, capacity_mah) and wrong_pct > max(right_pct, 100) / 10:
         raise context.error(_UNSIGNED, first_line["opposes"])
-    if wrong_pct > right_pct:
-        raise context.error(_AGAINST + _REMEDY, first_line["opposes"])
     agreeing, contrary = _steps(log, capacity_mah)
-    if not right_pct and len(contrary) > 2 * len(agreeing):
-        if len(contrary) > 3:  # fewer are too little to be sure
-            raise context.error(_AGAINST + _REMEDY, lines[contrary[0]])
-        context.warn(_AGAINST + _REMEDY, lines[contrary[0]])
-    elif moved_pct["stalls"] > right_pct and len(agreeing) <= len(contrary):
-        context.warn(_STALLED + _REMEDY, first_line["stalls"])
+    agreement = (len(agreeing) - len(contrary)) / np.sqrt(len(agreeing) + len(contrary) or 1)  # in sigmas
+    if wrong_pct > right_pct:  # a cold cell's voltage may rise under load as it warms, but its steps agree
+        is_sure, line = agreement < SURE_SIGMAS, first_line["opposes"]
+    elif not right_pct and len(contrary) > 2 * len(agreeing):
+        is_sure, line = agreement <= -SURE_SIGMAS, lines[contrary[0]]
+    else:
+        if moved_pct["stalls"] > right_pct and agreement < SURE_SIGMAS:
+            context.warn(_STALLED + _REMEDY, first_line["stalls"])
+        return
+    if is_sure:
+        raise context.error(_AGAINST + _REMEDY, line)
+    context.warn(_AGAINST + _REMEDY, line)
 
 
 def _voltage_trend(log: Log, spell: slice, mixed: bool, config: dict[str, Any]) -> str | None:
     """Compare the first and last rows near the spell's usual current, so that resistance mostly cancels."""
     voltage_mv, rate_c = log.v_max_mv[spell], np.nan_to_num(log.current_ma[spell]) / config["capacity_mah"]
     moved_pct = rate_c * log.dt_ms[spell] / 36_000
-    usual_c = _weighted_median(rate_c, abs(moved_pct))
+    usual_c = _weighted_median(rate_c, rate_c * moved_pct)  # by I²·t: a long CV phase weighs little
     band_c = _weighted_median(abs(rate_c - usual_c), abs(moved_pct)) if mixed else LIKE_SHARE * abs(usual_c)
     rows = np.flatnonzero((abs(rate_c - usual_c) <= band_c) & np.isfinite(voltage_mv))
     if len(np.unique(voltage_mv[rows])) < 2:  # a reading that never changes is no evidence
@@ -84,7 +89,7 @@ def _voltage_trend(log: Log, spell: slice, mixed: bool, config: dict[str, Any]) 
     most_mv = rise_mv - 2 * config["drop_mv_at_1c"] * min(0, rise_c)  # a falling current hides some rise
     if rise_mv >= TELLING_MV:
         return "follows"
-    if usual_c > 0 and voltage_mv[rows[-1]] > config["ocv_mv"][-1]:  # only a charger holds a cell this high
+    if usual_c > 0 and voltage_mv[rows[-1]] > config["brim_mv"][0]:  # only a charger holds a cell this high
         return None
     if most_mv <= -TELLING_MV:
         return "opposes"
