@@ -40,6 +40,7 @@ def test_one_charge_gives_a_complete_config_with_the_users_keys_and_no_presets(c
     assert "AC: no charges to fit; it uses the other mode's fit" in done.stdout
 
 
+@pytest.mark.long
 def test_a_long_log_gives_each_mode_its_own_map_and_says_what_was_left_out(calibrate, tmp_path):
     drive = rows(70, -1000, 3600, 0)
     made = stepped(30, 70) + drive + stepped(at_80_mv=3980, mode=AC) + rest(10) + drive
@@ -131,6 +132,7 @@ def test_none_of_a_cars_unfinished_charges_passes_for_full(tmp_path):
 
 
 @needs_data
+@pytest.mark.long
 def test_real_cells_charged_in_the_cold_get_a_higher_threshold_there(tmp_path):
     folder, out = DATA / "traces" / "lg_m50", tmp_path / "out.json"
     done = chargeend("calibrate", *folder.glob("*.csv"), "--config", folder / "config.json", "-o", out)

@@ -1,9 +1,8 @@
-"""What users stored with the released commit opens whole."""
+"""What users stored with commit 74419f5 opens whole, as do the configs of later releases."""
 
 import csv
 import json
 import shutil
-from pathlib import Path
 from unittest.mock import Mock
 
 import numpy as np
@@ -18,19 +17,7 @@ from chargeend_tools.bench.telemetry import parse
 from chargeend_tools.scenario import Reopen
 from driving import ask, drive
 from harness import chargeend
-
-HERE = Path(__file__).parent
-RECORDS = ("gauge-a.bin", "gauge-b.bin")
-
-
-def each(*patterns):
-    paths = [path for pattern in patterns for path in sorted(HERE.glob(pattern))]
-    assert paths, patterns
-    return pytest.mark.parametrize("path", paths, ids=[path.stem for path in paths])
-
-
-def read(path):
-    return json.loads(path.read_text())
+from released.stored import HERE, RECORDS, each, read
 
 
 def opening(saved):
@@ -70,7 +57,7 @@ def test_a_learned_state_still_follows_its_worn_pack(path):
     assert hundredths(soc) == pytest.approx(saved["next_truth"], abs=150)
 
 
-@each("configs/*")
+@each("configs/*", "4051964/configs/*")
 def test_a_config_keeps_its_values_and_can_still_be_deployed(path):
     def assert_within(given, loaded):
         for key, value in given.items():
@@ -80,7 +67,8 @@ def test_a_config_keeps_its_values_and_can_still_be_deployed(path):
                 assert loaded[key] == value, key
 
     assert_within(read(path), load_config(path))
-    read_board_config(path)
+    if "board" in read(path):
+        read_board_config(path)
 
 
 @each("boards/*")

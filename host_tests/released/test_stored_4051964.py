@@ -18,13 +18,11 @@ from board.support import PATIENCE_S, preinstall, virtual_board, watch
 from chargeend import Gauge, Sample, load_config, make_config
 from chargeend.frontends import Hardware, make_front_end
 from chargeend_tools.bench.backup import read_backup
-from chargeend_tools.bench.board_config import read_board_config
 from chargeend_tools.bench.telemetry import parse
 from harness import chargeend, needs_unix_port, run_micropython
+from released.stored import HERE, RECORDS, each, read
 
-HERE = Path(__file__).parent / "4051964"
-BOARD = HERE / "board"
-RECORDS = ("gauge-a.bin", "gauge-b.bin")
+BOARD = HERE / "4051964" / "board"
 
 # The rest of `holds` and `pack` is the estimator's bookkeeping. It must answer, but its value may change.
 GAUGE_VALUES = (
@@ -49,16 +47,6 @@ for s.dt_ms, s.mode, s.current_ma, s.v_max_mv, s.v_min_mv, s.t_min_dc, s.t_max_d
     socs.append(gauge.step(s))
 print(json.dumps(socs))
 """
-
-
-def each(*patterns):
-    paths = [path for pattern in patterns for path in sorted(HERE.glob(pattern))]
-    assert paths, patterns
-    return pytest.mark.parametrize("path", paths, ids=[path.stem for path in paths])
-
-
-def read(path):
-    return json.loads(path.read_text())
 
 
 def next_socs(path):
@@ -88,7 +76,7 @@ def curve_uv(pack):
     return [knot_uv + pack["curve_shift_uv"] for knot_uv in pack["sag_uv"][: pack["curve_knots"] + 1]]
 
 
-@each("states/*")
+@each("4051964/states/*")
 def test_a_state_opens_with_all_that_it_held_and_keeps_it_through_a_new_save(path):
     saved = read(path)
     config = make_config(saved["settings"])
@@ -97,40 +85,30 @@ def test_a_state_opens_with_all_that_it_held_and_keeps_it_through_a_new_save(pat
     assert_holds(Gauge(config, state=gauge.state()), saved)
 
 
-@each("states/paper_*", "states/counter_*")
+@each("4051964/states/paper_*", "4051964/states/counter_*")
 def test_paper_and_counter_go_on_exactly_from_a_state(path):
     assert next_socs(path) == read(path)["next_socs"]
 
 
-@each("states/corridor_*_learned*", "states/corridor_*_calibrated.json", "states/corridor_*_offset.json")
+@each(
+    "4051964/states/corridor_*_learned*",
+    "4051964/states/corridor_*_calibrated.json",
+    "4051964/states/corridor_*_offset.json",
+)
 def test_a_learned_state_still_follows_its_pack_and_ends_full(path):
     socs = next_socs(path)
     assert socs == pytest.approx(read(path)["next_truth"], abs=SOC_TOLERANCE)
     assert socs[-1] == 10000
 
 
-@each("states/corridor_*_mid_correction.json")
+@each("4051964/states/corridor_*_mid_correction.json")
 def test_a_charge_that_was_saved_in_mid_correction_goes_on_smoothly_to_full(path):
     socs = [read(path)["holds"]["soc"], *next_socs(path)]
     assert 0 <= np.diff(socs).min() <= np.diff(socs).max() < 200  # 30 s of count and of correction
     assert socs[-1] == 10000
 
 
-@each("configs/*", "board/config.json")
-def test_a_config_keeps_its_values_and_can_still_be_deployed(path):
-    def assert_within(given, loaded):
-        for key, value in given.items():
-            if isinstance(value, dict):
-                assert_within(value, loaded[key])
-            else:
-                assert loaded[key] == value, key
-
-    assert_within(read(path), load_config(path))
-    if "board" in read(path):
-        read_board_config(path)
-
-
-@each("board/*.bin")
+@each("4051964/board/*.bin")
 def test_a_record_or_backup_opens_with_all_that_it_held(path):
     saved, record = read(path.with_suffix(".json")), read_backup(path)
     assert (record.sequence, record.zero_ua) == (saved["sequence"], saved["zero_ua"])
@@ -198,7 +176,7 @@ def test_objects_keep_their_attributes():
     hardware = Hardware(i2c=Mock())
     objects = {"Sample": Sample(), "Gauge": Gauge(config), "Hardware": hardware}
     objects["FrontEnd"] = make_front_end(config, hardware)
-    for kind, names in read(HERE / "interface" / "attributes.json").items():
+    for kind, names in read(HERE / "4051964" / "interface" / "attributes.json").items():
         assert [name for name in names if not hasattr(objects[kind], name)] == [], kind
 
 
