@@ -60,9 +60,6 @@ def main(on_reading: "OnReading | None" = None) -> None:
         failure = _NO_MEMORY
     else:
         _run_until_stopped(firmware, watched)
-    if failure == _NO_MEMORY:  # leave the REPL some
-        for name in [name for name in sys.modules if name.startswith("chargeend") and name != __name__]:
-            del sys.modules[name]
     if failure:
         gc.collect()
         print("chargeend: cannot start:", failure)

@@ -1,4 +1,8 @@
-"""Giving the heap back the code that has done its work. A later import just loads it again."""
+"""Giving the heap back the code that has done its work. A later import just loads it again.
+
+Without this, the config's checks and the readers of saved states would stay loaded, and the firmware would
+need 8 KiB more heap on 32 bits: it would miss its budget of 140 KiB.
+"""
 
 import sys
 
