@@ -61,11 +61,11 @@ def deploy(
         ):
             tell(f"Warning: {warning}")
         check_flash(board, files)
-        guard_record(board.contents, config_file.config, config, tell)
+        record = guard_record(board.contents, config_file.config, config, tell)
     except ToolError:
         run_mpremote(link.port, RESTART)  # nothing was changed, so let it go on as before
         raise
-    install(link.port, board, files, tell)
+    install(link.port, board, record | files, tell)
     tell("Restarting the board")
     reading = confirm_gauging(link, tell)
     tell(f"The board is gauging: {wording.one_line(reading, None)}")
