@@ -10,15 +10,15 @@ from chargeend_tools.on_micropython.virtual_board.microcontroller import Microco
 
 CHARGER_PIN, ALLOW_PIN = 14, 16
 BQ769X2 = {"driver": "bq769x2", "current": {"shunt_uohm": 10_000}, "thermistors": 2}
-FIELDS = (  # as docs/firmware.md lists them
+FIELDS = (  # as docs/formats.md lists them
     "number uptime_s dt_ms mode current_ma v_max_mv v_min_mv t_min_dc t_max_dc baseline soc flags "
     "time_to_full_s capacity_mah health_pct offset_ma charges_learned bad_readings faults fets "
     "charge_blocked bus_errors outages cells_mv state least_soc most_soc time_to_empty_s warnings "
-    "ended_mv ended_ma full_mv tail_ma zero_ua"
+    "ended_mv ended_ma full_mv tail_ma zero_ua usable_mah remaining_mah capacity_measured"
 )
 HISTORY = (
     "charged_uah discharged_uah charged_uwh discharged_uwh cycles deepest_mah latest_mah mean_mah fulls "
-    "empties lowest_mv highest_mv since_full_s"
+    "empties lowest_mv highest_mv since_full_s meter_in_uwh meter_out_uwh"
 )
 STALL_MS = 500
 POLL, POLLIN, POLLOUT = 3, 1, 4
@@ -92,12 +92,12 @@ class MemoryStorage:
         self.is_full = False
 
     def load(self):
-        return self.records
+        return iter(self.records)
 
-    def save(self, payload):
+    def save(self, *payload):
         if self.is_full:
             raise OSError(28)
-        self.records.insert(0, payload)
+        self.records.insert(0, b"".join(payload))
         del self.records[2:]
         self.saves += 1
 

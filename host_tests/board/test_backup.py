@@ -9,7 +9,7 @@ from board.rig import Rig, pack_n
 from board.support import preinstall, virtual_board, watch, write_steady_log
 from chargeend import Gauge, load_config
 from chargeend.board.storage import Storage
-from chargeend_tools.bench.backup import read_backup
+from chargeend_tools.bench.backup import Backup, read_backup
 from harness import ROOT, chargeend, needs_unix_port
 from sending import under_micropython
 
@@ -84,6 +84,7 @@ def test_a_backup_moves_the_soc_the_zero_and_the_history_to_a_new_board():
     new.run(3)
     assert abs(new.last("soc") - soc) <= 2 and new.last("zero_ua") == old.last("zero_ua") != 0
     assert new.history()["discharged_uah"] > 28_000
+    assert new.history()["meter_out_uwh"] < 5000 < old.history()["meter_out_uwh"]  # or it would count twice
 
 
 @under_micropython
@@ -92,7 +93,7 @@ def test_an_old_backup_makes_no_counter_fall():
     record = fetch(rig)
     rig.pack.current_ma = -3600
     rig.run(20)
-    assert put_back(rig, record).startswith("ok,") and rig.history()["discharged_uah"] > 29_000
+    assert "keeps its own history" in put_back(rig, record) and rig.history()["discharged_uah"] > 29_000
 
 
 @under_micropython
@@ -100,12 +101,34 @@ def test_a_record_that_is_damaged_or_of_another_pack_changes_nothing():
     rig, other = Rig(), Rig(dict(pack_n(), chemistry="lfp"))
     other.run(3)
     rig.run(3)
-    record, saves, soc = fetch(rig), rig.storage.saves, rig.gauge.soc
+    record, twin = fetch(rig), Rig()
     assert "another pack" in put_back(rig, fetch(other))
+    assert "damaged" in put_back(rig, record[:-9] + b"?" + record[-8:])  # in the history
     assert "damaged" in put_back(rig, record[:100] + b"?" + record[100:])
     for line in (b"#restore", b"#restore 72 AAAA", b"#restore 0 A", b"#backup 9", b"#backup x", b"#backup"):
         assert rig.command(line, seconds=0.3).startswith("refused,"), line
-    assert (rig.storage.saves, rig.gauge.soc) == (saves, soc)
+    while twin.now_ms < rig.now_ms:
+        twin.firmware.run_pass()
+    assert rig.gauge.state() == twin.gauge.state()
+
+
+@under_micropython
+def test_a_restore_lets_go_of_the_old_gauge_before_it_makes_the_new_one():
+    def checked_init(self, *arguments, **keywords):
+        had_gauge.append(hasattr(rig.firmware.persistence, "gauge"))
+        init(self, *arguments, **keywords)
+
+    rig, had_gauge, init = discharged_rig(3), [], Gauge.__init__
+    Gauge.__init__ = checked_init
+    assert put_back(rig, fetch(rig)).startswith("ok,") and rig.command(b"#new-pack").startswith("ok,")
+    assert had_gauge == [False, False]
+
+
+@under_micropython
+def test_a_restore_onto_a_full_flash_is_refused():
+    rig = discharged_rig(3)
+    rig.storage.is_full = True
+    assert put_back(rig, fetch(rig)).startswith("refused,the flash cannot be written")
 
 
 def test_a_torn_history_gives_way_to_the_older_one_and_spares_the_gauges_state(tmp_path):
@@ -117,8 +140,28 @@ def test_a_torn_history_gives_way_to_the_older_one_and_spares_the_gauges_state(t
     for size in range(whole.index(b"CEhi"), len(whole) + 1):
         (tmp_path / "b").write_bytes(whole[:size])
         storage = Storage(paths)
-        assert storage.load() == [b"newer", b"older"]
+        assert list(storage.load()) == [b"newer", b"older"]
         assert storage.history == (b"newer history" if size == len(whole) else b"older history")
+
+
+def test_torn_saves_in_a_row_never_bring_back_an_older_history_than_the_last_whole_one(tmp_path):
+    paths = str(tmp_path / "a"), str(tmp_path / "b")
+    storage = Storage(paths)
+    for storage.history in (b"first", b"later"):
+        storage.save(b"state")
+    for _ in range(3):  # each save stops after the gauge's block, and leaves the file's old history behind it
+        storage.history = b""
+        storage.save(b"state")
+        storage = Storage(paths)
+        storage.load()
+        assert storage.history == b"later"
+
+
+def test_a_backup_with_a_damaged_history_is_not_restored_in_silence(tmp_path):
+    whole = Backup(1, bytes(20), bytes(76)).to_bytes()
+    (tmp_path / "saved").write_bytes(whole[:-1])
+    done = chargeend("monitor", "--port", "nowhere", "--restore", "saved", cwd=tmp_path)
+    assert "the history in saved is damaged" in done.stdout
 
 
 @pytest.mark.parametrize(
@@ -129,6 +172,7 @@ def test_a_torn_history_gives_way_to_the_older_one_and_spares_the_gauges_state(t
         (["--restore", "mine"], "mine is not a backup"),
         (["--restore", "absent"], "absent cannot be read"),
         (["--record", "mine", "--force"], "no such port"),
+        (["--restore", "mine", "--new-pack"], "give one of them"),
     ],
 )
 def test_a_users_file_is_left_alone(flags, cause, tmp_path):
@@ -137,6 +181,7 @@ def test_a_users_file_is_left_alone(flags, cause, tmp_path):
     assert done.returncode == 2 and cause in done.stderr and (tmp_path / "mine").read_text() == "mine"
 
 
+@pytest.mark.long
 @needs_unix_port
 def test_monitor_restores_a_released_boards_record_and_backs_it_up_again(tmp_path):
     config, backup = shutil.copy(RELEASED / "learned" / "config.json", tmp_path), tmp_path / "backup"

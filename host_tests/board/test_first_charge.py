@@ -55,7 +55,7 @@ def test_a_charge_with_a_reset_in_it_ends_at_full_and_its_record_replays_exactly
             monitor.terminate()
             shown, complaints = monitor.stdout.read(), monitor.stderr.read()
         assert monitor.wait() == 0 and "charges learned from: 1" in shown, complaints
-        assert "Breaks in it" in shown and "since full" in shown
+        assert "Gaps in the recording" in shown and "since full" in shown
 
         if front_end == "analog":  # what was learned owes nothing to the front end, so once is enough
             assert "up to date" in deploy(config, port)

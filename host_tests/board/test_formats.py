@@ -71,6 +71,19 @@ def test_the_fields_and_the_kind_that_were_added_to_version_1_are_read():
     assert parse(framed(b"$CE1,I,jk,lfp,corridor,4,5000,250,1000,e661,later")).board_id == "e661"
 
 
+def test_the_fields_of_release_0_3_are_read():
+    added = parse(framed(READING.partition(b"*")[0] + b",5100,5800,,9,,,4180,260,-40000,4400,2405,1,4390"))
+    assert (added.zero_ua, added.usable_mah, added.remaining_mah, added.capacity_measured) == (
+        -40000,
+        4400,
+        2405,
+        1,
+    )
+    totals = parse(framed(b"$CE1,H,1,2,3,4,5,6,7,8,9,10,11,12,,14,15"))
+    assert (totals.meter_in_uwh, totals.meter_out_uwh) == (14, 15)
+    assert parse(framed(b"$CE1,I,jk,lfp,corridor,4,5000,250,1000,,0.3.0")).version == "0.3.0"
+
+
 def test_the_other_lines_of_version_1_are_read():
     info = Info("bq769x2", "nmc", "corridor", cells=4, capacity_mah=5000, tail_ma=250, period_ms=1000)
     assert parse(b"$CE1,I,bq769x2,nmc,corridor,4,5000,250,1000*7DA7\r\n") == info
@@ -100,7 +113,7 @@ def test_a_record_of_version_1_is_read_and_written_byte_for_byte(tmp_path):
     paths = str(tmp_path / "a"), str(tmp_path / "b")
     (tmp_path / "a").write_bytes(RECORD)
     storage = Storage(paths)
-    assert storage.load() == [RECORD[12:-4]]
+    assert list(storage.load()) == [RECORD[12:-4]]
     storage.save(RECORD[12:-4])
     next_record = RECORD[:8] + (259).to_bytes(4, "little") + RECORD[12:-4]
     assert (tmp_path / "b").read_bytes() == next_record + zlib.crc32(next_record).to_bytes(4, "little")

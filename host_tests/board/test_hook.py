@@ -41,6 +41,18 @@ def test_the_hook_gets_each_reading():
     assert seen == [(reading["soc"], reading["current_ma"]) for reading in rig.readings()] and len(seen) == 10
 
 
+@under_micropython
+def test_the_hook_reaches_each_cells_voltage():
+    seen = []
+    rig = Rig(on_reading=lambda gauge, sample: seen.append((list(sample.cells_mv), sample.pack_mv)))
+    rig.pack.set(0, 3830, 3800, 250, 250)
+    rig.run(4)
+    assert seen[-1] == ([3800, 3810, 3820, 3830], 15_260)
+    rig.bench.i2c.unplugged = True
+    rig.run(2)
+    assert seen[-1] == ([None] * 4, None)
+
+
 @pytest.mark.parametrize("kind", ["OSError", "MemoryError", "SystemExit"])
 @under_micropython
 def test_a_hook_that_raises_is_reported_once_and_stops_neither_the_gauge_nor_charge_allow(kind):
@@ -67,6 +79,7 @@ def test_a_hook_that_sets_the_soc_breaks_the_numbering_as_a_command_does():
     assert [(each["number"], bool(each["state"])) for each in rig.readings()[2:]] == [(3, 0), (5, 1), (6, 0)]
 
 
+@pytest.mark.long
 @needs_unix_port
 def test_the_manuals_display_shows_the_soc_even_if_it_is_plugged_in_late(tmp_path):
     manual = (ROOT / "docs" / "firmware.md").read_text(encoding="utf-8")

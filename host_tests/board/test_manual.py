@@ -1,4 +1,4 @@
-"""docs/firmware.md, against the code."""
+"""docs/firmware.md and docs/formats.md, against the code."""
 
 import json
 import re
@@ -11,6 +11,7 @@ from chargeend_tools.bench.telemetry import Answer, Info, Reading, Totals, parse
 from harness import ROOT
 
 FIRMWARE = (ROOT / "docs" / "firmware.md").read_text(encoding="utf-8")
+FORMATS = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
 
 
 def rows(text, heading):
@@ -54,15 +55,15 @@ def test_the_listed_defaults_are_the_boards():
 
 
 def test_a_readings_fields_are_listed_in_their_order():
-    listed = [name for names, _ in rows(FIRMWARE, "### A reading") for name in re.findall(r"\w+", names)]
+    listed = [name for names, _ in rows(FORMATS, "### A reading") for name in re.findall(r"\w+", names)]
     assert listed == list(Reading._fields) == FIELDS.split()
 
 
 def test_the_other_kinds_fields_are_listed_in_their_order():
-    listed = {kind: fields.split(", ") for kind, fields, _ in rows(FIRMWARE, "## Telemetry")}
+    listed = {kind: fields.split(", ") for kind, fields, _ in rows(FORMATS, "## Telemetry")}
     assert listed["I"] == list(Info._fields) and listed["H"] == list(Totals._fields) == HISTORY.split()
 
 
 def test_the_example_lines_are_good():
-    lines = re.findall(r"^\$CE.*", FIRMWARE, re.MULTILINE)
+    lines = re.findall(r"^\$CE.*", FORMATS, re.MULTILINE)
     assert [type(parse(line.encode())) for line in lines] == [Info, Reading, Answer]

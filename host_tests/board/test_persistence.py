@@ -31,23 +31,45 @@ def test_a_record_that_the_gauge_cannot_read_gives_way_to_the_older_one_or_to_th
 
 
 @under_micropython
-def test_the_state_of_another_pack_is_dropped_with_a_message_that_a_late_host_also_gets():
+def test_the_state_and_history_of_another_pack_are_dropped_with_a_message_that_a_late_host_also_gets():
     rig = Rig()
+    rig.pack.current_ma = -5000
+    rig.run(5)
     rig.command(b"#soc 11")
+    meter_uwh = rig.history()["meter_out_uwh"]
     rig.config = make_config(
         {"chemistry": "lfp", "cells": 4, "capacity_mah": 60_000, "board": rig.config["board"]}
     )
     rig.pack.set(0, 3330, 3330, 250, 250)
     rig.reset()
     rig.run(3)
+    rig.port.forget()
     rig.port.typed = b"#info\r"
-    rig.run(1)
-    assert rig.gauge.soc > 4000
-    assert len(rig.notes()) == 2 and "another pack" in rig.notes()[1]
+    rig.run(2)
+    assert rig.gauge.soc > 4000 and "another pack" in rig.notes()[0] and "history" in rig.notes()[1]
+    history = rig.history()
+    assert abs(history["highest_mv"] - 13_320) < 10 and history["discharged_uah"] < 2000
+    assert history["meter_out_uwh"] > meter_uwh // 2 > 0
 
 
 @under_micropython
-def test_a_full_flash_is_reported_and_the_gauge_goes_on():
+def test_a_new_pack_starts_from_the_voltage_with_no_history_and_keeps_the_sensors_zero():
+    rig = Rig()
+    rig.pack.current_ma = -40
+    rig.run(3)
+    rig.command(b"#zero")
+    rig.command(b"#soc 0")
+    rig.pack.set(-40, 4150, 4150, 250, 250)
+    assert rig.command(b"#new-pack").startswith("ok,new pack")
+    for _ in range(2):
+        assert rig.last("soc") > 9000 and rig.last("zero_ua") and not rig.last("warnings")
+        assert rig.history()["lowest_mv"] > 16_500
+        rig.reset()
+        rig.run(14)
+
+
+@under_micropython
+def test_a_full_flash_is_reported_once_and_fails_a_command_while_the_gauge_goes_on():
     rig = Rig()
     rig.run(3)
     rig.storage.is_full = True
@@ -55,8 +77,23 @@ def test_a_full_flash_is_reported_and_the_gauge_goes_on():
     soc = rig.gauge.soc
     rig.run(180)
     assert abs(soc - rig.last("soc") - 500) < 10
-    assert len(rig.notes()) == 2 and "could not be saved" in rig.notes()[0]
-    assert rig.command(b"#soc 50").endswith("but it could not be saved")
+    assert len(rig.notes()) == 1 and "could not be saved" in rig.notes()[0]
+    assert rig.command(b"#soc 50") == "failed,the SOC is set to 50.00 %, but it could not be saved"
+
+
+@under_micropython
+def test_a_failed_save_is_tried_again_though_nothing_more_changes():
+    rig = Rig()
+    rig.run(3)
+    rig.storage.is_full = True
+    rig.command(b"#soc %d" % (rig.gauge.soc // 100 + 1))  # too small a move to cause a save by itself
+    soc = rig.gauge.soc
+    rig.run(20)
+    rig.storage.is_full = False
+    rig.run(20)
+    assert rig.notes()[-1] == "the state is saved again"
+    rig.reset()
+    assert rig.gauge.soc == soc
 
 
 @under_micropython

@@ -76,7 +76,7 @@ def test_the_info_line_never_comes_without_the_standing_notes():
         rig.run(3)
         rig.port.forget()
         rig.port.room = 0
-        rig.firmware.telemetry.answer(True, "x" * padding)
+        rig.firmware.telemetry.answer("ok", "x" * padding)
         rig.port.typed = b"#info\r" * 60  # more than the queue holds
         rig.run(7)
         rig.port.room = 10**9

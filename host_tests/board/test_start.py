@@ -1,5 +1,7 @@
 """A board that cannot start says why, also to a host that comes later."""
 
+import shutil
+
 import pytest
 import serial
 
@@ -14,7 +16,7 @@ from board.support import (
 )
 from harness import chargeend, needs_unix_port
 
-pytestmark = needs_unix_port
+pytestmark = [needs_unix_port, pytest.mark.long]
 
 FILL_THE_HEAP = """
 import gc
@@ -43,6 +45,7 @@ def truncate_the_config(flash):
 def add_a_part_that_was_not_deployed(flash):
     vedirect = {"uart": 1, "tx": 8, "rx": 9}
     edit_config(flash / "config.json", lambda config: config["board"].update(vedirect=vedirect))
+    shutil.rmtree(flash / "lib" / "chargeend" / "board" / "outputs" / "vedirect")
 
 
 def leave_too_little_heap(flash):

@@ -19,7 +19,7 @@ def test_a_power_cut_at_any_byte_of_a_save_leaves_the_old_record_or_the_new(file
     def after_power_up():
         flash.power_up()
         storage = Storage()
-        return storage, storage.load()[:1]
+        return storage, list(storage.load())[:1]
 
     flash = Flash(file_system)
     for number in range(earlier_saves):
@@ -60,6 +60,6 @@ def test_any_flipped_bit_gives_way_to_the_older_record_which_the_next_save_spare
     for bit in range(8 * len(good)):
         (tmp_path / "b").write_bytes((int.from_bytes(good, "big") ^ 1 << bit).to_bytes(len(good), "big"))
         storage = Storage(paths)
-        assert storage.load() == [b"older"]
+        assert list(storage.load()) == [b"older"]
         storage.save(b"new")
-        assert Storage(paths).load() == [b"new", b"older"]
+        assert list(Storage(paths).load()) == [b"new", b"older"]

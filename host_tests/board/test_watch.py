@@ -10,14 +10,14 @@ import pytest
 
 from chargeend_tools.bench import confirm, watch, wording
 from chargeend_tools.bench.record import Recorder
-from chargeend_tools.bench.telemetry import Info, Note, Reading, Totals
+from chargeend_tools.bench.telemetry import Answer, Info, Note, Reading, Totals
 from chargeend_tools.bench.view import View
 from chargeend_tools.bench.watch import Watch
 from chargeend_tools.errors import ToolError
 
 INFO = Info(
     "bq769x2", "nmc", "corridor", cells=4, capacity_mah=5000, tail_ma=250, period_ms=1000, board_id="aa"
-)
+)._replace(version="0.3.0")
 NOTES = ["the saved state cannot be read", "front end: no chip at 0x08"]
 GAUGING = {"current_ma": 0, "v_max_mv": 3800}
 DOWN = {"current_ma": None, "v_max_mv": None, "flags": 16}
@@ -131,6 +131,7 @@ def test_the_view_words_the_range_the_warnings_the_zero_and_the_history(is_termi
     monkeypatch.setenv("COLUMNS", "200")
     monkeypatch.setenv("FORCE_COLOR", "1") if is_terminal else monkeypatch.delenv("FORCE_COLOR", False)
     gauge = {"soc": 5000, "least_soc": 4810, "most_soc": 6120, "capacity_mah": 4800, "time_to_empty_s": 5400}
+    gauge |= {"usable_mah": 4000, "remaining_mah": 2000, "health_pct": 96, "capacity_measured": 1}
     signs = {"warnings": 8, "ended_mv": 4105, "ended_ma": 480, "zero_ua": 3_500_000}
     totals = Totals(2_500_000, 0, 0, 1_234_500_000_000, 7, 4100, 0, 0, 0, 0, 12_000, 16_800, 3 * 86400)
     watching, _ = follow([[INFO, totals, reading(1, gauge | signs)]])
@@ -141,7 +142,9 @@ def test_the_view_words_the_range_the_warnings_the_zero_and_the_history(is_termi
     assert ("Range" in shown) == is_terminal
     for words in (
         "48.10 to 61.20 %",
-        "2.400 Ah left, 1 h 30 min to empty",
+        "2.000 Ah left of 4.000 Ah usable, 1 h 30 min to empty",
+        "health 96 %",
+        "firmware 0.3.0",
         "4105 mV a cell and 480 mA",
         "zeroed at +3500.0 mA",
         "--clear-zero",
@@ -158,3 +161,42 @@ def test_a_reading_of_the_first_firmware_is_worded_without_what_it_lacks():
     assert (
         "range" not in wording.one_line(first, INFO) and wording.charger(first) == wording.zero(first) == ""
     )
+
+
+@pytest.mark.parametrize(
+    ("mode", "current_ma", "word"),
+    [
+        (0, -50_000, "discharging"),
+        (0, 50_000, "charging"),
+        (0, -100, "idle"),
+        (0, None, "no charger"),
+        (1, 0, "AC charge"),
+    ],
+)
+def test_a_pack_is_called_idle_only_while_no_current_flows(mode, current_ma, word):
+    shown = reading(1, {"mode": mode, "current_ma": current_ma, "capacity_mah": 280_000})
+    assert wording.status(shown).split(",")[0] == word
+
+
+@pytest.mark.parametrize(
+    ("health_pct", "measured", "is_shown"),
+    [(100, 0, False), (100, 1, True), (100, None, False), (93, None, True)],
+)
+def test_a_health_is_shown_only_once_it_is_measured(health_pct, measured, is_shown):
+    words = wording.learned(reading(1, {"health_pct": health_pct, "capacity_measured": measured}))
+    assert ("%" in words, "not measured" in words) == (is_shown, not is_shown)
+
+
+@pytest.mark.parametrize("is_marked_ok", [False, True], ids=["this firmware", "an older one"])
+def test_a_change_that_the_board_could_not_save_is_an_error(is_marked_ok):
+    answer = Answer(is_marked_ok, "the record is restored, but it could not be saved")
+    with pytest.raises(ToolError, match="a reset would undo it"):
+        follow([[INFO, reading(1, {})], [answer]], None, ["restore"])
+
+
+def test_nothing_of_the_old_pack_is_shown_or_recorded_with_a_new_one():
+    before = [[INFO, reading(1, {"state": b"old"}), reading(2, {})]]
+    assert follow(before, None, ["new-pack"])[0].reading is None
+    after = [[Answer(True, "new pack"), reading(4, {"state": b"new"})]]
+    watching, _ = follow(before + after, Recorder(io.StringIO()), ["new-pack"])
+    assert watching.is_satisfied and (watching.recorder.rows, watching.recorder.breaks) == (1, 0)

@@ -33,6 +33,7 @@ class Uart:
 
 class Shown:
     soc, full, capacity_mah, offset_ma, seconds = 6150, False, 100_000, 0, 88_560
+    usable_mah, remaining_mah = 100_000, 61_500
 
     def time_to_empty_s(self):
         return self.seconds
@@ -46,12 +47,12 @@ class Line:
 
     def take(self, current_ma=-2500, pack_mv=13_280):
         self.sample.current_ma = current_ma
-        self.output.take(self.sample, pack_mv, self.gauge, self.history)
+        self.output.take(self.sample, pack_mv)
 
     def run(self, passes=10, pass_ms=100):
         for _ in range(passes):
             self.uart.waiting_bits = max(self.uart.waiting_bits - pass_ms * 192 // 10, 0)
-            self.output.poll(pass_ms)
+            self.output.poll(pass_ms, self.gauge, self.history)
 
     def collect(self):
         """What was sent since the last call."""

@@ -33,7 +33,7 @@ def totals(history):
 
 
 def discharge_and_fill(history, soc):
-    feed(history, soc=soc)
+    feed(history, (soc - 10000) * 5, 360, soc=soc)  # of 5 Ah
     feed(history, soc=10000, full=True)
 
 
@@ -97,10 +97,22 @@ def test_depths_are_kept_for_each_discharge_but_not_for_a_top_up():
     history = History(config())
     for soc in (6000, 2000, 9950, 7000):
         discharge_and_fill(history, soc)
-    feed(history, soc=9000)
-    feed(history, soc=9500)
+    feed(history, -5000, 360, soc=9000)
+    feed(history, 2500, 360, soc=9500)
     assert (history.deepest_mah, history.latest_mah, history.fulls) == (4000, 500, 3)
     assert history.mean_mah == (2000 + 4000 + 1500) // 3
+
+
+def test_a_starting_guess_is_no_discharge():
+    history = History(config(280_000))
+    feed(history, -6000, 360, soc=2780, capacity_mah=280_000)
+    assert history.deepest_mah == 600
+
+
+def test_a_count_that_drifts_between_fulls_is_no_deeper_than_the_soc():
+    history = History(config())
+    feed(history, -50_000, 3600, soc=4000)
+    assert history.deepest_mah == 3000
 
 
 def test_the_mean_depth_does_not_drift_over_many_discharges_and_resets():
@@ -140,7 +152,9 @@ def test_the_saved_format_is_the_documented_one_and_may_grow():
     assert totals(history) == [1_000_000_002, 3_000_000_004, 5_000_000_006, 7_000_000_008]
     names = "cycles deepest_mah latest_mah mean_mah fulls empties lowest_mv highest_mv since_full_s"
     assert [getattr(history, name) for name in names.split()] == list(range(9, 18))
-    assert history.to_bytes() == saved
+    assert history.to_bytes() == saved + struct.pack("<5i", 3, 4, 7, 8, 11)  # the meters, and the depth
+    longer = struct.pack("<24i", *range(1, 25))
+    assert History(config(), longer + b"later").to_bytes() == longer
     with pytest.raises(ValueError, match="cut short"):
         History(config(), saved[:-1])
 
@@ -165,7 +179,7 @@ for step in range(100):
     gauge.soc = 10000 if gauge.full else 0
     history.update(sample, 153_600, gauge)
 micropython.heap_unlock()
-print(list(struct.unpack("<19i", history.to_bytes())))
+print(list(struct.unpack_from("<19i", history.to_bytes())))
 """
 
 
@@ -173,12 +187,13 @@ def test_the_largest_pack_at_the_end_of_its_life_stays_within_31_bits_and_alloca
     history = History(config(), struct.pack("<19i", *json.loads(run_32_bit(LOCKED))))
     aged = 100_000_000 * 10**9 + 999_999_999
     assert [total - aged for total in totals(history)] == [10**9, 153_600 * 10**6] * 2
-    assert history.deepest_mah == 6_000_000
+    assert history.deepest_mah == 70_000  # 20 Ah a step, on top of 50
 
 
 def test_a_simulated_charge_through_the_real_gauge_ends_one_discharge():
     pack = config()
     gauge, history, sample = Gauge(pack, soc=9000), History(pack), Sample()
+    feed(history, -5000, 360, soc=9000)
     sample.dt_ms, sample.mode = 10_000, AC
     for step in range(400):  # a taper of 500 mAh at the set point, falling well under the tail
         sample.current_ma = round(1800 * math.exp(-step / 100))

@@ -14,7 +14,7 @@ from chargeend_tools.mqtt import publisher as publisher_module
 from chargeend_tools.mqtt import publishing
 from chargeend_tools.mqtt.broker import CA_FILE, PASSWORD
 from chargeend_tools.mqtt.discovery import name_device
-from chargeend_tools.mqtt.energy import read_energy
+from chargeend_tools.mqtt.energy import meters_uwh, read_energy
 from chargeend_tools.mqtt.state import make_state
 from outputs import broker
 from outputs.broker import needs_broker, wait_until
@@ -34,6 +34,9 @@ READING = made_up(
     time_to_full_s=None,
     time_to_empty_s=88_560,
     health_pct=96,
+    capacity_measured=1,
+    usable_mah=90_000,
+    remaining_mah=55_350,
 )
 
 
@@ -45,7 +48,7 @@ class Monitor:
         self.count(1_500_000, 2_250_000)
 
     def count(self, charged_uwh, discharged_uwh):
-        energy = {"charged_uwh": charged_uwh, "discharged_uwh": discharged_uwh}
+        energy = {"meter_in_uwh": charged_uwh, "meter_out_uwh": discharged_uwh}
         self.history = made_up(Totals, **energy, cycles=29, since_full_s=7140)
 
     def step(self):
@@ -105,7 +108,9 @@ def test_discovery_gives_one_device_whose_entities_show_the_reading(mosquitto):
         "Time to full": "None min",
         "Time to empty": "1476 min",
         "Time since full": "119 min",
-        "Charge left": "59.04 Ah",
+        "Charge left": "55.35 Ah",
+        "Usable capacity": "90.0 Ah",
+        "Capacity measured": "ON",
         "Capacity": "96.0 Ah",
         "Health": "96 %",
         "Cycles": "29",
@@ -128,6 +133,18 @@ def test_what_is_missing_is_null_and_not_zero():
         "least_soc voltage current power time_to_full time_since_full cycles energy_in energy_out cell_2"
     )
     assert [key for key, value in state.items() if value is None] == missing.split()
+
+
+def test_a_health_that_is_not_measured_is_unknown():
+    state = make_state(READING._replace(health_pct=100, capacity_measured=0), INFO, None, None)
+    assert (state["health"], state["capacity_measured"]) == (None, "OFF")
+
+
+def test_the_totals_of_a_restored_backup_are_not_counted_as_energy_but_an_old_firmwares_totals_are():
+    restored = made_up(
+        Totals, charged_uwh=9_000_000, discharged_uwh=8_000_000, meter_in_uwh=1, meter_out_uwh=2
+    )
+    assert meters_uwh(restored) == (1, 2) and meters_uwh(Totals(*restored[:13])) == (9_000_000, 8_000_000)
 
 
 def test_warnings_are_worded_and_fit_a_state():

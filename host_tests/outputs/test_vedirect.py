@@ -155,7 +155,8 @@ import micropython, struct
 from outputs.line import Line
 
 line = Line(struct.pack("<19i", *[100_000_000, 999_999_999] * 4, *[6_000_000] * 8, 10**9, 0, 0))
-line.gauge.soc, line.gauge.capacity_mah, line.gauge.seconds = 1, 6_000_000, 10**9
+line.gauge.soc, line.gauge.seconds = 1, 10**9
+line.gauge.usable_mah, line.gauge.remaining_mah = 6_000_000, 600
 line.sample.t_min_dc = line.sample.t_max_dc = -399
 line.uart.typed = b":154\\n:70A010043\\n:8B8EE000100A6\\n:452\\n:253\\n\\xff"
 line.take()

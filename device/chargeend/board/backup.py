@@ -5,16 +5,17 @@ from io import BytesIO
 
 from ..gauge import Gauge
 from ..units import const
-from .persistence import split_payload
+from .history import History
+from .persistence import is_of_another_pack, split_payload
 from .storage import read_record, write_record
+from .unload import unload
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
-    from .history import History
     from .persistence import Persistence
 
 _PIECE_BYTES = const(192)  # in base64, that fits an answer
-_MAX_RECORD_BYTES = const(8192)  # several times any record, so that a host cannot fill the heap
+_MAX_RECORD_BYTES = const(8192)  # over twice any record, so that a host cannot fill the heap
 
 
 def transfer(words: "list[str]", persistence: "Persistence") -> "tuple[str, bool]":
@@ -40,9 +41,7 @@ def transfer(words: "list[str]", persistence: "Persistence") -> "tuple[str, bool
 
 def _snapshot(persistence: "Persistence") -> BytesIO:
     file = BytesIO()
-    write_record(
-        file, 0, persistence.payload(), persistence.history.to_bytes() if persistence.history else b""
-    )
+    write_record(file, 0, persistence.payload(), persistence.history_bytes())
     file.seek(0)
     return file
 
@@ -52,20 +51,47 @@ def _restore(file: BytesIO, persistence: "Persistence") -> str:
     file.seek(0)
     with file:
         record = read_record(file)
-    if not record:
+    if not record or record[2] is None:
         raise ValueError("the record arrived damaged; try again")
-    zero_ua, sensor_crc, state = split_payload(record[1])
+    history = History(persistence.config, record[2]) if record[2] else None
+    _replace_gauge(record[1], persistence)
+    outcome = ["the record is restored"] + persistence.notices
+    if history and not persistence.history:
+        outcome.append("its history is left out, since board.history is false")
+    elif history and persistence.history:
+        if _throughput_uah(history) >= _throughput_uah(persistence.history):
+            history.take_meters(persistence.history)
+            persistence.history = history
+        else:
+            outcome.append("the board keeps its own history, which has counted more")
+    return "; ".join(outcome)
+
+
+def _replace_gauge(payload: bytes, persistence: "Persistence") -> None:
+    """The heap has room for one gauge, so the present one waits in flash in case the record is refused."""
+    try:
+        persistence.save()
+    except OSError as error:
+        raise ValueError("the flash cannot be written (%s), so nothing is restored; is it full?" % error)
+    del persistence.gauge
+    try:
+        _adopt(payload, persistence)
+    except Exception:
+        saved = next(persistence.storage.load())
+        persistence.gauge = Gauge(persistence.config, state=split_payload(saved)[2])
+        raise
+    finally:
+        unload("state")
+
+
+def _adopt(payload: bytes, persistence: "Persistence") -> None:
+    zero_ua, sensor_crc, state = split_payload(payload)
     gauge = Gauge(persistence.config, state=state)
-    if gauge.notice and "another pack" in gauge.notice:
+    if is_of_another_pack(gauge):
         raise ValueError("the record is of another pack than this board's config describes")
-    if persistence.history and record[2]:
-        restored = type(persistence.history)(persistence.config, record[2])
-        if _throughput_uah(restored) > _throughput_uah(persistence.history):  # no counter may fall
-            persistence.history = restored
     persistence.adopt(gauge, zero_ua, sensor_crc)
-    return "; ".join(["the record is restored"] + persistence.notices)
 
 
-def _throughput_uah(history: "History") -> int:
+def _throughput_uah(history: History) -> int:
     totals = history.charged.charge, history.discharged.charge
     return sum(total.kilo * 1_000_000_000 + total.micro for total in totals)

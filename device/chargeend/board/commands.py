@@ -1,5 +1,6 @@
 """The commands that get an answer. This is loaded for each, and dropped again."""
 
+from ..gauge import Gauge
 from ..units import const
 
 _TYPE_CHECKING = const(False)
@@ -19,7 +20,18 @@ def execute(words: "list[str]", persistence: "Persistence", is_charging: bool) -
         from .backup import transfer
 
         return transfer(words, persistence)
+    if words == ["new-pack"]:
+        return _start_new_pack(persistence), True
     return _change(words, persistence, is_charging), True
+
+
+def _start_new_pack(persistence: "Persistence") -> str:
+    """The sensor's zero stays, since the sensor does."""
+    persistence.clear_history()
+    persistence.notices = []
+    del persistence.gauge  # the heap has room for only one
+    persistence.gauge = Gauge(persistence.config)
+    return "new pack: the learning and the history are dropped, and the SOC starts from the voltage"
 
 
 def _change(words: "list[str]", persistence: "Persistence", is_charging: bool) -> str:
@@ -42,7 +54,9 @@ def _change(words: "list[str]", persistence: "Persistence", is_charging: bool) -
     elif words == ["unzero"]:
         outcome, front_end.zero_ua = "the current sensor's zero is cleared", 0
     else:
-        raise ValueError("unknown command; expected #soc PERCENT, #zero, #unzero, #forget, #clear or #info")
+        raise ValueError(
+            "unknown command; expected #soc PERCENT, #zero, #unzero, #forget, #new-pack, #clear or #info"
+        )
     if gauge.offset_ma and front_end.zero_ua != old_zero_ua:  # that offset was learned on top of the zero
         gauge.forget()
         outcome += "; what was learned with the old zero is forgotten"

@@ -5,10 +5,9 @@ from binascii import hexlify
 from micropython import kbd_intr
 
 from ..frontends import make_front_end
-from ..sample import Sample
 from ..units import const
 from .hardware import make_hardware
-from .persistence import STATE_READERS, Persistence
+from .persistence import Persistence
 from .unload import unload
 
 _TYPE_CHECKING = const(False)
@@ -23,6 +22,9 @@ if _TYPE_CHECKING:
 
 _CTRL_C = const(3)
 _LONGEST_PASS_MS = const(100)  # for the pins' and the port's sake, whatever the front end needs
+# A failed save is tried again after a wait that doubles each time, to spare a flash that stays full.
+_FIRST_RETRY_MS = const(5000)
+_LONGEST_RETRY_MS = const(3_600_000)
 
 
 class Firmware:
@@ -39,7 +41,7 @@ class Firmware:
         on_reading: "OnReading | None" = None,
     ) -> None:
         self._time, self._console = time, console
-        self._charge_allow = self._vedirect = self._hook = None
+        self._charge_allow = self._vedirect = self._bthome = self._hook = None
         if "charge_allow" in settings:
             from .charge_allow import ChargeAllow
 
@@ -52,7 +54,7 @@ class Firmware:
         # Only now, so that they load into the heap that restoring the gauge has used and left.
         from .charge_mode import make_charge_mode
         from .outputs.telemetry import Telemetry
-        from .sensing import Sensing
+        from .sensing import BoardSample, Sensing
 
         self.telemetry = Telemetry(console)
         self.telemetry.fit_state(self.gauge)
@@ -62,17 +64,23 @@ class Firmware:
             from .outputs.vedirect.device import make_vedirect
 
             self._vedirect = make_vedirect(settings["vedirect"], machine)
+        if settings["bthome"]:
+            from .outputs.bthome import BTHome
+
+            self._bthome = BTHome(self.telemetry.note)
         if on_reading:
             from .hook import Hook
 
             self._hook = Hook(on_reading, self.telemetry)
         self._board_id = hexlify(machine.unique_id()).decode() if hasattr(machine, "unique_id") else ""
-        self._sample = Sample()
+        self._sample = BoardSample()
         self._pass_ms = min(front_end.poll_ms, _LONGEST_PASS_MS)
         self._period_ms = self._due_in_ms = settings["period_ms"]
         self._unstepped_ms = 0
         self._last_tick = time.ticks_ms()
         self.has_stepped = self._is_save_due = False
+        self._save_trouble: "str | None" = None  # until a save succeeds
+        self._retry_wait_ms = self._retry_in_ms = 0
         self.send_info()
 
     @property
@@ -97,8 +105,8 @@ class Firmware:
             self._step()
         if self._is_save_due and self.sensing.can_pause():
             self.save()
-        if self._vedirect:
-            self._vedirect.poll(elapsed_ms)
+        if self._vedirect and self.persistence.history:
+            self._vedirect.poll(elapsed_ms, self.gauge, self.persistence.history)
         if line := self._console.read_line():
             self._handle_command(line)
         self._console.drain(time, elapsed_ms)
@@ -111,24 +119,31 @@ class Firmware:
         sample.mode = self.charger.mode
         sensing.read(sample)
         if charge_allow:
-            charge_allow.update(sample, sensing.front_end.faults, bool(sensing.front_end.temperatures_dc))
-        gauge, history, pack_mv = self.persistence.gauge, self.persistence.history, sensing.front_end.pack_mv
+            charge_allow.update(sample, sensing.front_end.faults, bool(sample.temperatures_dc))
+        gauge, history = self.gauge, self.persistence.history
         kbd_intr(-1)  # Ctrl-C saves the state, which must not be half-stepped; the console will see the key
         try:
             gauge.step(sample)
             if history:
-                history.update(sample, pack_mv, gauge)
+                history.update(sample, sample.pack_mv, gauge)
         finally:
             kbd_intr(_CTRL_C)
         self.has_stepped = True
         self.telemetry.reading(
             sample, gauge, sensing, charge_allow.reasons if charge_allow else None, history
         )
-        if self._vedirect and history:
-            self._vedirect.take(sample, pack_mv, gauge, history)
+        if self._vedirect:
+            self._vedirect.take(sample, sample.pack_mv)
+        if self._bthome:
+            has_fault = bool(sensing.trouble or sensing.front_end.faults or self._save_trouble)
+            self._bthome.update(sample, gauge, history, has_fault)
         if self._hook:
             self._hook.call(gauge, sample)
-        self._is_save_due = self._is_save_due or self.persistence.is_due()
+        if self._save_trouble:
+            self._retry_in_ms -= sample.dt_ms
+            self._is_save_due = self._retry_in_ms <= 0
+        elif self.persistence.is_due():
+            self._is_save_due = True
 
     def _handle_command(self, line: str) -> None:
         """A command starts with `#`, a comment at the REPL. Other lines may be our own, echoed."""
@@ -143,38 +158,55 @@ class Firmware:
             try:
                 answer, has_changed = self._execute(words)
             except (ValueError, OSError, ImportError, MemoryError) as error:
-                telemetry.answer(False, str(error))
+                telemetry.answer("refused", str(error))
                 return
             if has_changed:
                 telemetry.break_chain()
-                answer += "" if self.save() else ", but it could not be saved"
-            telemetry.answer(True, answer)
+            if has_changed and not self.save():
+                telemetry.answer("failed", answer + ", but it could not be saved")
+            else:
+                telemetry.answer("ok", answer)
 
     def _execute(self, words: "list[str]") -> "tuple[str, bool]":
+        kbd_intr(-1)  # as in a step: Ctrl-C must not find the gauge half replaced
         try:
             from .commands import execute
 
             return execute(words, self.persistence, bool(self.charger.mode))
         finally:
-            unload("board.commands", "board.backup", *STATE_READERS)
+            unload("board.commands", "board.backup")
+            kbd_intr(_CTRL_C)
 
     def send_info(self) -> None:
         """Tell a host what this board is, and what it may have missed."""
-        troubles = [part.trouble for part in (self.sensing, self._hook) if part and part.trouble]
-        self.telemetry.info(
-            self.persistence.config, self._period_ms, self.persistence.notices + troubles, self._board_id
-        )
+        troubles = [part.trouble for part in (self.sensing, self._bthome, self._hook) if part]
+        notes = [note for note in self.persistence.notices + troubles + [self._save_trouble] if note]
+        self.telemetry.info(self.persistence.config, self._period_ms, notes, self._board_id)
 
     def save(self) -> bool:
+        """Whether it succeeded. If not, it is tried again until it does."""
         self._is_save_due = False
         try:
             self.persistence.save()
         except (OSError, MemoryError) as error:
-            full = "flash" if isinstance(error, OSError) else "heap"
-            self.telemetry.note("the state could not be saved (%s); is the %s full?" % (error, full))
+            self._retry_wait_ms = min(2 * self._retry_wait_ms or _FIRST_RETRY_MS, _LONGEST_RETRY_MS)
+            self._retry_in_ms = self._retry_wait_ms
+            if not self._save_trouble:
+                full = "flash" if isinstance(error, OSError) else "heap"
+                self._save_trouble = "the state could not be saved (%s); is the %s full?" % (error, full)
+                self.telemetry.note(self._save_trouble)
             return False
+        if self._save_trouble:
+            self._save_trouble, self._retry_wait_ms = None, 0
+            self.telemetry.note("the state is saved again")
         return True
 
     def make_safe(self) -> None:
         if self._charge_allow:
             self._charge_allow.block()
+
+    def stop(self) -> None:
+        """The loop has ended: no output may go on as if the readings were current."""
+        self.make_safe()
+        if self._bthome:
+            self._bthome.stop()

@@ -10,8 +10,8 @@ if _TYPE_CHECKING:
     from ..gauge import Gauge
     from ..sample import Sample
 
-HISTORY_BYTES = const(76)
-_FORMAT = "<19i"  # four totals of two words, then _SAVED; a later format may only append
+_FIRST_FORMAT_BYTES = const(76)  # four totals of two words, then _SAVED; a later format may only append
+_METERS_FORMAT_BYTES = const(96)  # then the two meters, and the depth
 _SAVED = (
     "cycles",
     "deepest_mah",
@@ -53,10 +53,14 @@ class Total:
 
 
 class Flow:
-    """All that went one way. Remainders are carried, so a current of 1 mA counts too."""
+    """All that went one way. Remainders are carried, so a current of 1 mA counts too.
+
+    `charge` and `energy` are the pack's, and move with a backup. `meter` is the energy that this board has
+    counted, on any pack. It never jumps, so Home Assistant can take each rise for energy that flowed.
+    """
 
     def __init__(self) -> None:
-        self.charge, self.energy = Total(), Total()
+        self.charge, self.energy, self.meter = Total(), Total(), Total()
         self._rest_ma_ms = self._rest_nwh = 0
 
     def add(self, current_ma: int, dt_ms: int, pack_mv: int) -> int:
@@ -66,7 +70,9 @@ class Flow:
         uah = current_ma // 3600 * dt_ms + rest // 3600
         rest = self._rest_nwh + uah % 1000 * pack_mv
         self._rest_nwh = rest % 1000
-        self.energy.add(uah // 1000 * pack_mv + rest // 1000)
+        uwh = uah // 1000 * pack_mv + rest // 1000
+        self.energy.add(uwh)
+        self.meter.add(uwh)
         rest = self.charge.micro % 1000
         self.charge.add(uah)
         return (rest + uah) // 1000
@@ -81,17 +87,12 @@ class History:
         self._low_mv = config["full_mv"] // _MIN_CELL_DIVISOR
         self._high_mv = config["full_mv"] + _MAX_OVER_FULL_MV
         self.charged, self.discharged = Flow(), Flow()
-        self._totals = (
-            self.charged.charge,
-            self.charged.energy,
-            self.discharged.charge,
-            self.discharged.energy,
-        )
         self.cycles = self.fulls = self.empties = 0
         self.deepest_mah = self.latest_mah = self.mean_mah = 0
         self.lowest_mv = self.highest_mv = 0  # until the first reading
         self.since_full_s = -1  # until the first full charge
         self._cycle_rest_mah = self._mean_rest_mah = self._rest_ms = self._pack_mv = 0
+        self._depth_mah = 0  # the net charge counted out since full, or since the history began
         self._has_left_empty = False
         if saved is not None:
             self._restore(saved)
@@ -111,32 +112,49 @@ class History:
         if self._pack_mv:  # before any voltage, the SOC may be a mere placeholder
             self._track_depth(gauge)
 
+    def take_meters(self, other: "History") -> None:
+        """Go on with the meters of the history that this one replaces."""
+        self.charged.meter, self.discharged.meter = other.charged.meter, other.discharged.meter
+
     def to_bytes(self) -> bytes:
-        words = [word for total in self._totals for word in (total.kilo, total.micro)]
-        return struct.pack(_FORMAT, *(words + [getattr(self, name) for name in _SAVED]))
+        words = [getattr(owner, name) for owner, name in self._saved_words()]
+        return struct.pack("<%di" % len(words), *words)
+
+    def _saved_words(self) -> "list[tuple[object, str]]":
+        """The owner and the name of each, in the order of the format."""
+        inflow, outflow = self.charged, self.discharged
+        words = _words_of(inflow.charge, inflow.energy, outflow.charge, outflow.energy)
+        words += [(self, name) for name in _SAVED]
+        return words + _words_of(inflow.meter, outflow.meter) + [(self, "_depth_mah")]
 
     def _restore(self, saved: bytes) -> None:
-        if len(saved) < HISTORY_BYTES:
+        if len(saved) < _FIRST_FORMAT_BYTES:
             raise ValueError("the saved history is cut short")
-        words = iter(struct.unpack_from(_FORMAT, saved))
-        for total in self._totals:
-            total.kilo, total.micro = next(words), next(words)
-        for name in _SAVED:
-            setattr(self, name, next(words))
+        if (
+            len(saved) < _METERS_FORMAT_BYTES
+        ):  # the meters start at the energy totals, the depth at latest_mah
+            saved = saved[:_FIRST_FORMAT_BYTES] + saved[8:16] + saved[24:32] + saved[40:44]
+        for index, (owner, name) in enumerate(self._saved_words()):
+            setattr(owner, name, struct.unpack_from("<i", saved, 4 * index)[0])
 
     def _count(self, current_ma: int, dt_ms: int) -> None:
         while dt_ms > 0:
             if current_ma > 0:
-                self.charged.add(current_ma, min(dt_ms, _PIECE_MS), self._pack_mv)
+                in_mah = self.charged.add(current_ma, min(dt_ms, _PIECE_MS), self._pack_mv)
+                self._depth_mah = max(self._depth_mah - in_mah, 0)
             else:
-                self._cycle_rest_mah += self.discharged.add(-current_ma, min(dt_ms, _PIECE_MS), self._pack_mv)
+                out_mah = self.discharged.add(-current_ma, min(dt_ms, _PIECE_MS), self._pack_mv)
+                self._depth_mah = min(self._depth_mah + out_mah, _BILLION)
+                self._cycle_rest_mah += out_mah
             dt_ms -= _PIECE_MS
         self.cycles += self._cycle_rest_mah // self._rated_mah
         self._cycle_rest_mah %= self._rated_mah
 
     def _track_depth(self, gauge: "Gauge") -> None:
+        """By the count, since the SOC may be a guess; but no deeper than the SOC says, since counts drift."""
         soc = gauge.soc
-        self.latest_mah = max(self.latest_mah, scale(gauge.capacity_mah, _FULL - soc, _FULL))
+        depth_mah = min(self._depth_mah, scale(gauge.capacity_mah, _FULL - soc, _FULL))
+        self.latest_mah = max(self.latest_mah, depth_mah)
         self.deepest_mah = max(self.deepest_mah, self.latest_mah)
         if soc == _FULL and gauge.full:
             self._end_discharge()
@@ -152,4 +170,8 @@ class History:
             rest = self._mean_rest_mah + self.latest_mah - self.mean_mah
             self.mean_mah += rest // self.fulls
             self._mean_rest_mah = rest % self.fulls
-        self.latest_mah = self.since_full_s = self._rest_ms = 0
+        self.latest_mah = self._depth_mah = self.since_full_s = self._rest_ms = 0
+
+
+def _words_of(*totals: Total) -> "list[tuple[object, str]]":
+    return [(total, name) for total in totals for name in ("kilo", "micro")]

@@ -10,10 +10,10 @@ if _TYPE_CHECKING:
     from collections.abc import Callable
 
     from ..gauge import Gauge
-    from ..sample import Sample
     from .outputs.telemetry import Telemetry
+    from .sensing import BoardSample
 
-    OnReading = Callable[[Gauge, Sample], object]
+    OnReading = Callable[[Gauge, BoardSample], object]
 
 
 class Hook:
@@ -21,7 +21,7 @@ class Hook:
         self._on_reading, self._telemetry = on_reading, telemetry
         self.trouble: str | None = None  # what it raised, until a call returns
 
-    def call(self, gauge: "Gauge", sample: "Sample") -> None:
+    def call(self, gauge: "Gauge", sample: "BoardSample") -> None:
         soc = gauge.soc
         try:
             self._on_reading(gauge, sample)

@@ -10,24 +10,29 @@ from .unload import unload
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from io import BytesIO
+    from typing import Any
 
     from ..config import Config
     from ..frontends import FrontEnd
     from .history import History
     from .storage import Storage
 
-STATE_READERS = ("state.reader", "state.version_1")
-
 _PREFIX = "<iI"  # the current sensor's zero in µA, and a CRC of that sensor's settings; Gauge.state() follows
 _PREFIX_BYTES = const(8)
+_FULL = const(10000)
 
 
-def split_payload(payload: bytes) -> "tuple[int, int, bytes]":
-    """The zero, its sensor's CRC, and the gauge's state. Raises ValueError."""
+def split_payload(payload: bytes) -> "tuple[int, int, Any]":
+    """The zero, its sensor's CRC, and a view of the gauge's state. Raises ValueError."""
     if len(payload) < _PREFIX_BYTES:
         raise ValueError("the record is cut short")
     zero_ua, sensor_crc = struct.unpack_from(_PREFIX, payload)
-    return zero_ua, sensor_crc, payload[_PREFIX_BYTES:]
+    return zero_ua, sensor_crc, memoryview(payload)[_PREFIX_BYTES:]
+
+
+def is_of_another_pack(gauge: Gauge) -> bool:
+    """Whether it refused its saved state as that of another chemistry, cell count or size."""
+    return "another pack" in (gauge.notice or "")
 
 
 class Persistence:
@@ -41,22 +46,19 @@ class Persistence:
         storage: "Storage",
         history: bool = False,
     ) -> None:
-        self.config = config
+        self.config, self.front_end, self.storage = config, front_end, storage
         self._step = step_pct * 100
-        self.front_end = front_end
-        self._storage = storage
         sensor = front_end.settings["driver"], sorted(front_end.settings.get("current", {}).items())
         self._sensor_crc = crc32(repr(sensor).encode())
         self.notices: list[str] = []
         self.in_transit: "BytesIO | None" = None  # a record on its way to or from the host
         self._load()
-        unload(*STATE_READERS)
-        self.gauge.state()  # which lays it out, while the heap still has room in one piece
-        self.history: "History | None" = None
-        if history:
-            from .history import History
-
-            self.history = History(config, storage.history or None)
+        unload("state")
+        self.gauge.state()  # which makes its buffer, while the heap still has room in one piece
+        self.history = _open_history(config, storage.history) if history else None
+        if storage.history and is_of_another_pack(self.gauge):
+            self.clear_history()
+            self.notices.append("the history was the other pack's, so it starts again")
         self._mark_saved()
 
     def is_due(self) -> bool:
@@ -70,14 +72,17 @@ class Persistence:
         )
 
     def save(self) -> None:
-        """Raises OSError, after which the next save is due no sooner than after a good one."""
+        """Raises OSError or MemoryError, after which the save is still due."""
+        self.storage.history = self.history_bytes()
+        self.storage.save(*self.payload())
         self._mark_saved()
-        if self.history:
-            self._storage.history = self.history.to_bytes()
-        self._storage.save(self.payload())
 
-    def payload(self) -> bytes:
-        return struct.pack(_PREFIX, self.front_end.zero_ua, self._sensor_crc) + self.gauge.state()
+    def payload(self) -> "tuple[bytes, bytes]":
+        return struct.pack(_PREFIX, self.front_end.zero_ua, self._sensor_crc), self.gauge.state()
+
+    def history_bytes(self) -> bytes:
+        """With the history turned off, what was saved earlier is kept as it is."""
+        return self.history.to_bytes() if self.history else self.storage.history
 
     def adopt(self, gauge: Gauge, zero_ua: int, sensor_crc: int) -> None:
         """Go on from a record, whose state `gauge` was made from."""
@@ -89,22 +94,35 @@ class Persistence:
         elif zero_ua:
             self.notices.append("the current sensor's settings changed, so its zero is dropped")
 
+    def clear_history(self) -> None:
+        """For another pack. The board's own energy meters run on."""
+        if saved := self.history_bytes():
+            cleared = _open_history(self.config, b"")
+            cleared.take_meters(_open_history(self.config, saved))
+            self.history, self.storage.history = self.history and cleared, cleared.to_bytes()
+
     def _load(self) -> None:
-        for payload in self._storage.load():
+        for payload in self.storage.load():
             try:
                 zero_ua, sensor_crc, state = split_payload(payload)
                 self.adopt(Gauge(self.config, state=state), zero_ua, sensor_crc)
                 return
             except ValueError:
                 pass
-        if self._storage.found_files:
+        if self.storage.found_files:
             self.notices.append("the saved state cannot be read, so the SOC starts from the voltage")
         self.gauge = Gauge(self.config)
 
     def _is_full(self) -> bool:
-        return self.gauge.full and self.gauge.soc == 10000
+        return self.gauge.full and self.gauge.soc == _FULL
 
     def _mark_saved(self) -> None:
         gauge = self.gauge
         self._soc, self._was_full = gauge.soc, self._is_full()
         self._charges_learned, self._capacity_mah = gauge.charges_learned, gauge.capacity_mah
+
+
+def _open_history(config: "Config", saved: bytes) -> "History":
+    from .history import History  # a board with the history turned off does not load it
+
+    return History(config, saved or None)

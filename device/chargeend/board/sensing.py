@@ -1,5 +1,6 @@
 """Recovery of the front end: an error is reported, the readings go missing, and it is started again."""
 
+from ..sample import Sample
 from ..units import const
 
 _TYPE_CHECKING = const(False)
@@ -7,9 +8,16 @@ if _TYPE_CHECKING:
     from collections.abc import Callable
 
     from ..frontends import FrontEnd
-    from ..sample import Sample
 
 _RETRY_MS = const(2000)
+
+
+class BoardSample(Sample):
+    """A sample with the rest of what the front end measured. The lists are refilled for each reading."""
+
+    pack_mv: "int | None" = None
+    cells_mv: "list[int | None]"  # from the pack's negative end
+    temperatures_dc: "list[int | None]"
 
 
 class Sensing:
@@ -34,8 +42,18 @@ class Sensing:
         except OSError as error:
             self._fail(error)
 
-    def read(self, sample: "Sample") -> None:
+    def read(self, sample: BoardSample) -> None:
         """Fill the sample's readings. None of them is ever left over from before."""
+        self._measure(sample)
+        front_end = self.front_end
+        sample.pack_mv, sample.cells_mv = front_end.pack_mv, front_end.cells_mv
+        sample.temperatures_dc = front_end.temperatures_dc
+
+    def can_pause(self) -> bool:
+        """Whether a pass as long as a save's, if it starts now, costs the least that it can."""
+        return not self.front_end.started or self.front_end.can_pause()
+
+    def _measure(self, sample: Sample) -> None:
         was_started = self.front_end.started
         try:
             self.front_end.read(sample)
@@ -49,10 +67,6 @@ class Sensing:
         elif self.trouble:
             self.trouble = self._cause = None
             self._note("the front end answers again")
-
-    def can_pause(self) -> bool:
-        """Whether a pass as long as a save's, if it starts now, costs the least that it can."""
-        return not self.front_end.started or self.front_end.can_pause()
 
     def _fail(self, cause: "OSError | str") -> None:
         if cause is self._cause:  # a BMS that sleeps for days allocates nothing meanwhile

@@ -48,6 +48,7 @@ RULES: "dict[str, Any]" = {
         "max_dc": (-400, 1000),
     },
     "vedirect": {"uart": (0, 7), "tx": PIN, "rx": PIN},
+    "bthome": bool,
     "front_end": dict,  # checked by its driver
 }
 
@@ -61,6 +62,7 @@ def board_settings(config: "Config", source: str) -> "dict[str, Any]":
     driver = check_front_end(config, source)
     defaults = {"model": "pico", "period_ms": 1000, "save_step_pct": 2, "watchdog": True, "history": True}
     settings = _over(defaults, given)
+    settings.setdefault("bthome", False)
     is_own_driver = "." in given["front_end"]["driver"]  # whose keys may mean anything
     uart = None if is_own_driver else given["front_end"].get("uart")
     if "i2c" in given or not uart:

@@ -100,7 +100,7 @@ def _run_until_stopped(firmware: "Firmware", watched: bool) -> None:
         _run(firmware, watched)
     except KeyboardInterrupt:
         kbd_intr(-1)  # tools send Ctrl-C twice; the REPL turns it on again
-        firmware.make_safe()
+        firmware.stop()
         _watchdog.pause()
         outcome = "saved" if firmware.save() else "NOT saved"
         print("\nchargeend: stopped, with the state %s; reset the board to go on gauging" % outcome)
@@ -120,7 +120,7 @@ def _run(firmware: "Firmware", watched: bool) -> None:
             firmware.run_pass()
             _watchdog.feed()
     except Exception as error:
-        firmware.make_safe()
+        firmware.stop()
         if not is_started and isinstance(error, MemoryError):
             failure = _NO_MEMORY
             return

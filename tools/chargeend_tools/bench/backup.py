@@ -19,7 +19,7 @@ PIECE_BYTES = 72  # in base64, that fits a command
 class Backup(NamedTuple):
     sequence: int
     payload: bytes
-    history: bytes  # for `History`; empty if the board kept none
+    history: bytes | None  # for `History`; empty if the board kept none, and None if it is damaged
 
     @property
     def zero_ua(self) -> int:
@@ -27,24 +27,26 @@ class Backup(NamedTuple):
 
     @property
     def state(self) -> bytes:
-        return split_payload(self.payload)[2]
+        return bytes(split_payload(self.payload)[2])
 
     def to_bytes(self) -> bytes:
         file = BytesIO()
-        write_record(file, *self)
+        write_record(file, self.sequence, (self.payload,), self.history or b"")
         return file.getvalue()
 
 
 def newest_backup(files: Iterable[bytes]) -> Backup | None:
     """The record that a board with these files would start from."""
     records = [record for content in files if (record := read_record(BytesIO(content)))]
-    return Backup(*max(records)) if records else None
+    backups = sorted((Backup(*record) for record in records), key=lambda backup: -backup.sequence)
+    history = next((backup.history for backup in backups if backup.history), b"")
+    return backups[0]._replace(history=history) if backups else None
 
 
 def notices(backup: Backup, config: dict[str, Any]) -> list[str]:
     """What a board with this config would say that it drops of the record."""
     front_end: Any = SimpleNamespace(settings=config["board"]["front_end"])
-    storage: Any = SimpleNamespace(load=lambda: [backup.payload], found_files=True)
+    storage: Any = SimpleNamespace(load=lambda: [backup.payload], found_files=True, history=backup.history)
     return Persistence(config, 1, front_end, storage).notices
 
 
@@ -82,7 +84,8 @@ def fetch(path: Path) -> Exchange:
             content += piece
     except ValueError:  # an answer that was meant for an earlier host
         content = b""
-    if not newest_backup([content]):
+    record = read_record(BytesIO(content))
+    if not record or Backup(*record).history is None:
         raise ToolError(f"the record arrived damaged, so {path} is left as it was; try again")
     with replacing(path) as scratch:
         scratch.write_bytes(content)

@@ -9,6 +9,8 @@ from chargeend_tools.bench.telemetry import Answer
 from chargeend_tools.errors import ToolError
 
 ANSWER_WITHIN_S = 15.0
+NEW_PACK = "new-pack"
+UNSAVED = ", but it could not be saved"  # ends such an answer; before 0.3.0 that answer was still marked ok
 
 Exchange = Generator[str, str, str]
 """Yields each line to send, is sent the text of its answer, and returns the message for the user."""
@@ -39,6 +41,11 @@ class CommandQueue:
         if self._sent_s is None:
             return False
         name, exchange = self.pending[0]
+        if answer.text.endswith(UNSAVED):
+            raise ToolError(
+                f"{answer.text}, so a reset would undo it. The board's flash or heap is full: "
+                "delete files that it does not need, or turn off an output in its config"
+            )
         if not answer.done:
             is_old = answer.text.startswith("unknown command")
             reason = "its firmware is too old for that; run `chargeend deploy`" if is_old else answer.text

@@ -48,6 +48,9 @@ class Reading(NamedTuple):
     full_mv: int | None = None
     tail_ma: int | None = None
     zero_ua: int | None = None
+    usable_mah: int | None = None  # from here on, since firmware 0.3.0
+    remaining_mah: int | None = None
+    capacity_measured: int | None = None
 
 
 class Totals(NamedTuple):
@@ -66,6 +69,8 @@ class Totals(NamedTuple):
     lowest_mv: int | None
     highest_mv: int | None
     since_full_s: int | None
+    meter_in_uwh: int | None = None  # from here on, since firmware 0.3.0
+    meter_out_uwh: int | None = None
 
 
 class Info(NamedTuple):
@@ -77,6 +82,7 @@ class Info(NamedTuple):
     tail_ma: int
     period_ms: int
     board_id: str = ""  # empty where the firmware or the board has none
+    version: str = ""  # empty before firmware 0.3.0
 
 
 class Note(NamedTuple):
@@ -95,6 +101,14 @@ class Printed(NamedTuple):
 
 
 Message = Reading | Totals | Info | Note | Answer | Printed
+
+# How many fields each release has sent
+_READING_COUNTS = (
+    Reading._fields.index("least_soc"),
+    Reading._fields.index("usable_mah"),
+    len(Reading._fields),
+)
+_TOTALS_COUNTS = Totals._fields.index("meter_in_uwh"), len(Totals._fields)
 
 
 def parse(line: bytes) -> Message | None:
@@ -119,22 +133,26 @@ def _message(kind: str, rest: str) -> Message | None:
     if kind == "R":
         return _reading(fields)
     if kind == "H":
-        return Totals._make(map(_number, fields[: len(Totals._fields)]))
+        numbers: list[Any] = [_number(field) for field in _known(fields, _TOTALS_COUNTS)]
+        return Totals(*numbers)
     if kind == "I":
-        return Info._make([*fields[:3], *map(int, fields[3:7]), "".join(fields[7:8])])
+        return Info._make([*fields[:3], *map(int, fields[3:7]), *[*fields[7:], "", ""][:2]])
     if kind == "A":
         return Answer(fields[0] == "ok", rest.partition(",")[2])
     return Note(rest) if kind == "N" else None
 
 
 def _reading(fields: list[str]) -> Reading:
-    first_count, count = Reading._fields.index("state") + 1, len(Reading._fields)
+    fields, first_count = _known(fields, _READING_COUNTS), _READING_COUNTS[0]
     *numbers, cells, state = fields[:first_count]
     values: list[Any] = [*map(_number, numbers), tuple(map(_number, cells.split(";")))]
-    values.append(b64decode(state, validate=True))
-    if len(fields) >= count:
-        values += map(_number, fields[first_count:count])
+    values += [b64decode(state, validate=True), *map(_number, fields[first_count:])]
     return Reading(*values)
+
+
+def _known(fields: list[str], counts: tuple[int, ...]) -> list[str]:
+    """The fields of the latest release that the line holds in full. Raises ValueError if there is none."""
+    return fields[: max(count for count in counts if count <= len(fields))]
 
 
 def _number(field: str) -> int | None:

@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from chargeend_tools.bench import wording
-from chargeend_tools.bench.telemetry import Reading, Totals
+from chargeend_tools.bench.telemetry import Info, Reading, Totals
 from chargeend_tools.bench.watch import Watch
 
 REDRAW_S = 0.25
@@ -27,6 +27,7 @@ class View:
         self._console = Console(highlight=False)
         self._due_s = self._line_due_s = 0.0
         self._shown: object = None
+        self._info: Info | None = None
         self._news: list[str] = []
         self._advised: list[str] = []
 
@@ -56,6 +57,9 @@ class View:
             self._due_s = time.monotonic() + every_s
 
     def _print_line(self, watch: Watch) -> None:
+        if watch.info and watch.info != self._info:
+            self._info = watch.info
+            self.tell(f"board: {wording.board(watch.info)}")
         latest = watch.explanation or watch.reading
         if latest is None or latest == self._shown:
             return
@@ -99,8 +103,8 @@ def _panel(watch: Watch) -> Panel:
     if watch.trouble or not reading:
         table.add_row("Link", Text(watch.explanation or "waiting for a reading", "bold yellow"))
     title = watch.link.port
-    if info := watch.info:
-        title += f": {info.cells}s {info.chemistry}, {info.capacity_mah:,} mAh, {info.driver}"
+    if watch.info:
+        title += f": {wording.board(watch.info)}"
     border = "yellow" if watch.trouble else "none"
     return Panel(table, title=Text(title), subtitle="Ctrl-C leaves the board running", border_style=border)
 
@@ -110,7 +114,7 @@ def _rows(reading: Reading, history: Totals | None) -> Iterator[tuple[str, Rende
     yield "SOC", Columns([Text(f"{reading.soc / 100:.2f} %", "bold"), bar])
     yield "Range", wording.soc_range(reading).removeprefix("range ")
     yield "Charge", wording.charge_left(reading)
-    yield "Mode", wording.status(reading)
+    yield "Status", wording.status(reading)
     yield "Current", ", ".join(filter(None, [wording.current(reading), wording.zero(reading)]))
     yield "Voltage", wording.voltages(reading)
     yield "Cells", Columns(_cells(reading), padding=(0, 2))

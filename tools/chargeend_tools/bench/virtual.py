@@ -65,8 +65,9 @@ def serve(
     on_vedirect: Callable[[str], None] = lambda port: None,
     heap_kb: int = BOARD_HEAP_KB,
     flash_kb: int | None = None,
+    on_advertisement: Callable[[str], None] = lambda packet: None,
 ) -> None:
-    """Run the board until this process is interrupted. The callbacks get its ports."""
+    """Run the board until this process is interrupted. The callbacks get its ports and its packets."""
     interpreter = fetch_interpreter()
     if not interpreter.is_recent:
         raise ToolError(f"the virtual board needs the MicroPython unix port, 1.25 or later. {HOW_TO_GET_ONE}")
@@ -76,7 +77,7 @@ def serve(
     with tempfile.TemporaryDirectory(prefix="chargeend-board-") as scratch:
         flash_dir = (flash_dir or Path(scratch, "flash")).absolute()
         flash_dir.mkdir(parents=True, exist_ok=True)
-        usb, vedirect, keys = Pty(), Pty(), os.pipe()
+        usb, vedirect, air, keys = Pty(), Pty(), Air(on_advertisement), os.pipe()
         os.set_blocking(vedirect.board_end, False)
         rows_path, orders_path = Path(scratch, "rows"), Path(scratch, "orders.json")
         rows_path.write_bytes(rows)
@@ -90,6 +91,8 @@ def serve(
             "speed": speed,
             "resets_at_s": list(resets_at_s),
             "vedirect_descriptor": vedirect.board_end,
+            "air_descriptor": air.board_end,
+            "has_radio": settings["model"] != "pico",  # a pico2 may be a Pico 2 W
         }
         orders_path.write_text(json.dumps(orders, ensure_ascii=False), encoding="utf-8")
 
@@ -98,21 +101,21 @@ def serve(
             env=environment,
             stdin=keys[0],
             stdout=usb.board_end,
-            pass_fds=[vedirect.board_end],
+            pass_fds=[vedirect.board_end, air.board_end],
             start_new_session=True,  # Ctrl-C in this terminal is a power cut, not a key
         ) as process:
             try:
                 on_ready(usb.name)
                 if "vedirect" in settings:
                     on_vedirect(vedirect.name)
-                _relay_keys(usb.board_end, keys, process, vedirect.drop_unheard)
+                _relay_keys(usb.board_end, keys, process, [vedirect.drop_unheard, air.receive])
             finally:
                 process.kill()
     raise ToolError(f"the virtual board's MicroPython ended, with status {process.returncode}")
 
 
 class Pty:
-    """A serial port. Its host's end stays open here, so that it outlives each visitor."""
+    """A serial port. Its host's end stays open here, so that it outlives each program that opens it."""
 
     def __init__(self) -> None:
         self.board_end, self._host_end = os.openpty()
@@ -130,6 +133,21 @@ class Pty:
         self._waiting_bytes = waiting_bytes
 
 
+class Air:
+    """Carries the radio's advertisements from the board, a line of hex for each."""
+
+    def __init__(self, on_advertisement: Callable[[str], None]) -> None:
+        self._on_advertisement = on_advertisement
+        self._host_end, self.board_end = os.pipe()
+        os.set_blocking(self.board_end, False)
+
+    def receive(self) -> None:
+        """A pipe takes a short write whole, so no line is split."""
+        if waiting_bytes := _unread_bytes(self._host_end):
+            for packet in os.read(self._host_end, waiting_bytes).decode().split():
+                self._on_advertisement(packet.upper())
+
+
 def _identity(model: str, flash_dir: Path) -> dict[str, str]:
     """What the board says of itself. With the same flash folder it is the same board."""
     board = BOARDS.get(model)
@@ -141,12 +159,16 @@ def _identity(model: str, flash_dir: Path) -> dict[str, str]:
 
 
 def _relay_keys(
-    board_end: int, keys: tuple[int, int], process: "subprocess.Popen[bytes]", meanwhile: Callable[[], None]
+    board_end: int,
+    keys: tuple[int, int],
+    process: "subprocess.Popen[bytes]",
+    chores: list[Callable[[], None]],
 ) -> None:
     """Pass on what the host types, and interrupt a program that is not reading it."""
     interrupt_at_s, bytes_behind = None, 0
     while process.poll() is None:
-        meanwhile()
+        for chore in chores:
+            chore()
         if select.select([board_end], [], [], 0.2)[0]:
             data = os.read(board_end, 4096)
             os.write(keys[1], data)

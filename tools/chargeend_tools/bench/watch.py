@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 
-from chargeend_tools.bench.commands import ANSWER_WITHIN_S, Command, CommandQueue
+from chargeend_tools.bench.commands import ANSWER_WITHIN_S, NEW_PACK, Command, CommandQueue
 from chargeend_tools.bench.link import Link
 from chargeend_tools.bench.prompt import Prompt
 from chargeend_tools.bench.record import Recorder
@@ -147,6 +147,10 @@ class Watch:
         self._early, self._has_fresh_reading = [], False
 
     def _take_reading(self, reading: Reading) -> None:
+        if self.info and NEW_PACK in self.unanswered:  # it holds the old pack's SOC and learning
+            self.history = None
+            self._commands.begin()
+            return
         if self.reading and reading.number <= self.reading.number:
             self._tell("the board has restarted")
         if self.reading and reading.flags != self.reading.flags:

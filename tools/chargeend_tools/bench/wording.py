@@ -9,7 +9,8 @@ from chargeend.frontends.faults import fault_names
 from chargeend_tools.bench.telemetry import Info, Reading, Totals
 from chargeend_tools.warnings import word_warnings
 
-MODES = {IDLE: "idle", AC: "AC charge", DC: "DC charge"}
+CHARGERS = {AC: "AC charge", DC: "DC charge"}
+IDLE_DIVISOR = 1000  # a current under C/1000 is shown as idle: it is within a good sensor's noise
 BLOCKS = {
     charge_allow.NO_READINGS: "no readings",
     charge_allow.OVERVOLTAGE: "overvoltage",
@@ -41,21 +42,47 @@ def soc_range(reading: Reading) -> str:
 
 
 def charge_left(reading: Reading) -> str:
-    left = f"{_amount(reading.capacity_mah * reading.soc // 10, 'Ah')} left"
+    left = f"{_amount(remaining_mah(reading) * 1000, 'Ah')} left"
+    if reading.usable_mah is not None:
+        left += f" of {_amount(reading.usable_mah * 1000, 'Ah')} usable"
     return (
         left if reading.time_to_empty_s is None else f"{left}, {duration(reading.time_to_empty_s)} to empty"
     )
 
 
+def remaining_mah(reading: Reading) -> int:
+    if reading.remaining_mah is None:  # a firmware before 0.3.0
+        return reading.capacity_mah * reading.soc // 10_000
+    return reading.remaining_mah
+
+
+def is_capacity_measured(reading: Reading) -> bool:
+    """A firmware before 0.3.0 does not say; there, only a measurement moves the health from 100 %."""
+    return reading.health_pct != 100 if reading.capacity_measured is None else bool(reading.capacity_measured)
+
+
+def activity(reading: Reading) -> str:
+    """The mode says only whether a charger is on, so without one the current decides."""
+    if reading.mode in CHARGERS:
+        return CHARGERS[reading.mode]
+    if reading.current_ma is None:
+        return "no charger"
+    current_ma = reading.current_ma - reading.offset_ma
+    if abs(current_ma) <= max(reading.capacity_mah // IDLE_DIVISOR, 1):
+        return "idle"
+    return "charging" if current_ma > 0 else "discharging"
+
+
 def status(reading: Reading) -> str:
-    words = [MODES[reading.mode]]
+    words = [activity(reading)]
     if reading.flags & telemetry.FULL:
         words.append("full")
     elif reading.time_to_full_s is not None:
         words.append(f"{duration(reading.time_to_full_s)} to full")
     if reading.flags & telemetry.CORRECTING and reading.soc != reading.baseline:
-        words.append(f"corrected by {(reading.soc - reading.baseline) / 100:+.2f}")
-    words.append("anchored" if reading.flags & telemetry.ANCHORED else "not anchored")
+        words.append(f"corrected by {(reading.soc - reading.baseline) / 100:+.2f} points")
+    if not reading.flags & telemetry.ANCHORED:
+        words.append("SOC uncertain")
     return ", ".join(words)
 
 
@@ -76,10 +103,17 @@ def temperatures(reading: Reading) -> str:
 
 
 def learned(reading: Reading) -> str:
+    is_measured = is_capacity_measured(reading)
+    health = f"health {reading.health_pct} %" if is_measured else "rated; health not measured yet"
     return (
-        f"capacity {reading.capacity_mah:,} mAh (health {reading.health_pct} %), "
+        f"capacity {reading.capacity_mah:,} mAh ({health}), "
         f"current offset {reading.offset_ma} mA, charges learned from: {reading.charges_learned}"
     )
+
+
+def board(info: Info) -> str:
+    pack = f"{info.cells}s {info.chemistry}, {info.capacity_mah:,} mAh, {info.driver}"
+    return f"{pack}, firmware {info.version or 'before 0.3.0'}"
 
 
 def charger(reading: Reading) -> str:
@@ -125,7 +159,7 @@ def warnings(reading: Reading, info: Info | None) -> list[str]:
 
 
 def advice(reading: Reading, info: Info | None) -> list[str]:
-    """What the user should check. It stands for long, unlike a fault."""
+    """What the user should check. Unlike a fault, it stays for a long time."""
     found = word_warnings(reading.warnings, reading.ended_mv, reading.ended_ma)
     if info and abs(reading.zero_ua or 0) > (info.capacity_mah // MAX_ZERO_DIVISOR + 1) * 1000:
         found.append("the sensor's zero is large enough to be a real current; clear it with --clear-zero")
@@ -140,9 +174,9 @@ def faults(reading: Reading, info: Info | None) -> list[str]:
         found.append("the cells are out of balance")
     if info and reading.current_ma is not None:  # the two usual wiring mistakes
         if reading.mode == IDLE and reading.current_ma > 2 * info.tail_ma:
-            found.append("charge flows in, but no charger is signalled")
+            found.append("current flows in, but no charger is detected")
         elif reading.mode != IDLE and reading.current_ma < -2 * info.tail_ma:
-            found.append("charge flows out while charging; is the shunt reversed?")
+            found.append("current flows out while a charger is on; is the shunt reversed?")
     return found
 
 

@@ -1,6 +1,7 @@
 """`chargeend board`"""
 
 import os
+import select
 import signal
 import sys
 from contextlib import suppress
@@ -15,22 +16,26 @@ from chargeend_tools.logs.options import ReadOptions, with_read_options
 
 @with_read_options
 def board(
-    config: Annotated[Path, typer.Option(help="The config that says what is wired to it.", metavar="FILE")],
-    trace: Annotated[Path, typer.Option(help="The log that its pack and charger follow.", metavar="LOG")],
+    config: Annotated[
+        Path, typer.Option(help="The config, which says what is wired to the board.", metavar="FILE")
+    ],
+    trace: Annotated[
+        Path, typer.Option(help="A log for the simulated pack and charger to follow.", metavar="LOG")
+    ],
     speed: Annotated[float, typer.Option(help="How many times faster than real time.", metavar="N")] = 60,
     flash: Annotated[
         Path | None,
-        typer.Option(help="A folder to keep its files in; else they last one run.", metavar="DIR"),
+        typer.Option(help="Keep the board's files in this folder. Default: a temporary one.", metavar="DIR"),
     ] = None,
     reset_at: Annotated[
         list[float] | None,
         typer.Option(
-            help="Reset it without warning, this many seconds into the log; repeatable.", metavar="S"
+            help="Cut the power briefly, this many seconds into the log. May be repeated.", metavar="S"
         ),
     ] = None,
     heap_kb: Annotated[
         int | None,
-        typer.Option(help="Its heap, in kB. Default: about a Pico's.", metavar="N", min=50, max=250),
+        typer.Option(help="The board's heap, in kB. Default: about a Pico's.", metavar="N", min=50, max=250),
     ] = None,
     flash_kb: Annotated[
         int | None, typer.Option(help="The size of its flash, in kB. Default: no limit.", metavar="N", min=20)
@@ -38,7 +43,7 @@ def board(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Run a virtual board with simulated chips. The first line of output is its serial port."""
+    """Run a virtual board with simulated chips. It prints its serial port first, for deploy and monitor."""
     if os.name != "posix":
         raise ToolError("the virtual board needs a pty, which Windows lacks; run it under WSL")
     from chargeend_tools.bench.board_config import read_board_config
@@ -62,6 +67,10 @@ def board(
     def announce_vedirect(port: str) -> None:
         print(f"VE.Direct: {port}", flush=True)
 
+    def announce_advertisement(packet: str) -> None:
+        if select.select([], [sys.stdout], [], 0)[1]:  # a pipe that nobody reads must not hold the board up
+            print(f"BTHome: {packet}", flush=True)
+
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
@@ -75,4 +84,5 @@ def board(
             announce_vedirect,
             heap_kb or BOARD_HEAP_KB,
             flash_kb,
+            announce_advertisement,
         )

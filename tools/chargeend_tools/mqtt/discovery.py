@@ -53,7 +53,9 @@ ENTITIES: dict[str, dict[str, Any]] = {
     "time_to_empty": _sensor("Time to empty", "duration", "min", 0),
     "time_since_full": _sensor("Time since full", "duration", "min", 0) | DIAGNOSTIC,
     "charge_left": _sensor("Charge left", None, "Ah", 2),
+    "usable_capacity": _sensor("Usable capacity", None, "Ah", 2),
     "capacity": _sensor("Capacity", None, "Ah", 2) | DIAGNOSTIC,
+    "capacity_measured": {"platform": "binary_sensor", "name": "Capacity measured"} | DIAGNOSTIC,
     "health": _sensor("Health", None, "%", 0),
     "cycles": _sensor("Cycles", None, None, 0) | DIAGNOSTIC,
     "energy_in": _sensor("Energy in", "energy", "Wh", 1, "total_increasing"),
@@ -71,8 +73,9 @@ def make_discovery(device: Device, info: Info) -> dict[str, Any]:
     }
     unique = f"chargeend_{device.id}"
     model = f"{info.cells}S {info.chemistry}, {info.capacity_mah / 1000:g} Ah, on {info.driver}"
+    about = {"identifiers": [unique], "name": device.name, "manufacturer": "chargeend", "model": model}
     return {
-        "device": {"identifiers": [unique], "name": device.name, "manufacturer": "chargeend", "model": model},
+        "device": about | ({"sw_version": info.version} if info.version else {}),
         "origin": {"name": "chargeend"},
         "state_topic": device.topic("state"),
         "availability_topic": device.topic("status"),

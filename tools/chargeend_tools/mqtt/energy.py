@@ -7,7 +7,9 @@ count all of it again. So only the rises are passed on, and the broker keeps the
 import json
 from typing import NamedTuple
 
-MOST_UWH = 2**62  # far more than a board can count
+from chargeend_tools.bench.telemetry import Totals
+
+MAX_UWH = 2**62  # far more than a board can count
 
 
 class Counter(NamedTuple):
@@ -35,8 +37,15 @@ def read_energy(payload: bytes) -> Energy | None:
         energy = Energy(kept["board"], Counter(*kept["in_uwh"]), Counter(*kept["out_uwh"]))
     except (ValueError, TypeError, KeyError, RecursionError):
         return None
-    is_sound = all(type(uwh) is int and 0 <= uwh < MOST_UWH for uwh in energy.charged + energy.discharged)
+    is_sound = all(type(uwh) is int and 0 <= uwh < MAX_UWH for uwh in energy.charged + energy.discharged)
     return energy if is_sound else None
+
+
+def meters_uwh(history: Totals) -> tuple[int, int]:
+    """In and out. The pack's totals jump when a backup is restored, so only an old firmware's are used."""
+    if history.meter_in_uwh is None or history.meter_out_uwh is None:
+        return history.charged_uwh, history.discharged_uwh
+    return history.meter_in_uwh, history.meter_out_uwh
 
 
 def advance(earlier: Energy | None, board_id: str, charged_uwh: int, discharged_uwh: int) -> Energy:

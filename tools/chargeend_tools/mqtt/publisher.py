@@ -11,7 +11,7 @@ from chargeend_tools.bench.watch import Watch
 from chargeend_tools.mqtt.broker import Broker
 from chargeend_tools.mqtt.connection import OFFLINE, ONLINE, Connection, Down, Event, Up
 from chargeend_tools.mqtt.discovery import BIRTH_TOPIC, Device, make_discovery, name_device
-from chargeend_tools.mqtt.energy import Energy, advance, read_energy
+from chargeend_tools.mqtt.energy import Energy, advance, meters_uwh, read_energy
 from chargeend_tools.mqtt.state import make_state
 
 LEAST_GAP_S = 0.8  # each reading at the usual period, and no flood from a faster board
@@ -89,7 +89,7 @@ class Session:
         device = self.device
         self._retain(device.config_topic, json.dumps(make_discovery(device, info)))
         if history:
-            self._energy = advance(self._energy, info.board_id, history.charged_uwh, history.discharged_uwh)
+            self._energy = advance(self._energy, info.board_id, *meters_uwh(history))
             self._retain(device.topic("energy"), self._energy.to_json())
         self._retain(device.topic("status"), ONLINE)
         state = make_state(reading, info, history, self._energy if history else None)

@@ -14,6 +14,7 @@ def make_state(reading: Reading, info: Info, history: Totals | None, energy: Ene
     current_ma = None if reading.current_ma is None else reading.current_ma - reading.offset_ma
     pack_mv = None if None in reading.cells_mv else sum(filter(None, reading.cells_mv))
     warnings = "; ".join(wording.warnings(reading, info))
+    is_measured = wording.is_capacity_measured(reading)
     return {
         "soc": reading.soc / 100,
         "least_soc": _over(reading.least_soc, 100),
@@ -26,9 +27,11 @@ def make_state(reading: Reading, info: Info, history: Totals | None, energy: Ene
         "time_to_full": _minutes(reading.time_to_full_s),
         "time_to_empty": _minutes(reading.time_to_empty_s),
         "time_since_full": _minutes(history.since_full_s if history else None),
-        "charge_left": _over(reading.capacity_mah * reading.soc, 10**7),
+        "charge_left": wording.remaining_mah(reading) / 1000,
+        "usable_capacity": _over(reading.usable_mah, 1000),
         "capacity": reading.capacity_mah / 1000,
-        "health": reading.health_pct,
+        "capacity_measured": "ON" if is_measured else "OFF",
+        "health": reading.health_pct if is_measured else None,
         "cycles": history.cycles if history else None,
         "energy_in": _over(energy.charged.shown_uwh, 10**6) if energy else None,
         "energy_out": _over(energy.discharged.shown_uwh, 10**6) if energy else None,

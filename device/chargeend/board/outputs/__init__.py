@@ -1,1 +1,1 @@
-"""What the board sends: telemetry on its serial port, and VE.Direct on a UART."""
+"""What the board sends: telemetry on its serial port, VE.Direct on a UART, and BTHome by Bluetooth."""

@@ -4,6 +4,7 @@ Readings are numbered. A host that holds the gauge's state after one reading can
 exactly, for as long as the numbers run on unbroken. After a break, the next reading carries the state.
 """
 
+from ... import __version__
 from ...units import const
 from .line import FRAME_BYTES, Line
 
@@ -23,7 +24,7 @@ IMBALANCED = const(8)
 FRONT_END_DOWN = const(16)
 
 _WRAP = const(1_000_000_000)
-_READING_BYTES = const(800)  # at most, with 32 cells and the history, but without the state
+_READING_BYTES = const(864)  # at most, with 32 cells and the history, but without the state
 _SPARE_BYTES = const(384)  # of the queue: readings leave it for notes and answers, which are sent only once
 _FIELD_CHARS = const(300)  # a driver's error may be of any length
 _HISTORY_EVERY_MS = const(10_000)
@@ -79,14 +80,17 @@ class Telemetry:
         """Sent with all its notes or not at all, since a host stops asking once it has the I line."""
         words = config["board"]["front_end"]["driver"], config["chemistry"], config["method"]
         numbers = config["cells"], config["capacity_mah"], config["tail_ma"], period_ms
-        self._send_once([(b"I", words + numbers + (board_id,))] + [(b"N", (text,)) for text in notes])
+        self._send_once(
+            [(b"I", words + numbers + (board_id, __version__))] + [(b"N", (text,)) for text in notes]
+        )
         self._history_in_ms = 0
 
     def note(self, text: str) -> None:
         self._send_once([(b"N", (text,))])
 
-    def answer(self, done: bool, text: str) -> None:
-        self._send_once([(b"A", ("ok" if done else "refused", text))])
+    def answer(self, outcome: str, text: str) -> None:
+        """The outcome is ok, refused, or failed for a change that was made and not saved."""
+        self._send_once([(b"A", (outcome, text))])
 
     def _send_once(self, lines: "list[tuple[bytes, tuple[object, ...]]]") -> None:
         texts = [",".join(str(field)[:_FIELD_CHARS] for field in fields).encode() for _, fields in lines]
@@ -129,6 +133,8 @@ class Telemetry:
         line.number(history.lowest_mv or None)
         line.number(history.highest_mv or None)
         line.number(None if history.since_full_s < 0 else history.since_full_s)
+        line.total(history.charged.meter)
+        line.total(history.discharged.meter)
         line.end()
 
 
@@ -178,3 +184,6 @@ def _add_later_fields(line: Line, gauge: "Gauge", zero_ua: int) -> None:
     line.number(gauge.full_mv)
     line.number(gauge.tail_ma)
     line.number(zero_ua)
+    line.number(gauge.usable_mah)
+    line.number(gauge.remaining_mah)
+    line.number(gauge.capacity_measured)

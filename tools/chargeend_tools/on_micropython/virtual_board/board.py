@@ -5,7 +5,7 @@ import gc
 import os
 import sys
 import time
-from binascii import unhexlify
+from binascii import hexlify, unhexlify
 
 import vfs
 
@@ -15,6 +15,7 @@ from .flash import LimitedFlash
 from .heap import Heap
 from .microcontroller import HardReset, Microcontroller
 from .playback import Playback
+from .radio import Radio
 from .repl import Repl
 from .system import System
 from .terminal import PowerOff, Terminal
@@ -48,6 +49,8 @@ class VirtualBoard:
         self._playback = Playback(rows, self._machine)
         self._terminal = Terminal(self._idle)
         self._repl = Repl(self._terminal)
+        self._has_radio = orders["has_radio"]
+        self._air = open(orders["air_descriptor"], "wb")  # noqa: SIM115
         self._speed_permille = round(orders["speed"] * 1000)  # floats would allocate in every pass
         self._resets_at_s = sorted(orders["resets_at_s"])
         self._heap_bytes, self._flash_bytes = orders["heap_bytes"], orders["flash_bytes"]
@@ -77,6 +80,8 @@ class VirtualBoard:
         modules.clear()
         modules["machine"], modules["time"] = self._machine, Clock(self._let_pass)
         modules["sys"], modules["gc"] = self._system, self._heap
+        if self._has_radio:
+            modules["bluetooth"] = Radio(self._advertise)
         sys.path[:] = ["", ".frozen", "/lib"]
         os.chdir("/")
         self._machine.timers.clear()
@@ -84,6 +89,10 @@ class VirtualBoard:
         gc.collect()
         if self._repl.run_file("boot.py") and not self._repl.is_raw:
             self._repl.run_file("main.py")
+
+    def _advertise(self, packet: bytes) -> None:
+        """The pipe never blocks: as on the air, what nobody receives is lost."""
+        self._air.write(hexlify(packet) + b"\n")
 
     def _let_pass(self, ms: int) -> None:
         had_ended = self._playback.has_ended

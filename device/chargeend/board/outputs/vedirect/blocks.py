@@ -9,7 +9,6 @@ if _TYPE_CHECKING:
     from ...history import History, Total
     from .outbox import Outbox
 
-_FULL = const(10000)
 _LONGEST_TTG_MIN = const(14400)  # ten days, where a real monitor stops
 _MAH_PER_KAH = const(1_000_000)
 _10_WH_PER_KWH = const(100)  # H17 and H18 count in tens of Wh
@@ -49,7 +48,7 @@ def _add_flow(outbox: "Outbox", current_ma: int, pack_mv: int) -> None:
 
 
 def _add_charge(outbox: "Outbox", gauge: "Gauge") -> None:
-    _field(outbox, b"CE", -scale(gauge.capacity_mah, _FULL - gauge.soc, _FULL))
+    _field(outbox, b"CE", gauge.remaining_mah - gauge.usable_mah)
     _field(outbox, b"SOC", (gauge.soc + 5) // 10)
     seconds = gauge.time_to_empty_s()
     _field(outbox, b"TTG", -1 if seconds is None else min(seconds // 60, _LONGEST_TTG_MIN))

@@ -27,26 +27,26 @@ class VeDirect:
         self._pack_mv = self._due_in_ms = 0
         self._live_is_next = True
 
-    def take(self, sample: "Sample", pack_mv: "int | None", gauge: "Gauge", history: "History") -> None:
+    def take(self, sample: "Sample", pack_mv: "int | None") -> None:
         """The protocol cannot say that the voltage or current is missing, so then the blocks stop."""
-        self._sample, self._gauge, self._history = sample, gauge, history
+        self._sample = sample
         self._pack_mv = pack_mv if pack_mv and sample.current_ma is not None else 0
 
-    def poll(self, elapsed_ms: int) -> None:
+    def poll(self, elapsed_ms: int, gauge: "Gauge", history: "History") -> None:
         outbox = self._outbox
         self._due_in_ms = max(self._due_in_ms - elapsed_ms, -_BLOCK_MS // 2)  # what a stall missed is gone
         if outbox.is_free(elapsed_ms):
             if self._pack_mv and self._due_in_ms <= 0:
                 self._due_in_ms += _BLOCK_MS
-                self._add_block()
+                self._add_block(gauge, history)
             self._requests.answer()
         outbox.send()
 
-    def _add_block(self) -> None:
+    def _add_block(self, gauge: "Gauge", history: "History") -> None:
         if self._live_is_next:
-            add_live(self._outbox, self._sample, self._pack_mv, self._gauge)
+            add_live(self._outbox, self._sample, self._pack_mv, gauge)
         else:
-            add_history(self._outbox, self._history)
+            add_history(self._outbox, history)
         self._live_is_next = not self._live_is_next
 
 
