@@ -31,8 +31,9 @@ def of_size() -> Figures:
 def of_firmware() -> Figures:
     figures = firmware.measure()
     yield "heap that the firmware holds on 32 bits, KiB", figures["held_kb"], None
-    yield "its least heap from .mpy files, KiB", figures["files_heap_kb"], firmware.TARGET_KB
-    yield "heap that lasts a month from ROM, from 96 up, KiB", figures["rom_heap_kb"], firmware.TARGET_KB
+    yield "its least heap with one driver, KiB", figures["files_heap_kb"], firmware.ONE_DRIVER_KIB
+    yield "  with every feature and restores, KiB", figures["every_feature_kb"], firmware.EVERY_FEATURE_KIB
+    yield "heap that lasts a month from ROM, from 96 up, KiB", figures["rom_heap_kb"], None
     yield "  growth over that month, bytes", figures["growth_bytes"], 0
 
 

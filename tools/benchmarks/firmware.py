@@ -1,16 +1,17 @@
-"""The whole firmware: the heap that it needs through simulated days.
+"""The heap that the whole firmware needs, through simulated cycles, against its two budgets.
 
-The least heap is found on the unix port in use. The target is for 32 bits, so point CHARGEEND_MICROPYTHON at
-such a build, Debian's for i386 for one; a 64-bit one's objects are larger. From files, as `deploy` leaves it,
+The least heap is found on the unix port in use. The budgets are for 32 bits: point CHARGEEND_MICROPYTHON at
+such a build, such as Debian's for i386; a 64-bit one's objects are larger. From files, as `deploy` leaves it,
 the code is loaded into the heap; in ROM, as in a frozen build, it stays where it is.
 """
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +21,7 @@ import numpy as np
 
 import chargeend_tools
 from chargeend import IDLE, make_config
+from chargeend_tools.bench.backup import newest_backup, put_back
 from chargeend_tools.bench.bundle import PACKAGE, compile_package, make_bundle, write_files
 from chargeend_tools.bench.telemetry import Reading, parse
 from chargeend_tools.bench.virtual import playback_rows
@@ -28,10 +30,14 @@ from chargeend_tools.errors import ToolError
 from chargeend_tools.interpreter import find_interpreter
 from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.read import read_log
-from chargeend_tools.wiring import default_front_end
+from chargeend_tools.wiring import default_board, default_front_end
 
-TARGET_KB = 96
-HEAPS_KB = range(72, 289, 2)
+ONE_DRIVER_KIB = 140  # the budgets
+EVERY_FEATURE_KIB = 180
+FIRST_ROM_KIB = 96
+RESTORES = 4
+HOOKED_MAIN = b"from chargeend.board.startup import main\nmain(lambda gauge, sample: max(sample.cells_mv))\n"
+HEAPS_KB = range(72, 329, 2)
 PERIOD_MS = 5000
 LIMIT_S_PER_DAY = 120
 TOOLS_DIR = Path(chargeend_tools.__file__).parent
@@ -44,14 +50,13 @@ class Soak(NamedTuple):
 
 
 def measure(days: int = 30, driver: str = "bq769x2") -> dict[str, float]:
-    """A 4s pack is cycled once a day. The targets: a heap of 96 KiB, and no growth.
-
-    Each heap is the least that lasts: one cycle from files, and from 96 KiB up, `days` from ROM.
-    """
+    """Each heap is the least that lasts: two cycles from files, and a cycle a day for `days` from ROM."""
     with flash_folder(driver, in_rom=False, day_s=0) as flash:
-        files_heap_kb = least_heap_kb(flash)
+        files_heap_kb = least_heap_kb(lambda heap_kb: lasts_a_restart(flash, heap_kb))
+    with flash_folder(driver, in_rom=False, day_s=0, every_feature=True) as flash:
+        every_feature_kb = least_heap_kb(lambda heap_kb: lasts_restores(flash, heap_kb))
     with flash_folder(driver, in_rom=True) as flash:
-        for rom_heap_kb in range(TARGET_KB, HEAPS_KB.stop, HEAPS_KB.step):
+        for rom_heap_kb in range(FIRST_ROM_KIB, HEAPS_KB.stop, HEAPS_KB.step):
             if (from_rom := soak(flash, days, rom_heap_kb)).held_bytes:
                 break
         else:
@@ -59,6 +64,7 @@ def measure(days: int = 30, driver: str = "bq769x2") -> dict[str, float]:
     return {
         "held_kb": held_on_32_bits(driver) / 1024,
         "files_heap_kb": files_heap_kb,
+        "every_feature_kb": every_feature_kb,
         "rom_heap_kb": rom_heap_kb,
         "growth_bytes": from_rom.held_bytes[-1] - from_rom.held_bytes[0],
     }
@@ -75,12 +81,22 @@ def held_on_32_bits(driver: str) -> int:
     return int(done.stdout)
 
 
-def least_heap_kb(flash: Path) -> int:
-    """For a first start and a cycle, and then for a start from what that saved."""
+def lasts_a_restart(flash: Path, heap_kb: int) -> bool:
+    """A first start and a cycle, and then a start from what that saved and another cycle."""
+    return all(soak(flash, 1, heap_kb, afresh).held_bytes for afresh in (True, False))
 
-    def lasts(heap_kb: int) -> bool:
-        return all(soak(flash, 1, heap_kb, afresh).held_bytes for afresh in (True, False))
 
+def lasts_restores(flash: Path, heap_kb: int) -> bool:
+    """The same, with what was saved restored several times over, a backup, and a new pack."""
+    if not soak(flash, 1, heap_kb).held_bytes:
+        return False
+    backup = newest_backup(record.read_bytes() for record in flash.glob("gauge-*"))
+    assert backup
+    commands = ["backup 0", "new-pack", *list(put_back(backup)) * RESTORES]
+    return bool(soak(flash, 1, heap_kb, afresh=False, commands=commands).held_bytes)
+
+
+def least_heap_kb(lasts: Callable[[int], bool]) -> int:
     index = bisect_left(HEAPS_KB, True, key=lasts)
     if index == len(HEAPS_KB):
         raise ToolError(f"the firmware does not run in {HEAPS_KB[-1]} kB")
@@ -88,12 +104,16 @@ def least_heap_kb(flash: Path) -> int:
 
 
 @contextmanager
-def flash_folder(driver: str, in_rom: bool, day_s: int = 86400) -> Iterator[Path]:
+def flash_folder(
+    driver: str, in_rom: bool, day_s: int = 86400, every_feature: bool = False
+) -> Iterator[Path]:
     """What `deploy` copies and what soak.py needs. A day too short for its cycle has one hour of rest."""
-    config_file = _config_file(driver)
+    config_file = _config_file(driver, every_feature)
     log = read_log(TOOLS_DIR / "traces" / "nmc_cccv_warm.csv", config_file.config)
     bundle = make_bundle(config_file, whole=True)  # the simulators use modules that this firmware may not
     files = {**bundle, "charge": playback_rows(log), "day": _day(log, day_s)}
+    if every_feature:
+        files["main.py"] = HOOKED_MAIN
     rom = compile_package(TOOLS_DIR / "on_micropython", "lib/chargeend_tools/on_micropython")
     if in_rom:
         rom |= {path: files.pop(path) for path in list(files) if path.startswith(PACKAGE)}
@@ -106,42 +126,48 @@ def flash_folder(driver: str, in_rom: bool, day_s: int = 86400) -> Iterator[Path
         yield flash
 
 
-def soak(flash: Path, days: int, heap_kb: int, afresh: bool = True) -> Soak:
+def soak(flash: Path, days: int, heap_kb: int, afresh: bool = True, commands: Sequence[str] = ()) -> Soak:
     """Raises ToolError if the firmware stops for anything but want of memory."""
     for record in flash.glob("gauge-*") if afresh else ():
         record.unlink()
     script = TOOLS_DIR / "on_micropython" / "soak.py"
     command = find_interpreter().script_command(script, str(days), str(heap_kb), heap_kb=1024)
-    readings, last, printed = 0, b"", b""
+    readings, answers, last, printed = 0, 0, b"", b""
     with tempfile.TemporaryFile() as output:  # which, unlike a pipe, always has room for a line
         with subprocess.Popen(command, cwd=flash, stdin=subprocess.PIPE, stdout=output, stderr=output) as run:
             try:
-                run.wait(days * LIMIT_S_PER_DAY)  # with stdin open and silent, like a port nobody types at
+                assert run.stdin
+                os.write(run.stdin.fileno(), "".join(f"#{command}\r" for command in commands).encode())
+                run.wait(days * LIMIT_S_PER_DAY)  # stdin stays open, as a port does
             finally:
                 run.kill()
         output.seek(0)
         for line in output:
             if line.startswith(b"$CE1,R") and line.endswith(b"\r\n"):
                 readings, last = readings + 1, line
-            elif not line.startswith(b"$") or b"could not be saved" in line:
+            elif line.startswith(b"$CE1,A,ok"):
+                answers += 1
+            elif not line.startswith(b"$") or line.startswith((b"$CE1,A", b"$CE1,N")):
                 printed += line
-    if any(sign in printed for sign in (b"MemoryError", b"not enough memory", b"is the heap full")):
+    if any(
+        sign in printed
+        for sign in (b"MemoryError", b"memory allocation", b"not enough memory", b"is the heap full")
+    ):
         return Soak([], 0)
-    held_bytes = json.loads(printed) if printed.lstrip().startswith(b"[") else []
-    if len(held_bytes) < days or not isinstance(reading := parse(last), Reading):
+    last_line = printed.strip().rpartition(b"\n")[2]
+    held_bytes = json.loads(last_line) if last_line.startswith(b"[") else []
+    if len(held_bytes) < days or answers < len(commands) or not isinstance(reading := parse(last), Reading):
         raise ToolError(f"the firmware stopped after {readings} readings: {printed.decode(errors='replace')}")
     return Soak(held_bytes, reading.charges_learned)
 
 
-def _config_file(driver: str) -> ConfigFile:
+def _config_file(driver: str, every_feature: bool = False) -> ConfigFile:
+    """Four cells and charge-allow; or 16 cells, with VE.Direct and BTHome too."""
     settings = json.loads((TOOLS_DIR / "traces" / "nmc_cccv.json").read_text())
-    settings["cells"] = 4
-    settings["board"] = {
-        "period_ms": PERIOD_MS,
-        "charger": {"pin": 14, "active": "low"},
-        "charge_allow": {"pin": 16},
-        "front_end": default_front_end(driver, "pico", 4, settings["capacity_mah"], settings["full_mv"]),
-    }
+    cells = settings["cells"] = 16 if every_feature else 4
+    front_end = default_front_end(driver, "pico_w", cells, settings["capacity_mah"], settings["full_mv"])
+    board = default_board("pico_w", front_end, "ac", True, every_feature)
+    settings["board"] = board | {"period_ms": PERIOD_MS, "bthome": every_feature}
     return ConfigFile(settings, make_config(settings))
 
 

@@ -46,6 +46,7 @@ def soak(days: int, heap_kb: int) -> None:
     from chargeend_tools.on_micropython.virtual_board.clock import Clock
     from chargeend_tools.on_micropython.virtual_board.microcontroller import HardReset, Microcontroller
     from chargeend_tools.on_micropython.virtual_board.playback import Playback
+    from chargeend_tools.on_micropython.virtual_board.radio import Radio
 
     class Stretched(Clock):
         """The sleep between passes lasts a period, so that every pass is a full one; at rest, a minute."""
@@ -73,6 +74,7 @@ def soak(days: int, heap_kb: int) -> None:
     playback = Playback(day, machine)
     modules: Any = sys.modules
     modules["machine"], modules["time"] = machine, Stretched(let_pass)
+    modules["bluetooth"] = Radio(len)
 
     gc.collect()
     ballast = bytearray(gc.mem_free() + shared_bytes - heap_kb * 1024)  # type: ignore[attr-defined]
