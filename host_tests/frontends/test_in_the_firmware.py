@@ -42,7 +42,7 @@ def firmware_with(kind, on_reading=None):
 def save_slowly_and_often(rig):
     """After every step. As on a Pico, a UART gets nothing while the flash is written."""
 
-    def save(payload):
+    def save(*payload):
         rig.storage.saves += 1
         if rig.bench.bms:
             rig.bench.bms.silent = True
