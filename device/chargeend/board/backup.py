@@ -5,10 +5,10 @@ from io import BytesIO
 
 from ..gauge import Gauge
 from ..units import const
+from .heap import unload
 from .history import History
 from .persistence import is_of_another_pack, split_payload
 from .storage import read_record, write_record
-from .unload import unload
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:

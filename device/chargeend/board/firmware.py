@@ -7,8 +7,8 @@ from micropython import kbd_intr
 from ..frontends import make_front_end
 from ..units import const
 from .hardware import make_hardware
+from .heap import collect_often, unload
 from .persistence import Persistence
-from .unload import unload
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -155,27 +155,35 @@ class Firmware:
         elif words == ["info"]:
             self.send_info()
         else:
+            kbd_intr(-1)  # as in a step: Ctrl-C must not find the gauge half replaced
+            collect_often(True)
             try:
-                answer, has_changed = self._execute(words)
-            except (ValueError, OSError, ImportError, MemoryError) as error:
-                telemetry.answer("refused", str(error))
-                return
-            if has_changed:
-                telemetry.break_chain()
-            if has_changed and not self.save():
-                telemetry.answer("failed", answer + ", but it could not be saved")
-            else:
-                telemetry.answer("ok", answer)
+                self._answer(words)
+            finally:
+                collect_often(False)
+                kbd_intr(_CTRL_C)
+
+    def _answer(self, words: "list[str]") -> None:
+        try:
+            answer, has_changed = self._execute(words)
+        except (ValueError, OSError, ImportError, MemoryError) as error:
+            self.telemetry.answer("refused", str(error))
+            return
+        if has_changed:
+            self.telemetry.break_chain()
+        if has_changed and not self.save():
+            self.telemetry.answer("failed", answer + ", but it could not be saved")
+        else:
+            self.telemetry.answer("ok", answer)
 
     def _execute(self, words: "list[str]") -> "tuple[str, bool]":
-        kbd_intr(-1)  # as in a step: Ctrl-C must not find the gauge half replaced
         try:
             from .commands import execute
 
             return execute(words, self.persistence, bool(self.charger.mode))
         finally:
-            unload("board.commands", "board.backup")
-            kbd_intr(_CTRL_C)
+            if not self.persistence.in_transit:  # else the next piece is about to need them
+                unload("board.commands", "board.backup")
 
     def send_info(self) -> None:
         """Tell a host what this board is, and what it may have missed."""

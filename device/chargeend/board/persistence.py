@@ -5,7 +5,7 @@ from binascii import crc32
 
 from ..gauge import Gauge
 from ..units import const
-from .unload import unload
+from .heap import unload
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:

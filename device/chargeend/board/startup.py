@@ -9,7 +9,7 @@ import machine
 from micropython import kbd_intr
 
 from ..units import const
-from .unload import unload
+from .heap import collect_often, unload
 from .watchdog import Watchdog
 
 _TYPE_CHECKING = const(False)
@@ -22,9 +22,7 @@ if _TYPE_CHECKING:
 
 CONFIG_PATH = "config.json"
 
-_WHILE_LOADING_BYTES = const(2048)
 _RESERVE_BYTES = const(3072)  # held while loading: then there is room for a save, or to report a full heap
-_NEVER = const(-1)  # but when the heap is full
 _NO_MEMORY = "not enough memory; install it with `chargeend deploy`, which compiles it, or freeze it"
 
 _watchdog = Watchdog(machine)
@@ -66,7 +64,7 @@ def main(on_reading: "OnReading | None" = None) -> None:
 
 
 def _assemble(on_reading: "OnReading | None") -> "tuple[Firmware, bool]":
-    _collect_every(_WHILE_LOADING_BYTES)
+    collect_often(True)
     reserve = []
     try:
         reserve.append(bytearray(_RESERVE_BYTES))
@@ -82,7 +80,7 @@ def _assemble(on_reading: "OnReading | None") -> "tuple[Firmware, bool]":
         firmware = Firmware(config, settings, machine, time, console, Storage(), on_reading)
     finally:
         reserve.clear()
-        _collect_every(_NEVER)  # left on, it would slow the first reading by seconds
+        collect_often(False)  # left on, it would slow the first reading by seconds
     gc.collect()
     return firmware, settings["watchdog"]
 
@@ -130,8 +128,3 @@ def _run(firmware: "Firmware", watched: bool) -> None:
         sys.print_exception(error)  # type: ignore[attr-defined]
         while True:  # until the watchdog restarts the board, or Ctrl-C pauses it
             time.sleep(1)
-
-
-def _collect_every(allocated_bytes: int) -> None:
-    """Loading leaves garbage among what it keeps. Collected often, it leaves the free heap in one piece."""
-    gc.threshold(allocated_bytes)  # type: ignore[attr-defined]
