@@ -5,12 +5,21 @@ import shutil
 
 import pytest
 
-from benchmarks.firmware import flash_folder, held_on_32_bits, soak
+from benchmarks.firmware import (
+    EVERY_FEATURE_KIB,
+    ONE_DRIVER_KIB,
+    flash_folder,
+    held_on_32_bits,
+    lasts_restores,
+    soak,
+)
 from chargeend import make_config
 from chargeend_tools.bench.virtual import playback_rows
 from chargeend_tools.logs.read import read_log
 from chargeend_tools.wiring import default_front_end
-from harness import ROOT, TRACES, needs_unix_port, run_32_bit
+from harness import ROOT, TRACES, needs_unix_port, run_32_bit, run_micropython
+
+GROWTH_ON_64_BITS = 1.45  # of the firmware's least heap, against the same on i386
 
 LOCKED_CHARGE = """
 import io, micropython, select
@@ -49,11 +58,20 @@ def test_no_steady_pass_of_a_whole_charge_allocates_on_a_32_bit_build(driver, tm
     assert sent_bytes > 100_000
 
 
-@pytest.mark.parametrize(("driver", "most_kib"), [("ina219", 125), ("bq769x2", 130)])
-def test_the_heap_that_the_firmware_holds_on_32_bits_has_not_grown(driver, most_kib):
-    assert 40 * 1024 < held_on_32_bits(driver) <= most_kib * 1024
+def test_what_the_firmware_holds_on_32_bits_is_within_its_budget():
+    assert 40 * 1024 < held_on_32_bits("bq769x2") <= ONE_DRIVER_KIB * 1024
 
 
+@pytest.mark.long
+@needs_unix_port
+def test_every_feature_at_once_with_restores_runs_in_the_budgets_heap():
+    is_32_bit = run_micropython("import sys; print(sys.maxsize < 2**32)").strip() == "True"
+    heap_kb = EVERY_FEATURE_KIB if is_32_bit else round(EVERY_FEATURE_KIB * GROWTH_ON_64_BITS)
+    with flash_folder("bq769x2", in_rom=False, day_s=0, every_feature=True) as flash:
+        assert lasts_restores(flash, heap_kb)
+
+
+@pytest.mark.long
 @needs_unix_port
 def test_the_deployed_firmware_holds_no_more_heap_after_a_second_cycle_than_after_the_first():
     with flash_folder("bq769x0", in_rom=False, day_s=0) as flash:

@@ -105,8 +105,7 @@ class Firmware:
             self._step()
         if self._is_save_due and self.sensing.can_pause():
             self.save()
-        if self._vedirect and self.persistence.history:
-            self._vedirect.poll(elapsed_ms, self.gauge, self.persistence.history)
+        self._poll_vedirect(elapsed_ms)
         if line := self._console.read_line():
             self._handle_command(line)
         self._console.drain(time, elapsed_ms)
@@ -144,6 +143,11 @@ class Firmware:
             self._is_save_due = self._retry_in_ms <= 0
         elif self.persistence.is_due():
             self._is_save_due = True
+
+    def _poll_vedirect(self, elapsed_ms: int) -> None:
+        """In `run_pass` this would leave the gauge on the stack, where a restore could not free it."""
+        if self._vedirect and self.persistence.history:
+            self._vedirect.poll(elapsed_ms, self.gauge, self.persistence.history)
 
     def _handle_command(self, line: str) -> None:
         """A command starts with `#`, a comment at the REPL. Other lines may be our own, echoed."""
