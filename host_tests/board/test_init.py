@@ -11,7 +11,7 @@ from chargeend_tools.bench.board_config import check_against_board, check_wiring
 from chargeend_tools.bench.boards import BOARDS
 from chargeend_tools.commands.init import init
 from chargeend_tools.errors import InputError
-from harness import ROOT
+from harness import ROOT, chargeend
 
 
 @pytest.fixture
@@ -117,6 +117,21 @@ def test_a_small_pack_on_a_front_end_that_suits_it_is_taken_and_a_doubtful_one_i
         assert "the capacity is" not in run_init(driver, capacity_mah=50)[1]
     assert "the capacity is" not in run_init("jk", capacity_mah=3000)[1]
     assert "Warning: the capacity is 7000 mAh" in run_init("daly", capacity_mah=7000)[1]
+
+
+def test_a_vans_battery_is_described_in_its_owners_words(tmp_path):
+    words = "init --chemistry LiFePO4 --cells 4 --capacity-ah 280.5 --front-end jk --bthome"
+    done = chargeend(*words.split(), cwd=tmp_path)
+    config = json.loads((tmp_path / "config.json").read_text())
+    assert (config["chemistry"], config["capacity_mah"]) == ("lfp", 280_500)
+    assert (config["board"]["model"], config["board"]["bthome"]) == ("pico_w", True)
+    assert "anyone else in Bluetooth range" in done.stdout and "PB series" in done.stdout
+
+
+def test_bthome_on_a_board_with_no_radio_is_warned_of(run_init):
+    for model in BOARDS:
+        shown = run_init("ina219", model=model, bthome=True)[1]
+        assert ("BTHome needs Bluetooth" in shown) == (model in ("pico", "pico2"))
 
 
 @pytest.mark.parametrize(

@@ -127,10 +127,14 @@ def test_a_frozen_package_is_told_from_one_in_a_file():
         assert run_micropython(file.read() + probe) == "[True, False]\n"
 
 
-@pytest.mark.parametrize(("bthome", "has_bluetooth"), [(True, False), (True, True), (False, False)])
-def test_bthome_on_a_board_with_no_bluetooth_is_warned_of(bthome, has_bluetooth):
-    told = list(room.check_radio(Survey(has_bluetooth=has_bluetooth), {"board": {"bthome": bthome}}))
-    assert bool(told) == (bthome and not has_bluetooth)
+@needs_unix_port
+@pytest.mark.parametrize("model", ["pico", "pico_w"])
+def test_bthome_on_a_board_with_no_bluetooth_is_warned_of(model, tmp_path):
+    config = write_config(tmp_path, "--board", model)
+    with virtual_board(config, write_steady_log(tmp_path), tmp_path / "flash") as port:
+        board = survey(port, [])
+    assert bool(list(room.check_radio(board, {"board": {"bthome": True}}))) == (model == "pico")
+    assert not list(room.check_radio(board, {"board": {}}))
 
 
 @needs_unix_port
