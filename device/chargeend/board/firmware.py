@@ -171,6 +171,8 @@ class Firmware:
         try:
             answer, has_changed = self._execute(words)
         except (ValueError, OSError, ImportError, MemoryError) as error:
+            if not hasattr(self.persistence, "gauge"):  # no room to remake it; a reset loads it from flash
+                raise
             self.telemetry.answer("refused", str(error))
             return
         if has_changed:

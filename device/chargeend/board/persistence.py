@@ -5,7 +5,7 @@ from binascii import crc32
 
 from ..gauge import Gauge
 from ..units import const
-from .heap import unload
+from .heap import state_of, unload
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -78,7 +78,7 @@ class Persistence:
         self._mark_saved()
 
     def payload(self) -> "tuple[bytes, bytes]":
-        return struct.pack(_PREFIX, self.front_end.zero_ua, self._sensor_crc), self.gauge.state()
+        return struct.pack(_PREFIX, self.front_end.zero_ua, self._sensor_crc), state_of(self.gauge)
 
     def history_bytes(self) -> bytes:
         """With the history turned off, what was saved earlier is kept as it is."""

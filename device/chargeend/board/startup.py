@@ -22,7 +22,7 @@ if _TYPE_CHECKING:
 
 CONFIG_PATH = "config.json"
 
-_RESERVE_BYTES = const(3072)  # held while loading: then there is room for a save, or to report a full heap
+_RESERVE_BYTES = const(1024)  # held while loading, so that there is room to report a full heap
 _NO_MEMORY = "not enough memory; install it with `chargeend deploy`, which compiles it, or freeze it"
 
 _watchdog = Watchdog(machine)

@@ -6,6 +6,7 @@ exactly, for as long as the numbers run on unbroken. After a break, the next rea
 
 from ... import __version__
 from ...units import const
+from ..heap import state_of
 from .line import FRAME_BYTES, Line
 
 _TYPE_CHECKING = const(False)
@@ -72,7 +73,7 @@ class Telemetry:
 
     def fit_state(self, gauge: "Gauge") -> bytes:
         """The gauge's state, once the queue can hold a reading that carries it."""
-        state = gauge.state()
+        state = state_of(gauge)
         self._console.widen(len(state) * 4 // 3 + _READING_BYTES + _SPARE_BYTES)
         return state
 
