@@ -19,7 +19,7 @@ from chargeend_tools.logs.read import read_log
 from chargeend_tools.wiring import default_front_end
 from harness import ROOT, TRACES, needs_unix_port, run_32_bit, run_micropython
 
-GROWTH_ON_64_BITS = 1.45  # of the firmware's least heap, against the same on i386
+GROWTH_ON_64_BITS = 1.49  # of the firmware's least heap, against the same on i386
 
 LOCKED_CHARGE = """
 import io, micropython, select

@@ -20,6 +20,7 @@ if _TYPE_CHECKING:
 _PREFIX = "<iI"  # the current sensor's zero in µA, and a CRC of that sensor's settings; Gauge.state() follows
 _PREFIX_BYTES = const(8)
 _FULL = const(10000)
+_CAPACITY_STEP_DIVISOR = const(100)  # a rest refines the capacity many times; under 1 % can wait for a save
 
 
 def split_payload(payload: bytes) -> "tuple[int, int, Any]":
@@ -68,7 +69,8 @@ class Persistence:
             abs(gauge.soc - self._soc) >= self._step
             or (not self._was_full and self._is_full())
             or gauge.charges_learned != self._charges_learned
-            or gauge.capacity_mah != self._capacity_mah
+            or gauge.capacity_measured != self._was_measured
+            or abs(gauge.capacity_mah - self._capacity_mah) * _CAPACITY_STEP_DIVISOR > self._capacity_mah
         )
 
     def save(self) -> None:
@@ -120,6 +122,7 @@ class Persistence:
         gauge = self.gauge
         self._soc, self._was_full = gauge.soc, self._is_full()
         self._charges_learned, self._capacity_mah = gauge.charges_learned, gauge.capacity_mah
+        self._was_measured = gauge.capacity_measured
 
 
 def _open_history(config: "Config", saved: bytes) -> "History":
