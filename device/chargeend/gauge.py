@@ -1,10 +1,11 @@
 """A coulomb counter, and the method that keeps it right."""
 
 from .sampling.sampler import Sampler
-from .units import FULL_PPM, const
+from .units import FULL_PPM, const, scale
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
+    from .cell.pack_view import PackView
     from .cell.parameters import Parameters
     from .config import Config
     from .estimation.pipeline import Pipeline
@@ -32,8 +33,6 @@ class Gauge:
             from .paper.baseline import Baseline
 
             self._method = Baseline(config, self._sampler)
-        # Bound once, since looking a method up is a good part of a call.
-        self._take, self._mix = self._sampler.take, self._method.mixer.step
         self._started = False
         self._writer: Writer | None = None
         self.notice: str | None = None  # why part of `state` was dropped
@@ -46,12 +45,10 @@ class Gauge:
 
     def step(self, sample: "Sample") -> int:
         """Take one sample and return the SOC."""
-        counted_ppm = self._take(sample)
+        counted_ppm = self._sampler.take(sample)
         if not self._started:
             self._guess()
-        if self._sampler.is_due:
-            self._method.review(counted_ppm)
-        return (self._mix(counted_ppm, counted_ppm) + 50) // 100
+        return (self._method.step(counted_ppm) + 50) // 100
 
     def _guess(self) -> None:
         """A first SOC, from the weakest cell's voltage less the drop that the current causes."""
@@ -64,12 +61,12 @@ class Gauge:
     def set_soc(self, soc: int) -> None:
         if type(soc) is not int or not 0 <= soc <= 10000:
             raise ValueError("soc is %r; expected 0..10000, in hundredths of a percent" % (soc,))
-        self._method.start(soc * 100, False)
+        self._method.start(soc * 100)
         self._started = True
 
     def interrupt(self) -> None:
         """Say that time passed unseen, as in a reset: the SOC stays unless the voltage rules it out."""
-        self._method.start(self._method.mixer.soc_ppm, True)
+        self._method.interrupt()
 
     def forget(self) -> None:
         """Drop all that was learned."""
@@ -125,7 +122,7 @@ class Gauge:
     @property
     def imbalanced(self) -> bool:
         """Whether the cells were more than imbalance_mv apart when the highest was last at the set point."""
-        return bool(self._method.pack and self._method.pack.imbalanced)
+        return bool(self._method.parameters and self._method.parameters.imbalanced)
 
     @property
     def warnings(self) -> int:
@@ -160,15 +157,22 @@ class Gauge:
 
     @property
     def usable_mah(self) -> int:
-        return self.capacity_mah
+        """From full to the cut-off, at the recent load and the temperature that it was drawn at."""
+        return self._method.usable_mah()
 
     @property
     def remaining_mah(self) -> int:
-        return self.capacity_mah * self.soc // 10000
+        """From now to the cut-off, likewise."""
+        return scale(self.usable_mah, self.soc, 10000)
+
+    @property
+    def delivered_mah(self) -> int:
+        """What the latest discharge gave, if it ran unbroken from full to the cut-off; else 0."""
+        return self._method.delivered_mah()
 
     @property
     def capacity_measured(self) -> bool:
-        return bool(self._method.pack and self._method.pack.capacity_measured)
+        return bool(self._method.parameters and self._method.parameters.capacity_measured)
 
     @property
     def source(self) -> int:
@@ -185,9 +189,16 @@ class Gauge:
 
     @property
     def charges_learned(self) -> int:
-        return self._method.pack.charges if self._method.pack else 0
+        return self._method.parameters.charges if self._method.parameters else 0
 
     @property
-    def pack(self) -> "Parameters | None":
+    def parameters(self) -> "Parameters | None":
         """All that is known of the pack, to look at; None unless the method is corridor."""
-        return self._method.pack
+        return self._method.parameters
+
+    @property
+    def pack(self) -> "PackView | None":
+        """The same under the names of earlier releases. It allocates."""
+        from .cell.pack_view import PackView
+
+        return PackView(self._method.parameters) if self._method.parameters else None

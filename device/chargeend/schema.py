@@ -30,7 +30,7 @@ def check(value: "Any", rule: "Any", source: str, key: str = "") -> None:
         for name in value if good else ():
             inner = key + "." + name if key else name
             if name not in rule:
-                from .config.messages import unknown_key
+                from .schema_messages import unknown_key
 
                 raise ConfigError(unknown_key(source, inner, rule))
             check(value[name], rule[name], source, inner)
@@ -42,6 +42,6 @@ def check(value: "Any", rule: "Any", source: str, key: str = "") -> None:
 
 def refuse(value: "Any", rule: "Any", source: str, key: str) -> "NoReturn":
     """Raise the ConfigError for a value that breaks `rule`, which may also be a phrase."""
-    from .config.messages import bad_value  # wording costs heap, so only a bad config loads it
+    from .schema_messages import bad_value  # wording costs heap, so only a bad config loads it
 
     raise ConfigError(bad_value(source, key, value, rule))

@@ -78,7 +78,6 @@ def test_correctors_load_every_file_of_their_package(tmp_path):
     assert {module_of(DEVICE_DIR / path) for path in listed("corrector.json")} - set(loaded) == set()
 
 
-@pytest.mark.xfail(reason="config, schema and state still have circles")
 @pytest.mark.parametrize("depth", [None, 2, 3], ids=["files", "packages", "subpackages"])
 def test_no_imports_form_a_circle_even_for_types(depth):
     """At a depth, everything in a folder counts as one. A folder's `__init__.py` stands above its files."""

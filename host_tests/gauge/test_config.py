@@ -6,7 +6,7 @@ import re
 import pytest
 
 from chargeend import ConfigError, load_config, make_config
-from chargeend.config import config_rules
+from chargeend.config.checks import config_rules
 from chargeend.guesses import typed
 from chargeend.presets import CHEMISTRIES, preset
 from harness import ROOT, run_micropython

@@ -27,7 +27,8 @@ def test_a_cold_pack_whose_taper_begins_at_60_percent_rises_smoothly_to_full(err
     assert soc[charged - 1] == 100 and never_falls(soc[:charged])
     assert to_go[np.argmax(soc >= 99.5)] < 1.5
     assert fastest_correction(pack.config, rows, soc) < SMOOTH
-    assert soc[-1] == pytest.approx(100 - 2500 / 6 / 50, abs=0.02)
+    counted = 2500 / 6 / 50
+    assert counted <= 100 - soc[-1] <= 1.1 * counted, "in the cold, a little less than the capacity is usable"
     assert seen == [5000]
 
 

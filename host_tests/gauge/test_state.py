@@ -93,7 +93,7 @@ def known(gauge):
         "capacity": gauge.capacity_mah,
         "charger": (table.learned, table.full_mv, table.tail_ma),
         "corridor": table.fitted and table.headroom_uv,
-        "curve": gauge.pack.curve_knots and gauge.pack.sag_uv,
+        "curve": gauge.pack.curve_knots and gauge.pack.sag_uv[: gauge.pack.curve_knots],
     }
 
 
@@ -117,16 +117,16 @@ def test_the_records_are_those_of_the_specification():
     gauge = lived()
     tags = dict(records(gauge.state()))
     assert tags[1][:4] == (0, 4, 5000, 4200)
-    assert [round(ppm / 100) for ppm in tags[2]] == [gauge.soc, gauge.least_soc, gauge.most_soc]
+    assert [round(ppm / 100) for ppm in tags[2][:3]] == [gauge.soc, gauge.least_soc, gauge.most_soc]
     assert tags[3][:2] == (1, pytest.approx(4500 * 0.955, rel=0.02)), "this charger fills it to 95.5 %"
     assert tags[16][:3] == (1, pytest.approx(4170, abs=2), pytest.approx(500, rel=0.1))
-    half_way_mv = 5400 - (tags[8][12] + tags[7][5]) / 1000  # 48 % below full
+    half_way_mv = tags[12][12] / 1000  # 48 % below full
     assert half_way_mv == pytest.approx(pack_n().rest_mv(51), abs=30)
 
 
 def test_another_release_keeps_what_is_known_and_skips_what_it_does_not_know():
     gauge = lived()
-    later = [(tag, (*each, 7) if tag < 254 else (1, 2, 3)) for tag, each in records(gauge.state())]
+    later = [(tag, (*each, 7) if tag < 252 else (1, 2, 3)) for tag, each in records(gauge.state())]
     opened = Gauge(make_config(pack_n().config), state=written([(99, (1, 2)), *later]))
     assert opened.notice is None and all(known(gauge).values()) and known(opened) == known(gauge)
     assert opened.least_soc <= gauge.least_soc and opened.most_soc >= gauge.most_soc and opened.anchored
@@ -174,8 +174,8 @@ def test_a_label_that_is_mended_to_what_was_learned_drops_nothing():
 
 def test_an_imbalance_outlives_a_release():
     gauge = lived()
-    gauge.pack.imbalanced = True
-    state = written((tag, values) for tag, values in records(gauge.state()) if tag < 254)
+    gauge.parameters.imbalanced = True
+    state = written((tag, values) for tag, values in records(gauge.state()) if tag < 252)
     assert Gauge(make_config(pack_n().config), state=state).imbalanced
 
 

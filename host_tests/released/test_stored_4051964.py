@@ -73,7 +73,10 @@ def assert_holds(gauge, saved):
 
 
 def curve_uv(pack):
-    return [knot_uv + pack["curve_shift_uv"] for knot_uv in pack["sag_uv"][: pack["curve_knots"] + 1]]
+    """Without the knot at 100 %, which the cut-off now defines."""
+    return [
+        knot_uv + pack["curve_shift_uv"] for knot_uv in pack["sag_uv"][: min(pack["curve_knots"] + 1, 25)]
+    ]
 
 
 @each("4051964/states/*")

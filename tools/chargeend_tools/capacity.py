@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from chargeend.config import config_rules
+from chargeend.config.checks import config_rules
 from chargeend_tools.errors import InputError
 from chargeend_tools.wiring import shunt_range_ma, usual_shunt_uohm
 

@@ -1,8 +1,17 @@
-"""What the current has lately been, and so how far it has moved the voltage from the one at rest."""
+"""The cell as an equivalent circuit: an OCV, a resistor and one RC branch.
+
+    V = OCV(depth + diffusion lag) + R0(T)·I + R1(T)·I_filtered + hysteresis
+
+The two resistive terms are the overpotential, which is negative in a discharge. R0 is two thirds of the
+resistance that is measured, and R1 one third. The diffusion lag is how far the particles' surface, which
+sets the voltage, runs ahead of their average. Both grow in the cold, so the lag is taken as proportional
+to the lasting overpotential: that needs no thermistor.
+
+A rate is a current in basis points (bp), which are ten-thousandths, of 1 C of the rated capacity.
+"""
 
 from ..charge_end.charger import at_temperature
-from ..units import clamp, const, low_pass, ratio_ppm
-from .parameters import TOP_UV
+from ..units import clamp, const, low_pass, ratio_ppm, scale
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -10,54 +19,158 @@ if _TYPE_CHECKING:
     from ..sampling.window import Window
     from .parameters import Parameters
 
-QUIET_PERMILLE = const(20)  # under C/50 a pack is at rest
-TURN_PPM = const(150_000)  # a discharge takes this much to undo a charge's hysteresis; a charge, a third
-_SLOW_S = const(90)  # a third of the drop builds up this slowly
-_PEAK_S = const(600)  # a peak of the load is taken to come again within about this time
-_SMOOTH_S = const(40)  # a few windows
+REST_BP = const(200)  # under C/50 a pack is at rest
+
+_RC_S = const(90)
+_LASTED_PCT = const(75)
+_LIKELY_LAG_PPM_PER_MV = const(250)
+_MOST_LAG_PPM = const(600_000)
+_DIFFUSION_S = const(400)
+_MEAN_MEMORY_PPM = const(100_000)
+_LOAD_MEMORY_PPM = const(100_000)  # the recent load is that of about the last tenth drawn
+
+_HYSTERESIS_PPM = const(150_000)  # the discharge that undoes a charge's hysteresis
+_CHARGE_HYSTERESIS_FACTOR = const(3)  # a charge builds it this much faster
+_HYSTERESIS_TOLERANCE_PCT = const(40)  # of ocv_tolerance_mv: every chemistry has some hysteresis
+_RELAXED_PCT = const(40)  # at rest the OCV rises this far toward the charge side
+_EXPECTED_PCT = const(75)  # of the most that the hysteresis may be
+
+_MILD_DC = const(200)
+_COLDEST_DC = const(400)  # under that
+_WARM_PCT = const(150)  # a warm cell's resistance is seldom further over the preset's
+_SLOWER_DIFFUSION_DC = const(300)
+_DOUBLING_DC = const(250)  # and about doubles in this much cold
+
+_HIGHEST_BP = const(300_000)  # these three keep each product within 31 bits
+_HIGHEST_UV = const(2_000_000)
+_LONGEST_REST_S = const(86400)
 
 
 class CellModel:
-    def __init__(self, config: "Config", pack: "Parameters", window: "Window") -> None:
-        self._pack, self._window = pack, window
+    # fmt: off
+    SAVED = [
+        "rate_bp", "rc_bp", "effective_bp", "step_bp", "diffusion_bp", "unrelaxed_bp", "peak_bp", "mean_bp",
+        "rest_s", "charged_ppm", "rise_mv", "_voltage_mv",
+    ]
+    # fmt: on
+
+    def __init__(self, config: "Config", parameters: "Parameters", window: "Window") -> None:
+        self._parameters, self._window = parameters, window
         self._rated_mah: int = config["capacity_mah"]
-        self._relax_s: int = config["taper_s"][1] // 4  # a chemistry with a long taper is also slow to relax
-        self.rate_permille = 0  # of 1 C
-        self.drop_uv = self.slow_uv = 0  # now, and under the load that has lasted; negative in a discharge
-        self.stress_uv = 0  # the size of recent drops: a cell has not settled until that has died away
-        self.peak_uv = 0  # the deepest drop of the latest discharge's last minutes
-        self.sag_uv = 0  # how low the lowest cell would be with no drop, smoothed; 0 if unknown
+        self._empty_uv: int = config["empty_mv"] * 1000
+        self._relaxation_s: int = config["taper_s"][1] // 4  # a cell with a long taper is slow to relax
+        self._warm_mv: int = config["drop_mv_at_1c"] * _WARM_PCT // 100 or 1
+        self._loop_uv: int = config["hysteresis_mv"] * 2000  # from the discharge side to the charge side
+        self._loop_uv += config["ocv_tolerance_mv"] * 10 * _HYSTERESIS_TOLERANCE_PCT
+        self.rate_bp = 0  # I
+        self.rc_bp = self.diffusion_bp = 0  # I, filtered by the RC branch and by diffusion
+        self.effective_bp = self.step_bp = 0  # overpotential / (R0 + R1), and its change since a window ago
+        self.unrelaxed_bp = 0  # the size of recent currents, whose polarisation has not yet died away
+        self.peak_bp = self.mean_bp = 0  # the recent load: the highest that has lasted, and its mean
         self.restart()
 
     def restart(self) -> None:
-        self.quiet_s = self.sag_uv = 0
-        self.charged_ppm = TURN_PPM  # 0 once a discharge has settled
+        self.rest_s = 0
+        self.charged_ppm = _HYSTERESIS_PPM  # 0 on the discharge side of the hysteresis
+        self._voltage_mv = self.rise_mv = 0  # the lowest cell's, and its change since a window ago
 
-    def review(self) -> None:
+    def update(self) -> None:
         window = self._window
-        self.rate_permille = ratio_ppm(window.current_ma, self._rated_mah) // 1000
-        self._follow_drop(
-            at_temperature(self._pack.drop_mv_at_1c, window.t_min_dc) * self.rate_permille, window.dt_s
-        )
-        turned_ppm = window.counted_ppm * 3 if window.mode else window.counted_ppm
-        self.charged_ppm = clamp(self.charged_ppm + turned_ppm, 0, TURN_PPM)
-        if not -QUIET_PERMILLE < self.rate_permille < QUIET_PERMILLE:
-            self.quiet_s = 0
-        elif self.quiet_s < 86400:
-            self.quiet_s += window.dt_s
-        if window.mode and self.rate_permille >= QUIET_PERMILLE:
-            self.sag_uv = 0
-        elif window.v_min_mv:
-            sag_uv = TOP_UV - 1000 * window.v_min_mv + self.drop_uv - self._pack.curve_shift_uv
-            sag_uv = clamp(sag_uv, 1, 4_000_000)
-            self.sag_uv = low_pass(self.sag_uv or sag_uv, sag_uv, window.dt_s, _SMOOTH_S)
+        self.rate_bp = clamp(ratio_ppm(window.current_ma, self._rated_mah) // 100, -_HIGHEST_BP, _HIGHEST_BP)
+        self._filter_current(window.dt_s)
+        if self.is_discharging():
+            self._note_load(max(0, -window.counted_ppm) // 100)
+        turned_ppm = window.counted_ppm * (_CHARGE_HYSTERESIS_FACTOR if window.mode else 1)
+        self.charged_ppm = clamp(self.charged_ppm + turned_ppm, 0, _HYSTERESIS_PPM)
+        self.rest_s = min(self.rest_s + window.dt_s, _LONGEST_REST_S) if abs(self.rate_bp) < REST_BP else 0
+        self.rise_mv = window.v_min_mv - self._voltage_mv if window.v_min_mv and self._voltage_mv else 0
+        self._voltage_mv = window.v_min_mv
 
-    def _follow_drop(self, steady_uv: int, dt_s: int) -> None:
-        steady_uv = clamp(steady_uv, -2_000_000, 2_000_000)
-        self.slow_uv = low_pass(self.slow_uv, steady_uv, dt_s, _SLOW_S)
-        self.drop_uv = (2 * steady_uv + self.slow_uv) // 3
-        self.stress_uv = low_pass(self.stress_uv, 0, dt_s, self._relax_s)
-        if not -self.stress_uv <= self.slow_uv <= self.stress_uv:
-            self.stress_uv = abs(self.slow_uv)
-        if self.rate_permille <= -QUIET_PERMILLE:
-            self.peak_uv = max(-self.drop_uv, low_pass(self.peak_uv, 0, dt_s, _PEAK_S))
+    def is_discharging(self) -> bool:
+        return self.rate_bp <= -REST_BP
+
+    def is_surging(self) -> bool:
+        """Whether the load is so new that the RC branch has not yet followed it."""
+        return self.rc_bp > self.effective_bp * _LASTED_PCT // 100 + REST_BP // 4
+
+    def overpotential_uv(self, rate_bp: int) -> int:
+        """(R0 + R1)(T) · I, for a current that has lasted."""
+        resistance_mv = at_temperature(self._parameters.resistance_mv_at_1c, self._window.t_min_dc)
+        return clamp(resistance_mv * (rate_bp // 10), -_HIGHEST_UV, _HIGHEST_UV)
+
+    def temperature_dc(self) -> int:
+        """The thermistor's. Without one, a high resistance is taken for the cold."""
+        if self._window.has_temperature:
+            return self._window.t_min_dc
+        resistance_mv = at_temperature(self._parameters.resistance_mv_at_1c, self._window.t_min_dc)
+        resistance_mv = scale(self._parameters.capacity_mah, 100, self._rated_mah) * resistance_mv // 100
+        cold_dc = min(resistance_mv * _DOUBLING_DC // self._warm_mv - _DOUBLING_DC, _COLDEST_DC)
+        return min(self._window.t_min_dc, _MILD_DC - cold_dc) if cold_dc > 0 else self._window.t_min_dc
+
+    def cold_dc(self) -> int:
+        """How far that is under 20 °C."""
+        return clamp(_MILD_DC - self.temperature_dc(), 0, _COLDEST_DC)
+
+    def ocv_uv(self) -> int:
+        """OCV = V − overpotential, for the lowest cell."""
+        return self._window.v_min_mv * 1000 - self.overpotential_uv(self.effective_bp)
+
+    def hysteresis_uv(self) -> int:
+        """The most that the OCV is over the curve: after a charge, and as a discharge's load relaxes."""
+        usual_uv = max(self._parameters.curve.usual_uv, 1000)
+        relaxed_uv = clamp(usual_uv + self.overpotential_uv(self.rc_bp), 0, usual_uv)
+        pct = relaxed_uv * _RELAXED_PCT // usual_uv + self.charged_ppm * 100 // _HYSTERESIS_PPM
+        return self._loop_uv // 100 * min(100, pct)
+
+    def discharge_ocv_uv(self) -> int:
+        """OCV = V − overpotential − hysteresis: the voltage to look up in the curve."""
+        return self.ocv_uv() - self.hysteresis_uv() * _EXPECTED_PCT // 100
+
+    def excess_mv(self, load_bp: int) -> int:
+        """How far a lasting load's overpotential is beyond the reference load's.
+
+        The cold slows diffusion more than it raises the resistance, so there the load counts for more.
+        """
+        load_mv = self.overpotential_uv(max(0, load_bp)) // 1000
+        load_mv += load_mv * self.cold_dc() // _SLOWER_DIFFUSION_DC
+        return load_mv - self._parameters.curve.reference_uv // 1000
+
+    def lag_ppm(self, load_bp: int) -> int:
+        """The diffusion lag of a lasting load, beyond the reference load's, which the curve includes.
+
+        Wear and lag both bring the cut-off sooner. So that wear is never all taken for lag, a depth is read
+        with no more lag than cells are likely to have.
+        """
+        return self._lag_ppm(clamp(self._parameters.lag_ppm_per_mv, 0, _LIKELY_LAG_PPM_PER_MV), load_bp)
+
+    def _lag_ppm(self, ppm_per_mv: int, load_bp: int) -> int:
+        return clamp(ppm_per_mv * self.excess_mv(load_bp), -_MOST_LAG_PPM, _MOST_LAG_PPM)
+
+    def cut_off_uv(self) -> int:
+        """The OCV at which the recent peak load reaches empty_mv."""
+        return self._empty_uv + self.overpotential_uv(self.peak_bp)
+
+    def cut_off_ppm(self, error_uv: int) -> int:
+        """The surface's depth there, if the model is off by error_uv."""
+        return self._parameters.curve.depth_ppm(self.cut_off_uv() + error_uv)
+
+    def usable_ppm(self) -> int:
+        """The depth at which the recent load reaches empty_mv, at the present temperature."""
+        return self.cut_off_ppm(0) - self._lag_ppm(self._parameters.lag_ppm_per_mv, self.mean_bp)
+
+    def _filter_current(self, dt_s: int) -> None:
+        self.rc_bp = low_pass(self.rc_bp, self.rate_bp, dt_s, _RC_S)
+        self.diffusion_bp = low_pass(self.diffusion_bp, self.rate_bp, dt_s, _DIFFUSION_S)
+        self.unrelaxed_bp = max(abs(self.rc_bp), low_pass(self.unrelaxed_bp, 0, dt_s, self._relaxation_s))
+        self.step_bp = (2 * self.rate_bp + self.rc_bp) // 3 - self.effective_bp
+        self.effective_bp += self.step_bp
+
+    def _note_load(self, drawn_bp: int) -> None:
+        """Filtered over the charge drawn, not over time, so that a pause does not erase it.
+
+        The peak is that of the RC branch's current: a surge that is over before that has risen is no load.
+        """
+        self.mean_bp = low_pass(self.mean_bp, -self.rate_bp, drawn_bp, _MEAN_MEMORY_PPM // 100)
+        self.peak_bp = max(
+            -self.rc_bp, low_pass(self.peak_bp, -self.rc_bp, drawn_bp, _LOAD_MEMORY_PPM // 100)
+        )

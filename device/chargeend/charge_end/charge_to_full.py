@@ -5,6 +5,7 @@ current, and the taper at constant voltage.
 """
 
 from ..bounds import Bounds
+from ..sources import CHARGE_END, PLATEAU_STEP
 from ..units import FULL_PPM, clamp, const, low_pass
 from .headroom import Headroom
 from .taper import Taper
@@ -15,6 +16,7 @@ if _TYPE_CHECKING:
     from ..sampling.sampler import Sampler
     from .charger import Charger
     from .phase import ChargePhase
+    from .plateau import PlateauStep
     from .preset_ocv import PresetOcv
 
 _SETTLE_S = const(120)  # after a rest the polarisation is still building, so the voltage reads low
@@ -36,7 +38,14 @@ class ChargeToFull:
         self.bounds = Bounds()
         self.headroom = Headroom()
         self.taper = Taper(config, sampler.counter)
+        self.source = CHARGE_END
         self._flowing_s = 0
+        self._plateau = None
+        if config["chemistry"] == "lfp":
+            from .plateau import PlateauStep
+
+            self._plateau = PlateauStep(sampler.window, phase)
+            self.SAVED = self.SAVED + ["_plateau"]
 
     def update(self, charger: "Charger") -> None:
         window, phase = self._window, self._phase
@@ -56,6 +65,21 @@ class ChargeToFull:
         self._flowing_s = min(self._flowing_s + window.dt_s, _SETTLE_S) if phase.current_ma else 0
         if self._flowing_s < _SETTLE_S:
             self.bounds.lower_ppm = 0
+        self.source = CHARGE_END
+        if self._plateau:
+            self._plateau.update((self.headroom.drop_uv + self.headroom.termination_uv) // 1000)
+            self._apply_plateau(self._plateau, self.bounds, charger.fitted)
+
+    def _apply_plateau(self, plateau: "PlateauStep", bounds: Bounds, has_table: bool) -> None:
+        if plateau.unsettled_ppm:
+            bounds.lower_ppm = 0
+        if self._phase.voltage_mv and bounds.lower_ppm < plateau.upper_ppm() < FULL_PPM:
+            estimate_ppm = min(bounds.estimate_ppm, plateau.estimate_ppm())
+            if has_table:  # the pack's own table is as good a guess as the chemistry's step
+                estimate_ppm = (estimate_ppm + min(bounds.estimate_ppm, plateau.upper_ppm())) // 2
+            bounds.estimate_ppm = max(bounds.lower_ppm, estimate_ppm)
+            if plateau.upper_ppm() < bounds.upper_ppm:
+                bounds.upper_ppm, self.source = plateau.upper_ppm(), PLATEAU_STEP
 
     def _is_one_cell_ahead(self, charger: "Charger") -> bool:
         """A cell that reaches the CV voltage alone, at a high current, says little of the others."""

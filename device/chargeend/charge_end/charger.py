@@ -17,9 +17,9 @@ if _TYPE_CHECKING:
 
 _ROOM_DC = const(250)
 _USUAL_PERMILLE_PER_C = const(30)  # lithium cells' resistance about doubles from 25 to −10 °C
-_SAME_CV_PERMILLE = const(985)  # chargers and sensors are good to 1.5 %
 
 # These keep the headroom within the 4 V that `interpolate` can span.
+_HIGHEST_PERMILLE = const(21_000)
 _WIDEST_GAP_MV = const(1500)
 _LOWEST_DROP_UV = const(-1_000_000)
 _HIGHEST_DROP_UV = const(2_000_000)
@@ -32,12 +32,9 @@ def at_temperature(resistance: int, temperature_dc: int, permille_per_c: int = _
     return resistance * 1000 // (1000 + permille_per_c * (temperature_dc - _ROOM_DC) // 10)
 
 
-def is_full_voltage(cv_mv: int, full_mv: int) -> bool:
-    """Whether a CV phase at cv_mv fills the pack. One further below full_mv is a charge limit."""
-    return cv_mv * 1000 >= full_mv * _SAME_CV_PERMILLE
-
-
 class Charger:
+    fitted = False  # whether it has a table
+
     def __init__(self, config: "Config") -> None:
         self.capacity_mah: int = config["capacity_mah"]  # the rated one, which 1 C refers to
         self.tolerance_mv: int = config["tolerance_mv"]
@@ -45,10 +42,16 @@ class Charger:
         self.tail_ma: int = config["tail_ma"]
         self.drop_mv_at_1c: int = config["drop_mv_at_1c"]  # R at 25 °C
         self.drop_permille_per_c = _USUAL_PERMILLE_PER_C
+        self._filling_permille: int = 1000 - config["cv_tolerance_permille"]
+
+    def fills(self, cv_mv: int) -> bool:
+        """Whether a CV phase at cv_mv fills the pack. One further below full_mv is a charge limit."""
+        return cv_mv * 1000 >= self.full_mv * self._filling_permille
 
     def drop_uv(self, current_ma: int, temperature_dc: int) -> int:
         """R(T) · (I − tail_ma): the IR drop's part of the headroom."""
         rate_permille = ratio_ppm(current_ma - self.tail_ma, self.capacity_mah) // 1000
+        rate_permille = clamp(rate_permille, -_HIGHEST_PERMILLE, _HIGHEST_PERMILLE)
         drop_mv_at_1c = at_temperature(self.drop_mv_at_1c, temperature_dc, self.drop_permille_per_c)
         return clamp(drop_mv_at_1c * rate_permille, _LOWEST_DROP_UV, _HIGHEST_DROP_UV)
 

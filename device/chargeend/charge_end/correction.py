@@ -1,6 +1,6 @@
 """Method `corridor` as a Corrector runs it: window → charge phase → charge to full → mixer."""
 
-from ..sources import CHARGE_END, FULL
+from ..sources import FULL
 from ..units import const
 from .charge_to_full import ChargeToFull
 from .charger import Charger
@@ -47,7 +47,7 @@ class ChargeEndCorrection:
         self._sampler.close()
         self._phase.update(self._sampler, charger)
         self._to_full.update(charger)
-        source = FULL if self._phase.finds_full(charger) else CHARGE_END
+        source = FULL if self._phase.finds_full(charger) else self._to_full.source
         self._mixer.aim(self._to_full.bounds, source, moved_ppm)
         if not self._sampler.mode:
             self._mixer.applied_ppm = 0

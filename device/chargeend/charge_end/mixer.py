@@ -42,9 +42,13 @@ class Mixer:
     def start(self, soc_ppm: int) -> None:
         """The only way in which the SOC ever jumps."""
         self.soc_ppm = soc_ppm
+        self.applied_ppm = 0  # the sum of the corrections since the pack was last full
+        self.pause()
+
+    def pause(self) -> None:
+        """Correct nothing until the next window."""
         self.full = False
         self.gain = self.pending_ppm = 0
-        self.applied_ppm = 0  # the sum of the corrections since the pack was last full
         self._drawn_ppm = self._remainder = self._direction = 0
         self._ceiling_ppm = FULL_PPM
 
@@ -120,6 +124,7 @@ class Mixer:
             self.pending_ppm -= correction_ppm
             return correction_ppm
         # counted · gain / _ONE, split so that it fits 31 bits, with the remainder carried.
+        counted_ppm = clamp(counted_ppm, -FULL_PPM, FULL_PPM)
         self._remainder += counted_ppm % _ONE * self.gain
         correction_ppm = counted_ppm // _ONE * self.gain + self._remainder // _ONE
         self._remainder %= _ONE

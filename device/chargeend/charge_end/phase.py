@@ -1,7 +1,6 @@
 """The phase of a charge, and whether it has ended full."""
 
 from ..units import const
-from .charger import is_full_voltage
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -54,7 +53,7 @@ class ChargePhase:
             self.phase = self.phase if was_held else CONSTANT_CURRENT
         elif self._is_held(charger, was_held):
             self.cv_mv, self.cv_ma = self.voltage_mv, self.current_ma
-            self.phase = CONSTANT_VOLTAGE if is_full_voltage(self.cv_mv, charger.full_mv) else VOLTAGE_LIMIT
+            self.phase = CONSTANT_VOLTAGE if charger.fills(self.cv_mv) else VOLTAGE_LIMIT
         else:
             self.phase = ENDED if was_held else CONSTANT_CURRENT
         if self.phase == ENDED:
@@ -74,7 +73,7 @@ class ChargePhase:
             has_tapered = 0 < self._cv_before_ma * 100 <= charger.tail_ma * _WINDOW_BEFORE_PCT
             return has_tapered and self.cv_ma * 100 <= charger.tail_ma * _TERMINATION_PCT
         is_near_termination = 0 < self.cv_ma * 100 <= charger.tail_ma * _TIMED_OUT_PCT
-        return self.phase == ENDED and is_near_termination and is_full_voltage(self.cv_mv, charger.full_mv)
+        return self.phase == ENDED and is_near_termination and charger.fills(self.cv_mv)
 
     def _read(self, sampler: "Sampler", charger: "Charger") -> None:
         self.voltage_mv, self.current_ma = sampler.window.v_max_mv, sampler.window.current_ma

@@ -12,8 +12,6 @@ _LOWEST_FULL_PERMILLE = const(400)  # of the curve; a lower CV voltage would str
 class PresetOcv:
     """OCV against SOC, scaled so that a pack charged to the CV voltage is at 100 %."""
 
-    SAVED = ["_soc_ppm"]
-
     def __init__(self, config: "Config") -> None:
         self._mv: list[int] = config["ocv_mv"]
         self._permille = [10 * pct for pct in config["ocv_pct"]]
@@ -28,3 +26,6 @@ class PresetOcv:
     def depth_ppm(self, ocv_mv: int) -> int:
         """The charge below full at this OCV."""
         return max(0, FULL_PPM - interpolate(ocv_mv, self._mv, self._soc_ppm))
+
+    def ocv_mv(self, depth_ppm: int) -> int:
+        return interpolate(FULL_PPM - depth_ppm, self._soc_ppm, self._mv)

@@ -1,83 +1,9 @@
-"""Loading a config: check it, then fill in the chemistry's preset. docs/configuration.md lists the keys."""
+"""A config's rules and presets. docs/configuration.md lists the keys."""
 
-import json
-
-from ..errors import ConfigError
 from ..units import const
-from .presets import CHEMISTRIES, preset
+from .loader import load_config as load_config
+from .loader import make_config as make_config
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
-    from typing import Any
-
-    Config = dict[str, Any]
-
-
-def config_rules() -> "Config":
-    """Every key's rule. Made when needed, like the presets, so that a running gauge does not hold them."""
-    from .checks import rules_for
-
-    return rules_for(True)
-
-
-def pack_ranges() -> "dict[str, tuple[int, int]]":
-    return {
-        "version": (1, 1),
-        "capacity_mah": (50, 2_000_000),
-        "full_mv": (1800, 4600),
-        "tail_ma": (1, 2_000_000),
-        "empty_mv": (1000, 4000),
-        "cells": (1, 1000),
-    }
-
-
-def load_config(path: str) -> "Config":
-    """The settings in a JSON file, checked and completed. Raises ConfigError."""
-    path = str(path)
-    try:
-        with open(path, "rb") as file:
-            text = file.read()
-        settings = json.loads(text[3:] if text[:3] == b"\xef\xbb\xbf" else text)  # Notepad's UTF-8 mark
-    except (OSError, ValueError, RuntimeError) as error:
-        raise ConfigError("%s: cannot be read as JSON: %s" % (path, error))
-    return make_config(settings, path)
-
-
-def make_config(settings: "Config", source: str = "config") -> "Config":
-    """The same for settings in a dict, which is left as it was."""
-    if not _is_plain(settings):
-        from .checks import checked
-
-        settings = checked(settings, source)
-    config: Config = preset(settings["chemistry"])
-    capacity_mah = settings["capacity_mah"]
-    guessed = {
-        "full_mv": config.pop("typical_full_mv"),
-        "tail_ma": capacity_mah // config.pop("typical_tail_h"),
-    }
-    config.update(guessed, guessed=guessed)
-    for key in settings:
-        config[key] = settings[key]
-        guessed.pop(key, None)
-    for key, most in (("empty_mv", config["full_mv"] * 9 // 10), ("tail_ma", capacity_mah)):
-        if settings.get(key, 0) > most:  # a default yields instead
-            from ..schema import refuse
-
-            refuse(settings[key], (pack_ranges()[key][0], most), source, key)
-        config[key] = min(config[key], most)
-    threshold_mv = min(config.pop("threshold_mv"), config["full_mv"] * 49 // 50)
-    for key in ("ac", "dc"):
-        config[key] = {"threshold_mv": threshold_mv, "alpha_pct": [[0, 100]]}
-        config[key].update(settings.get(key, {}))
-    return config
-
-
-def _is_plain(settings: "Config") -> bool:
-    """Whether they only describe a pack, rightly. Then the checks and their wording stay unloaded."""
-    if type(settings) is not dict or settings.get("chemistry") not in CHEMISTRIES:
-        return False
-    for key, value in settings.items():
-        low, high = pack_ranges().get(key, (1, 0))
-        if key != "chemistry" and not (type(value) is int and low <= value <= high):
-            return False
-    return "capacity_mah" in settings
+    from .presets import Config as Config

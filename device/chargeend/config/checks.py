@@ -2,19 +2,18 @@
 
 from ..schema import check, refuse
 from ..units import const
-from . import pack_ranges
-from .presets import CHEMISTRIES
+from .presets import CHEMISTRIES, pack_ranges
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from typing import Any
 
-    from . import Config
+    from .presets import Config
 
 _DEEPEST = const(8)  # no rule nests further, and a board's stack is small
 
 
-def rules_for(tuned: bool) -> "Config":
+def config_rules(tuned: bool = True) -> "Config":
     """`board` is checked by chargeend.board, so that the gauge need not know the hardware."""
     rules: Config = {"chemistry": CHEMISTRIES, "board": dict}
     rules.update(pack_ranges())
@@ -29,8 +28,8 @@ def checked(given: "Config", source: str) -> "Config":
     """A tidy copy. Raises ConfigError."""
     check(given, dict, source)
     settings: Config = _tidy(given, "", 0)
-    tuned = bool(set(settings) - set(rules_for(False)))
-    rules = rules_for(tuned)
+    tuned = bool(set(settings) - set(config_rules(False)))
+    rules = config_rules(tuned)
     check(settings, rules, source)
     for key in ("chemistry", "capacity_mah"):
         if key not in settings:

@@ -1,80 +1,158 @@
-"""The mixer, with what it needs away from the end of a charge: a start, a rest, and empty."""
+"""The mixer, with what a Gauge needs beyond the end of a charge: the usable capacity, rests and the cut-off.
 
+SOC = 1 − depth / usable capacity. The mixer's bounds and corrections are shares of the usable capacity.
+"""
+
+from ..bounds import Bounds
 from ..charge_end.mixer import Mixer
 from ..charge_end.phase import VOLTAGE_LIMIT
-from ..sources import CUT_OFF, FULL
+from ..sources import CUT_OFF, FULL, RESTART, USABLE_CAPACITY
 from ..units import FULL_PPM, clamp, const, scale
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
-    from ..bounds import Bounds
     from ..cell.model import CellModel
     from ..charge_end.phase import ChargePhase
     from ..config import Config
     from ..sampling.sampler import Sampler
+    from .usable import UsableCapacity
 
-_START_S = const(300)  # of sampler, in which a saved SOC is ruled out
-_RULED_OUT_PPM = const(80_000)  # by a witness this far off: more than a reset's own effect on it
-_RULED_OUT_S = const(25)  # for this long, which is more than one window
-_RESTED_S = const(1800)  # by then the voltage has settled
-_LIMITED_S = const(300)  # well within a taper
+# With no count to scale, time removes an error, with these time constants:
+_RESTED_S = const(1800)  # at rest, once the voltage has had as long to settle
+_VOLTAGE_LIMIT_S = const(300)  # as the current fades at a charge limit: well within a taper
+_NO_CURRENT_S = const(120)  # while the current is missing
+_USABLE_S = const(600)  # under load, after a large change in the usable capacity
+_LARGE_SHIFT_PPM = const(50_000)  # for a smaller one the SOC only slows down, and does not rise under load
 
 
 class GaugeMixer(Mixer):
-    def __init__(self, config: "Config", sampler: "Sampler", cell: "CellModel", phase: "ChargePhase") -> None:
+    SAVED = Mixer.SAVED + [
+        "usable_permille",
+        "restarted",
+        "_shift_ppm",
+        "_before_ppm",
+        "_baseline_ppm",
+        "_carry",
+    ]
+
+    def __init__(
+        self,
+        config: "Config",
+        sampler: "Sampler",
+        phase: "ChargePhase",
+        cell: "CellModel",
+        usable: "UsableCapacity",
+    ) -> None:
         super().__init__(config, sampler, phase)
-        self._cell = cell
-        self.restarted = False  # from the voltage, and no end has been reached since
-        self.restart(FULL_PPM // 2, False)
+        self._cell, self._usable = cell, usable
+        self._shares = Bounds()
+        self.usable_permille = 1000  # of the capacity
+        self.restarted = False  # from the voltage, and neither end has been reached since
+        self._carry = 0
 
-    def restart(self, soc_ppm: int, saved: bool) -> None:
-        self.start(soc_ppm)
-        self._baseline_ppm, self._outside_s = soc_ppm, 0
-        self.starting_s = _START_S if saved else 0
-        self.restarted = self.restarted and saved
+    def start(self, soc_ppm: int) -> None:
+        super().start(soc_ppm)
+        self._baseline_ppm = soc_ppm
+        self._shift_ppm = 0  # what the SOC has yet to fall, because the usable capacity has changed
+        self._before_ppm = 0  # applied_ppm, a window ago
 
-    def weigh_saved_soc(self, witness: "Bounds") -> None:
-        shown_ppm = FULL_PPM - self.soc_ppm
-        self._outside_s += self._window.dt_s
-        if witness.lower_ppm - _RULED_OUT_PPM <= shown_ppm <= witness.upper_ppm + _RULED_OUT_PPM:
-            self._outside_s = 0
-        elif self._outside_s >= _RULED_OUT_S:
-            self.start(FULL_PPM - clamp(witness.estimate_ppm, witness.lower_ppm, witness.upper_ppm))
-            self._baseline_ppm, self.applied_ppm, self.restarted = self.soc_ppm, FULL_PPM, True
-        self.starting_s = max(0, self.starting_s - self._window.dt_s)
+    def restart_at(self, depth_ppm: int) -> None:
+        """The count is void, so from here on the SOC is steered to the estimate, and not to a bound."""
+        self.start(max(0, FULL_PPM - self.share_ppm(depth_ppm)))
+        self.applied_ppm = self._before_ppm = FULL_PPM
+        self.restarted, self.source = True, RESTART
 
-    def steer(self, known: "Bounds", source: int, moved_ppm: int) -> None:
-        self.aim(known, source, moved_ppm)
-        if source >= FULL and not self.starting_s:
-            self.restarted = False
+    def count(self, counted_ppm: int) -> int:
+        """A sample's charge as a share of the usable capacity, with the remainder carried."""
+        usable_permille = self.usable_permille
+        carry = self._carry + counted_ppm % usable_permille * 1000
+        self._carry = carry % usable_permille
+        return counted_ppm // usable_permille * 1000 + carry // usable_permille
+
+    def share_ppm(self, depth_ppm: int) -> int:
+        return scale(depth_ppm, 1000, self.usable_permille)
+
+    def depth_ppm(self, moved_ppm: int) -> int:
+        """The depth that the SOC stands for, once the count has moved it by moved_ppm."""
+        return scale(
+            max(0, FULL_PPM - self.soc_ppm - moved_ppm + self._shift_ppm), self.usable_permille, 1000
+        )
+
+    def bound_ppm(self, interval: Bounds, depth_ppm: int, usable_ppm: int) -> int:
+        """1 − depth / usable. They are seldom both at a bound, so the smaller error counts by half."""
+        share_ppm = scale(depth_ppm, 1000, usable_ppm // 1000)
+        depth_ppm = self.share_ppm(depth_ppm)
+        share_ppm -= _smaller(depth_ppm - self.share_ppm(interval.estimate_ppm), share_ppm - depth_ppm) // 2
+        return clamp(FULL_PPM - share_ppm, 0, FULL_PPM)
+
+    def set_usable(self, usable_ppm: int) -> None:
+        """The depth stays, so the SOC must move. That is noted here, and steered in like any correction."""
+        usable_permille = (usable_ppm + 500) // 1000
+        if usable_permille != self.usable_permille:
+            shown_ppm = FULL_PPM - self.soc_ppm
+            share_ppm = scale(shown_ppm + self._shift_ppm, self.usable_permille, usable_permille)
+            self._shift_ppm = clamp(share_ppm, 0, 2 * FULL_PPM) - shown_ppm
+            self.usable_permille = usable_permille
+
+    def close_window(self, moved_ppm: int) -> None:
+        """Before a window closes, in a step that will move the count by moved_ppm."""
+        self._baseline_ppm = self.baseline_ppm() if self.correcting() else self.soc_ppm + moved_ppm
+        # The corrections of this window count first toward the shift, which is no error of the count.
+        shifted_ppm = self._before_ppm - self.applied_ppm
+        shifted_ppm = clamp(shifted_ppm, min(0, self._shift_ppm), max(0, self._shift_ppm))
+        self._shift_ppm -= shifted_ppm
+        self.applied_ppm += shifted_ppm
+
+    def steer(self, interval: Bounds, source: int, moved_ppm: int) -> None:
+        shares = self._shares
+        shares.lower_ppm = min(FULL_PPM, self.share_ppm(interval.lower_ppm))
+        shares.estimate_ppm = min(FULL_PPM, self.share_ppm(interval.estimate_ppm))
+        shares.upper_ppm = min(FULL_PPM, self.share_ppm(interval.upper_ppm))
+        if FULL <= source <= CUT_OFF:
+            self._shift_ppm = 0
+        self.aim(shares, source, moved_ppm)
+        self._before_ppm = self.applied_ppm
         if source == CUT_OFF:
-            self.pending_ppm = -self.soc_ppm
-        elif self.full or self.pending_ppm > 0:
-            return
-        elif self._cell.quiet_s >= _RESTED_S:
-            self._ease(known, _RESTED_S)
-        elif self._phase.phase == VOLTAGE_LIMIT:  # a charge limit, whose current fades
-            self._ease(known, _LIMITED_S)
+            self.pending_ppm, self._cause = -self.soc_ppm, CUT_OFF
+        elif not self.full and self.pending_ppm <= 0:
+            self._steer_by_time(shares, FULL_PPM - self.soc_ppm - moved_ppm)
 
-    def _ease(self, known: "Bounds", lag_s: int) -> None:
-        """With no current to steer by, time does it."""
-        excess_ppm = FULL_PPM - self.soc_ppm
-        excess_ppm -= self.target_ppm(known, excess_ppm)
-        if excess_ppm > 0 or self._window.current_ma <= 0:
-            self.pending_ppm = scale(excess_ppm, self._window.dt_s, lag_s + self._window.dt_s)
+    def target_ppm(self, bounds: Bounds, shown_ppm: int) -> int:
+        meant_ppm = clamp(shown_ppm + self._shift_ppm, 0, FULL_PPM)
+        target_ppm = super().target_ppm(bounds, meant_ppm)
+        if abs(meant_ppm - shown_ppm) > abs(target_ppm - meant_ppm):
+            self._cause = USABLE_CAPACITY
+        return target_ppm
+
+    def _steer_by_time(self, shares: Bounds, shown_ppm: int) -> None:
+        if self._window.lacks_current():
+            self._ease(shown_ppm - shares.estimate_ppm, _NO_CURRENT_S)
+        elif self._cell.rest_s >= _RESTED_S:
+            shown_ppm = clamp(shown_ppm + self._shift_ppm, 0, FULL_PPM)
+            self._ease(shown_ppm - super().target_ppm(shares, shown_ppm), _RESTED_S)
+        elif self._phase.phase == VOLTAGE_LIMIT:
+            self._ease(shown_ppm - self.target_ppm(shares, shown_ppm), _VOLTAGE_LIMIT_S)
+        elif self._cell.is_discharging() and self._has_large_shift():
+            self._ease(shown_ppm - self.target_ppm(shares, shown_ppm), _USABLE_S)
+
+    def _has_large_shift(self) -> bool:
+        """The SOC rises under load only for a change in the conditions, and not for one in the estimate."""
+        return max(self._shift_ppm, min(-self._shift_ppm, self._usable.recovered_ppm)) > _LARGE_SHIFT_PPM
+
+    def _ease(self, error_ppm: int, lag_s: int) -> None:
+        if error_ppm > 0 or self._window.current_ma <= 0:
+            self.pending_ppm = scale(error_ppm, self._window.dt_s, lag_s + self._window.dt_s)
             self.applied_ppm += self.pending_ppm
 
     def correcting(self) -> int:
         return self._window.mode or self.gain or self.pending_ppm
 
-    def count_baseline(self, moved_ppm: int) -> None:
-        """Before a window closes, in a step that will move the SOC by moved_ppm."""
-        if self.correcting():
-            self._baseline_ppm = clamp(self._baseline_ppm + self._sampler.open_ppm, 0, FULL_PPM)
-        else:
-            self._baseline_ppm = self.soc_ppm + moved_ppm
-
     def baseline_ppm(self) -> int:
         """The count alone, since the last correction ended."""
-        counted_ppm = self._baseline_ppm + self._sampler.open_ppm
-        return clamp(counted_ppm, 0, FULL_PPM) if self.correcting() else self.soc_ppm
+        if not self.correcting():
+            return self.soc_ppm
+        return clamp(self._baseline_ppm + self.share_ppm(self._sampler.open_ppm), 0, FULL_PPM)
+
+
+def _smaller(one: int, other: int) -> int:
+    return one if abs(one) < abs(other) else other

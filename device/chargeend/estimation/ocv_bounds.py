@@ -1,68 +1,85 @@
-"""The witness of the voltage by the chemistry's curve, at rest or under cell. It closes to a point at empty.
+"""The source of bounds outside a charge: the lowest cell's OCV, looked up in the curve.
 
-That is the paper's idea, mirrored: what is left is the stretch of the curve between the lowest cell and
-empty_mv, with both lifted by the load's drop. However wrong that drop is, the stretch ends at the cut-off.
+It says two things. `depth` is where the cell is on its curve. `remaining` is the stretch of the curve from
+there to the cut-off. An error in the model's voltage moves both ends of that stretch, so `remaining` closes
+to zero at the cut-off however wrong the model is: the paper's idea, mirrored.
 """
 
 from ..bounds import Bounds
-from ..cell.model import TURN_PPM
-from ..units import FULL_PPM, clamp, const, interpolate
+from ..cell.ocv_curve import KNOTS_PPM
+from ..units import FULL_PPM, clamp, const
+from .ocv_uncertainty import OcvUncertainty
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from ..cell.model import CellModel
     from ..cell.parameters import Parameters
-    from ..charge_end.preset_ocv import PresetOcv
     from ..config import Config
     from ..sampling.window import Window
 
-_TOE_PPM = const(25_000)  # cells differ by this much in where their curve turns down
+# How well these are known:
+_KNOT_PPM = const(15_000)  # the depth of a point on the curve
+_KNEE_PPM = const(20_000)  # where the curve turns down
+_LAG_PCT = const(60)  # the diffusion lag
+_SHAPE_DIVISOR = const(16)  # the curve's length from here to the cut-off
 
 
-class OcvBounds(Bounds):
+class OcvBounds:
     def __init__(
-        self, config: "Config", pack: "Parameters", window: "Window", cell: "CellModel", ocv: "PresetOcv"
+        self, config: "Config", parameters: "Parameters", window: "Window", cell: "CellModel"
     ) -> None:
-        self._pack, self._window, self._cell, self._ocv = pack, window, cell, ocv
-        self._empty_mv: int = config["empty_mv"]
-        self._hysteresis_mv: int = config["hysteresis_mv"]
-        self._curve_mv: int = config["ocv_tolerance_mv"] + config["hysteresis_mv"]
-        # Cells lie further under the curve than over it: LFP in a discharge; NCA, and NMC with silicon.
-        self._under_mv: int = config["hysteresis_mv"] or config["ocv_tolerance_mv"]
-        self._most_lift_mv = max(0, interpolate(50, config["ocv_pct"], config["ocv_mv"]) - self._empty_mv)
-        self.lower_ppm, self.estimate_ppm, self.upper_ppm = 0, 0, FULL_PPM
+        self._curve, self._window, self._cell = parameters.curve, window, cell
+        self._uncertainty = OcvUncertainty(config, parameters, window, cell)
+        self._empty_mv: int = config["empty_mv"] + config["tolerance_mv"]
+        self.depth, self.remaining = Bounds(), Bounds()
 
-    def review(self) -> None:
-        """The curve runs between the two sides of the hysteresis. After a start, either may hold."""
-        side_mv = self._hysteresis_mv - self._hysteresis_mv * 2 * self._cell.charged_ppm // TURN_PPM
-        drop_mv, doubt_mv = self._cell.drop_uv // 1000, self._doubt_mv()
-        self.estimate_ppm = self._drawn_ppm(side_mv - drop_mv, side_mv + self._cell.peak_uv // 1000)
-        drop_mv += drop_mv // (10 if self._pack.drop_measured else 4)  # the middle of what it may be
-        self.upper_ppm = self._drawn_ppm(side_mv - drop_mv - doubt_mv, self._cell.peak_uv // 667)
-        self.upper_ppm = min(FULL_PPM, self.upper_ppm + _TOE_PPM)
-        self._bound_least(self._under_mv - drop_mv + doubt_mv)
-        self.estimate_ppm = clamp(self.estimate_ppm, self.lower_ppm, self.upper_ppm)
+    def update(self) -> None:
+        """The curve gives the depth of the particles' surface, which the diffusion lag is then taken off."""
+        depth, uncertainty = self.depth, self._uncertainty
+        depth.estimate_ppm = self._curve.depth_ppm(self._cell.discharge_ocv_uv())
+        self.remaining.close(max(0, self._cell.cut_off_ppm(0) - depth.estimate_ppm))
+        cold_uv = uncertainty.cold_uv()
+        depth.lower_ppm = self._look_up(cold_uv + uncertainty.own_uv(), cold_uv + uncertainty.preset_uv())
+        self._look_up_upper(depth, self._cell.hysteresis_uv())
+        self._take_off_lag(depth, self._cell.lag_ppm(-self._cell.diffusion_bp))
+        self._allow_for_shape(self.remaining)
 
-    def _bound_least(self, lift_mv: int) -> None:
-        """Only a load that has lasted brings the cut-off nearer for sure."""
-        lasting_mv = -min(0, max(self._cell.drop_uv, self._cell.slow_uv)) // 1000
-        self.lower_ppm = self._drawn_ppm(
-            lift_mv, min(lift_mv, self._under_mv + self._curve_mv + 2 * lasting_mv)
+    def finds_cut_off(self) -> bool:
+        return self._window.v_min_mv <= self._empty_mv and not self._cell.is_surging()
+
+    def _look_up_upper(self, depth: Bounds, hysteresis_uv: int) -> None:
+        preset_uv = self._uncertainty.preset_uv() + self._uncertainty.above_preset_uv(depth.estimate_ppm)
+        depth.upper_ppm = self._look_up(
+            -hysteresis_uv - self._uncertainty.own_uv(), -hysteresis_uv - preset_uv
         )
 
-    def _doubt_mv(self) -> int:
-        """The drop is 0.5 to 2 times the preset's, or 0.7 to 1.5 times a measured one. A surge is vaguer."""
-        cell = self._cell
-        drop_mv = max(abs(cell.drop_uv), cell.stress_uv) // 1000
-        surge_mv = abs(cell.drop_uv - cell.slow_uv) // 1000
-        if self._pack.drop_measured:
-            return self._curve_mv + drop_mv * 2 // 5 + surge_mv // 4
-        return self._curve_mv + drop_mv * 3 // 4 + surge_mv * 4
+    def _look_up(self, error_uv: int, preset_error_uv: int) -> int:
+        """The surface's depth if the OCV is off by error_uv; beyond the pack's own knots, by the other."""
+        surface_ppm = self._curve.depth_ppm(self._cell.ocv_uv() + error_uv)
+        if surface_ppm >= KNOTS_PPM[self._curve.known_knots]:
+            error_uv = preset_error_uv
+            surface_ppm = self._curve.depth_ppm(self._cell.ocv_uv() + error_uv)
+            surface_ppm = max(surface_ppm, KNOTS_PPM[self._curve.known_knots])
+        self._bound_remaining(surface_ppm, error_uv)
+        return surface_ppm
 
-    def _drawn_ppm(self, lift_mv: int, end_lift_mv: int) -> int:
-        """Under any load, half of the pack is taken to be within reach."""
-        if end_lift_mv > self._most_lift_mv:
-            lift_mv, end_lift_mv = lift_mv - end_lift_mv + self._most_lift_mv, self._most_lift_mv
-        reach_permille = self._ocv.depth_ppm(self._empty_mv + end_lift_mv) // 1000
-        drawn_ppm = self._ocv.depth_ppm(self._window.v_min_mv + lift_mv) * 1000 // (reach_permille or 1)
-        return drawn_ppm if drawn_ppm < FULL_PPM else FULL_PPM
+    def _bound_remaining(self, surface_ppm: int, error_uv: int) -> None:
+        """The error may last until the cut-off. Or it may fade, by as much as the voltage has yet to fall."""
+        self.remaining.include(max(0, self._cell.cut_off_ppm(error_uv) - surface_ppm))
+        fall_uv = max(0, self._cell.ocv_uv() - self._cell.cut_off_uv())
+        surface_ppm = self._curve.depth_ppm(self._cell.ocv_uv() + clamp(error_uv, -fall_uv // 2, fall_uv))
+        self.remaining.include(max(0, self._cell.cut_off_ppm(0) - surface_ppm))
+
+    def _take_off_lag(self, depth: Bounds, lag_ppm: int) -> None:
+        """The curve's own uncertainty ends where it is pinned, at 100 %."""
+        margin_ppm = abs(lag_ppm) * _LAG_PCT // 100 + min(_KNOT_PPM, abs(FULL_PPM - depth.estimate_ppm) // 2)
+        depth.lower_ppm = max(0, depth.lower_ppm - lag_ppm - margin_ppm - self._uncertainty.further_lag_ppm())
+        margin_ppm += min(_KNEE_PPM, self.remaining.estimate_ppm)
+        depth.upper_ppm = max(0, depth.upper_ppm - lag_ppm + margin_ppm)
+        depth.estimate_ppm = clamp(depth.estimate_ppm - lag_ppm, depth.lower_ppm, depth.upper_ppm)
+
+    def _allow_for_shape(self, remaining: Bounds) -> None:
+        """Every margin above the estimate is a share of it, so that it too closes at the cut-off."""
+        margin_ppm = remaining.estimate_ppm // _SHAPE_DIVISOR + min(remaining.estimate_ppm // 2, _KNOT_PPM)
+        remaining.lower_ppm = max(0, remaining.lower_ppm - margin_ppm - _KNEE_PPM)
+        remaining.upper_ppm += margin_ppm + min(self._uncertainty.further_lag_ppm(), 2 * remaining.upper_ppm)

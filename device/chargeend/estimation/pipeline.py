@@ -1,6 +1,9 @@
-"""The default method of a Gauge: one range through the pack's whole life.
+"""Method `corridor` as a Gauge runs it. Read `step`, and then `_review`.
 
-A sample goes: readings → window → witnesses → range → mixer → SOC. Learning looks on, and writes the pack.
+Sample → window → charge phase ─┐
+            └───→ cell model ───┴→ sources → fuse → interval on depth → ÷ usable capacity → mixer → SOC
+                      ↑                └──────────→ measurements → learning ─┐
+                      └──────────────────────── parameters ←─────────────────┘
 """
 
 from ..cell.model import CellModel
@@ -8,138 +11,226 @@ from ..cell.parameters import Parameters
 from ..charge_end.charge_to_full import ChargeToFull
 from ..charge_end.phase import ChargePhase
 from ..charge_end.preset_ocv import PresetOcv
-from ..learning.charger_settings import ChargerLearner
-from ..learning.learner import Learner
-from ..sources import CHARGE_END, FULL, NONE, OCV
-from ..units import FULL_PPM, clamp, const
-from ..warnings import SOC_RESTARTED
+from ..learning.supervisor import Supervisor
+from ..sample import IDLE
+from ..sources import CUT_OFF, FULL, NONE, OCV
+from ..units import FULL_PPM, clamp, const, scale
+from ..warnings import CURRENT_MISSING, SOC_RESTARTED
 from .forecast import Forecast
 from .fusion import Fusion
 from .gauge_mixer import GaugeMixer
 from .interval import Interval
+from .ocv_bounds import OcvBounds
+from .restart import RestartCheck
+from .rested_full import RestedFull
+from .usable import UsableCapacity
+from .voltage_step import VoltageStep
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from ..config import Config
     from ..sampling.sampler import Sampler
 
+_RESTATED_FROM_PPM = const(200_000)  # the ratio of two shallower depths says little
+
 
 class Pipeline:
+    # fmt: off
+    SAVED = [
+        "_sampler", "_phase", "_cell", "_voltage_step", "_fusion", "interval", "usable", "_restart", "mixer",
+        "learning", "_forecast", "_charger_index",
+    ]
+    # fmt: on
+
     def __init__(self, config: "Config", sampler: "Sampler") -> None:
-        self._config, self._sampler, self._counter = config, sampler, sampler.counter
+        self._config, self._sampler, self._window = config, sampler, sampler.window
         window = sampler.window
-        self.pack = pack = Parameters(config)
         self.ocv = PresetOcv(config)
-        self._cell = cell = CellModel(config, pack, window)
+        self.parameters = parameters = Parameters(config, self.ocv)
         self._phase = phase = ChargePhase()
-        corridor = ChargeToFull(config, sampler, phase, self.ocv)
-        self._fusion = Fusion(config, pack, window, cell, phase, corridor, self.ocv)
+        self._cell = cell = CellModel(config, parameters, window)
+        self._voltage_step = VoltageStep(config, parameters, window, cell)
+        to_full = ChargeToFull(config, sampler, phase, self.ocv)
+        ocv_bounds = OcvBounds(config, parameters, window, cell)
+        self._fusion = Fusion(window, phase, to_full, ocv_bounds, RestedFull(config, window, cell))
         self.interval = Interval(config, window)
-        self.mixer = GaugeMixer(config, sampler, cell, phase)
-        self._endings = ChargerLearner(config, pack, window, phase)
-        self._learner = Learner(config, pack, window, cell, phase, corridor)
-        self._forecast = Forecast(pack, window, cell, phase, corridor)
-        self._charger_index = self._end_mv = self._moved_ppm = 0
-        self.charger = pack.chargers[0]  # the one that was last used
+        self.usable = UsableCapacity(parameters, window, cell)
+        self._restart = RestartCheck(sampler, cell)
+        self.mixer = GaugeMixer(config, sampler, phase, cell, self.usable)
+        self._make_learning()
+        self._forecast = Forecast(parameters, window, cell, phase, to_full.taper)
+        self._charger_index = 0  # of the one that was last used
+        self.apply_parameters()
 
-    def review(self, counted_ppm: int) -> None:
-        self._moved_ppm = counted_ppm
-        self._observe()
-        self._consult()
-        self._judge()
-        self._steer()
-        self._learn()
-        self._forecast.review()
-        self._teach()
+    def _make_learning(self) -> None:
+        headroom = self._fusion.to_full.headroom
+        self.learning = Supervisor(
+            self._config, self.parameters, self._window, self._cell, self._phase, headroom
+        )
 
-    def _observe(self) -> None:
-        sampler = self._sampler
-        self.mixer.count_baseline(self._moved_ppm)
-        sampler.close()
-        if sampler.mode:
-            self._charger_index = sampler.mode - 1
-            self.charger = self.pack.chargers[sampler.mode - 1]
-        self._cell.review()
-        self._phase.update(sampler, self.charger)
-        self._endings.review(self.charger, self.mixer.full)
+    def step(self, counted_ppm: int) -> int:
+        """The SOC after a sample in which counted_ppm of the capacity flowed."""
+        moved_ppm = self.mixer.count(counted_ppm)
+        if self._sampler.is_due:
+            self._review(moved_ppm)
+        return self.mixer.step(moved_ppm, moved_ppm)
 
-    def _consult(self) -> None:
-        self._fusion.consult(self.charger)
+    def _review(self, moved_ppm: int) -> None:
+        """In the step that closes a window."""
+        self._close_window(moved_ppm)
+        self._phase.update(self._sampler, self.charger)
+        self._cell.update()
+        self.learning.observe_ending(self.charger, self.mixer.full)
+        source = self._fusion.fuse(self.charger, self.mixer)
+        self._watch_for_a_break(source, self.mixer.depth_ppm(moved_ppm))
+        source = self._update_interval(source)
+        self._update_usable(source, self.mixer.depth_ppm(moved_ppm))
+        self._check_restart(source, self.mixer.depth_ppm(moved_ppm))
+        self.mixer.steer(self.interval, source, moved_ppm)
+        self._learn(source)
+        self._forecast.update()
 
-    def _judge(self) -> None:
-        self._fusion.conclude(self.charger, self.mixer.soc_ppm, self.mixer.full)
-
-    def _steer(self) -> None:
-        fusion, mixer = self._fusion, self.mixer
-        self.interval.count()
-        if fusion.source and not self.interval.believes(fusion, fusion.suspect):
-            fusion.source = NONE
-        if fusion.source >= FULL:
-            self.interval.close(fusion.estimate_ppm)
-        elif fusion.source:
-            self.interval.narrow(fusion)
-        if mixer.starting_s and fusion.source:
-            mixer.weigh_saved_soc(fusion)
-            if not mixer.starting_s:
-                self._learner.resume(self.interval, FULL_PPM - mixer.soc_ppm)
-        mixer.steer(self.interval, fusion.source, self._moved_ppm - self._sampler.open_ppm)
-
-    def _learn(self) -> None:
-        source = self._fusion.source
-        self._learner.count(self.interval.doubt_ppm, self.mixer.soc_ppm)
-        if source > CHARGE_END:
-            self._learner.witness(self._fusion.chemistry if source == OCV else self.interval, source == FULL)
-        self.apply_pack()
-
-    def _teach(self) -> None:
-        self._learner.teach(self.charger, self.mixer.full)
-
-    def apply_pack(self) -> None:
-        """Hand what is known to the parts that a Corrector shares, which know of no pack."""
-        pack = self.pack
-        self._sampler.offset_ma, self._counter.capacity_mah = pack.offset_ma, pack.capacity_mah
-        self.charger = charger = pack.chargers[self._charger_index]
-        if charger.full_mv != self._end_mv:
-            self._end_mv = charger.full_mv
-            self.ocv.set_full(charger.full_mv - charger.tolerance_mv)
-
-    def start(self, soc_ppm: int, saved: bool) -> None:
-        """Time has passed unseen. A saved SOC may be ruled out at a stroke; the user's is only steered."""
-        self._learner.interrupt()
-        self._endings.restart()
-        self.apply_pack()
-        self._sampler.mode = 0
+    def _close_window(self, moved_ppm: int) -> None:
+        self.mixer.close_window(moved_ppm)
         self._sampler.close()
+        if self._window.mode and self._window.mode - 1 != self._charger_index:
+            self._charger_index = self._window.mode - 1
+            self.apply_parameters()
+
+    def _watch_for_a_break(self, source: int, depth_ppm: int) -> None:
+        if self._voltage_step.has_stayed(self.charger, self._fusion.voltage_bounds(source), depth_ppm):
+            self._fusion.rested.follows_step = True
+            self._break_count(False)
+        elif self._window.lacks_current():
+            self.learning.break_count()  # the interval widens by what may have flowed
+
+    def _break_count(self, is_announced: bool) -> None:
+        """Any amount of charge may have flowed unseen."""
+        self.learning.break_count()
+        self._voltage_step.restart()
+        self._fusion.rested.restart()
         self._cell.restart()
+        self.interval.open(self.mixer.depth_ppm(0), self._deepest_ppm())
+        self.usable.reopen()
+        self._restart.open(is_announced)
+
+    def _update_interval(self, source: int) -> int:
+        """Returns the source, or NONE if its bounds were not used."""
+        interval, bounds = self.interval, self._fusion.bounds
+        interval.count(self._deepest_ppm())
+        if not source or self._voltage_step.step_uv:
+            return NONE
+        if source != CUT_OFF and not interval.accepts(bounds, self._is_one_cell_full()):
+            return NONE
+        if FULL <= source <= CUT_OFF:
+            interval.close(clamp(interval.estimate_ppm, bounds.lower_ppm, bounds.upper_ppm))
+        else:
+            interval.narrow(bounds)
+        return source
+
+    def _is_one_cell_full(self) -> bool:
+        """One cell is at the CV voltage far ahead of the rest, or its tap is loose."""
+        return self.parameters.imbalanced and self._phase.taper_ma() + self._phase.ended_ma() > 0
+
+    def _deepest_ppm(self) -> int:
+        return max(FULL_PPM, self.usable.upper_ppm)
+
+    def _update_usable(self, source: int, depth_ppm: int) -> None:
+        if source == CUT_OFF:
+            self.usable.reach(self.interval.estimate_ppm)
+        elif source == FULL:
+            self.usable.reopen()
+        elif source == OCV and self._cell.is_discharging():
+            depth_ppm = clamp(depth_ppm, self.interval.lower_ppm, self.interval.upper_ppm)
+            self.usable.update(depth_ppm, self._fusion.ocv.remaining)
+        self.mixer.set_usable(self.usable.estimate_ppm)
+
+    def _check_restart(self, source: int, depth_ppm: int) -> None:
+        bounds = self._fusion.bounds
+        if not (source and self._restart.open_s):
+            self.mixer.restarted = self.mixer.restarted and not FULL <= source <= CUT_OFF
+        elif self._restart.rules_out(depth_ppm, bounds):
+            self.mixer.restart_at(clamp(bounds.estimate_ppm, bounds.lower_ppm, bounds.upper_ppm))
+        elif not self._restart.open_s and self.learning.learner:
+            self.learning.learner.resume(self.interval, depth_ppm)
+
+    def _learn(self, source: int) -> None:
+        self.learning.count(self.interval.count_error_ppm, self.mixer.soc_ppm)
+        if not self._window.lacks_current():
+            self.learning.observe(source, self._fusion.bounds, self._fusion.ocv.remaining.estimate_ppm)
+        self.learning.observe_charge(self.charger, self.mixer.full)
+        if self.learning.learner and self._sampler.counter.capacity_mah != self.parameters.capacity_mah:
+            self._restate_depth(self.learning.learner.capacity.depth_ppm(), self.interval.estimate_ppm)
+        self.apply_parameters()
+
+    def _restate_depth(self, new_ppm: int, old_ppm: int) -> None:
+        """The capacity has changed, and with it the depth. The usable capacity follows, so the SOC stays."""
+        if min(new_ppm, old_ppm) > _RESTATED_FROM_PPM:
+            usable_permille = self.mixer.usable_permille
+            self.usable.reach(scale(self.usable.estimate_ppm, new_ppm // 1000, old_ppm // 1000))
+            self.usable.reopen()
+            self.mixer.usable_permille = (self.usable.estimate_ppm + 500) // 1000
+            self.interval.rescale(self.mixer.usable_permille, usable_permille)
+
+    def apply_parameters(self) -> None:
+        """Hand what is known to the parts that a Corrector shares, which know of no Parameters."""
+        parameters = self.parameters
+        self._sampler.counter.capacity_mah = parameters.capacity_mah
+        self._sampler.offset_ma = parameters.offset_ma
+        self.charger = parameters.chargers[self._charger_index]
+        parameters.curve.complete(self.charger, parameters.resistance_mv_at_1c)
+
+    def start(self, soc_ppm: int) -> None:
+        """From an SOC that the user gives. It is steered like any count, and never ruled out at a stroke."""
+        self.mixer.start(soc_ppm)
+        self.mixer.restarted = False
+        self.interrupt()
+        self._restart.close()
+
+    def interrupt(self) -> None:
+        """Time has passed unseen. The next sample is looked at, even if the device then sleeps again."""
+        self.mixer.pause()
+        self._break_count(True)
+        self.apply_parameters()
+        self._sampler.mode = IDLE
+        self._sampler.close()
+        self._sampler.is_due = True
         self._phase.reset()
-        self._fusion.restart(self.charger)
-        self.interval.open(FULL_PPM - soc_ppm)
-        self.mixer.restart(soc_ppm, saved)
+        self._fusion.to_full.update(self.charger)
 
     def forget(self) -> None:
-        self.start(self.mixer.soc_ppm, False)
-        self.pack.forget(self._config)
-        self.apply_pack()
+        self.start(self.mixer.soc_ppm)
+        self.parameters.forget(self._config)
+        self._make_learning()
+        self.apply_parameters()
 
     def least_soc_ppm(self) -> int:
-        """The range is in charge. As a share of the capacity, it is also as doubtful as that is."""
-        upper_ppm, soc_ppm = self.interval.upper_ppm, self.mixer.soc_ppm
-        edge_ppm = FULL_PPM - upper_ppm - upper_ppm // 1000 * self.pack.capacity_doubt_permille
-        return 0 if edge_ppm < 0 else edge_ppm if edge_ppm < soc_ppm else soc_ppm
+        return min(
+            self.mixer.bound_ppm(self.interval, self.interval.upper_ppm, self.usable.lower_ppm),
+            self.mixer.soc_ppm,
+        )
 
     def most_soc_ppm(self) -> int:
-        lower_ppm, soc_ppm = self.interval.lower_ppm, self.mixer.soc_ppm
-        edge_ppm = FULL_PPM - lower_ppm + lower_ppm // 1000 * self.pack.capacity_doubt_permille
-        return edge_ppm if edge_ppm > soc_ppm else soc_ppm
+        return max(
+            self.mixer.bound_ppm(self.interval, self.interval.lower_ppm, self.usable.upper_ppm),
+            self.mixer.soc_ppm,
+        )
+
+    def usable_mah(self) -> int:
+        return scale(self.parameters.capacity_mah, self.mixer.usable_permille, 1000)
+
+    def delivered_mah(self) -> int:
+        return self.learning.delivered_mah
 
     def time_to_full_s(self) -> "int | None":
         if self.mixer.full:
             return 0
-        to_go_ppm = clamp(FULL_PPM - self.mixer.soc_ppm, self.interval.lower_ppm, self.interval.upper_ppm)
-        return self._forecast.to_full_s(self.charger, to_go_ppm)
+        depth_ppm = clamp(self.mixer.depth_ppm(0), self.interval.lower_ppm, self.interval.upper_ppm)
+        return self._forecast.to_full_s(self.charger, depth_ppm)
 
     def time_to_empty_s(self) -> "int | None":
-        return self._forecast.to_empty_s(self.mixer.soc_ppm)
+        return self._forecast.to_empty_s(scale(self.mixer.soc_ppm, self.mixer.usable_permille, 1000))
 
     def warnings(self) -> int:
-        return self._learner.warnings() | (SOC_RESTARTED if self.mixer.restarted else 0)
+        bits = self.learning.warnings() | (SOC_RESTARTED if self.mixer.restarted else 0)
+        return bits | (CURRENT_MISSING if self._window.lacks_current() else 0)

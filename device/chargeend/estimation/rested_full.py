@@ -1,6 +1,9 @@
-"""The witnesses of the two ends that need no taper: a pack that stays at its brim, and one that is empty."""
+"""The source that finds a pack full with no taper, from the voltage that it holds with no current.
 
-from ..cell.model import QUIET_PERMILLE
+Only a full cell holds the CV voltage, or one over LFP's knee, for a minute; or a float voltage for hours.
+"""
+
+from ..cell.model import REST_BP
 from ..units import const
 
 _TYPE_CHECKING = const(False)
@@ -10,61 +13,65 @@ if _TYPE_CHECKING:
     from ..config import Config
     from ..sampling.window import Window
 
-_BRIM_S = const(60)  # by then a cell that was cut off short of full has fallen back
+_RESTED_S = const(60)  # by then a cell that was cut off short of full has fallen back
 _FLOAT_S = const(3 * 3600)  # and by then one that was not on a float
-_FLOATING_PPM = const(980_000)
-_FLOAT_PERMILLE = const(5)  # more than a sensor's offset, and less than a weak sun
+_FLOATING_SOC_PPM = const(980_000)  # with no charger pin, a float is known by the full charge before it
+_FLOAT_BP = const(59)  # more than a sensor's offset, and less than a weak sun
 _DISTRUST_S = const(3600)  # after one cell ran ahead
+_BALANCED_DIVISOR = const(3)  # of imbalance_mv: how near to that voltage the lowest cell must be
 
 
-class Ends:
+class RestedFull:
+    SAVED = ["_rested_s", "_float_s", "follows_step"]
+
     def __init__(self, config: "Config", window: "Window", cell: "CellModel") -> None:
         self._window, self._cell = window, cell
-        self._tolerance_mv: int = config["tolerance_mv"]
         self._imbalance_mv: int = config["imbalance_mv"]
-        self._empty_mv: int = config["empty_mv"]
         self._float_mv, self._knee_mv = config["brim_mv"]
+        self.follows_step = False  # the voltage got here with no current, so it may be a charger's
         self.restart()
 
     def restart(self) -> None:
-        self._brim_s = self._float_s = 0
+        self._rested_s = self._float_s = 0
 
     def finds_full(self, charger: "Charger", soc_ppm: int, was_full: bool) -> bool:
-        """With no current, only a full pack holds the set point, a voltage past LFP's knee, or a float."""
-        if not self._window.v_max_mv:
+        if abs(self._cell.rate_bp) >= REST_BP:
+            self.follows_step = False
+        if self.follows_step or not self._window.v_max_mv:
             return False
-        set_point_mv = charger.full_mv - self._tolerance_mv
-        # With no charger pin, a float is known by the full charge before it.
-        if -_FLOAT_PERMILLE <= self._cell.rate_permille <= _FLOAT_PERMILLE and (
-            self._window.mode or soc_ppm > _FLOATING_PPM
-        ):
-            self._float_s = self._held_s(self._float_s, min(set_point_mv, self._float_mv), True)
+        cv_mv = charger.full_mv - charger.tolerance_mv
+        if abs(self._cell.rate_bp) <= _FLOAT_BP and (self._window.mode or soc_ppm > _FLOATING_SOC_PPM):
+            self._float_s = self._held_s(self._float_s, min(cv_mv, self._float_mv), True)
         else:
             self._float_s = 0
-        return self._brims(set_point_mv, charger.tail_ma, was_full) or self._float_s >= _FLOAT_S
+        return self._has_rested(min(cv_mv, self._knee_mv), charger, was_full) or self._float_s >= _FLOAT_S
 
-    def _brims(self, level_mv: int, tail_ma: int, was_full: bool) -> bool:
-        """A load may follow a cut at once. Then the pack was full, but does not stay so."""
-        if level_mv > self._knee_mv:
-            level_mv = self._knee_mv
-        if self._cell.drop_uv < 0:
-            level_mv += self._cell.drop_uv // 2000
-        newly = self._brim_s < _BRIM_S and not was_full
-        resting = self._cell.rate_permille < QUIET_PERMILLE and self._window.current_ma <= tail_ma
-        self._brim_s = self._held_s(self._brim_s, level_mv, resting)
-        return self._brim_s >= _BRIM_S and (newly or self._cell.rate_permille > -_FLOAT_PERMILLE)
+    def _has_rested(self, level_mv: int, charger: "Charger", was_full: bool) -> bool:
+        """A load may follow a cut at once, and takes half its overpotential off the level.
 
-    def finds_empty(self) -> bool:
-        """At the cut-off, under a load that has lasted: a surge's slow drop has not had time to build."""
-        at_cut_off = 0 < self._window.v_min_mv <= self._empty_mv + self._tolerance_mv
-        return at_cut_off and self._cell.slow_uv <= self._cell.drop_uv * 3 // 4 + 1000
+        Then the pack was full, but does not stay so.
+        """
+        level_mv += min(0, self._cell.overpotential_uv(self._cell.effective_bp)) // 2000
+        was_full = was_full or self._rested_s >= _RESTED_S
+        is_resting = self._takes_no_charge(charger)
+        self._rested_s = self._held_s(self._rested_s, level_mv, is_resting)
+        return self._rested_s >= _RESTED_S and (not was_full or self._cell.rate_bp >= -_FLOAT_BP)
 
-    def _held_s(self, held_s: int, level_mv: int, resting: bool) -> int:
+    def _takes_no_charge(self, charger: "Charger") -> bool:
+        window = self._window
+        return (
+            self._cell.rate_bp < REST_BP
+            and window.current_ma <= charger.tail_ma
+            and not window.lacks_current()
+        )
+
+    def _held_s(self, held_s: int, level_mv: int, is_resting: bool) -> int:
+        """For how long every cell has held level_mv. Negative after one cell ran ahead."""
         window = self._window
         if window.v_max_mv < level_mv:
             return 0
         if window.v_max_mv - window.v_min_mv > self._imbalance_mv:
             return -_DISTRUST_S
-        if resting and window.v_min_mv >= level_mv - self._imbalance_mv // 3:
+        if is_resting and window.v_min_mv >= level_mv - self._imbalance_mv // _BALANCED_DIVISOR:
             return min(held_s + window.dt_s, _FLOAT_S)
-        return held_s if held_s < 0 else 0
+        return min(held_s, 0)

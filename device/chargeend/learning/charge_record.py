@@ -1,4 +1,4 @@
-"""A small fixed record of a charge: the voltage and the drop R · I, against the counted charge.
+"""A small fixed record of a charge: the voltage and the IR drop, against the counted charge.
 
 It holds no headroom, since the charge's own end may yet show that the charger is another than was thought.
 """
@@ -9,24 +9,30 @@ _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from ..charge_end.headroom import Headroom
 
-_NOTES = const(40)
+_POINTS = const(40)
 _SETTLE_PPM = const(30_000)  # the start of a charge reads low, and is left out
 _UNDONE_PPM = const(10_000)  # a cloud may take this much back; more ends the charge
 
+# A point is kept after this much charge, or after a tenth of that if the headroom has moved by an eighth.
+_POINT_PPM = const(30_000)
+_HEADROOM_DIVISOR = const(8)
+_MEAN_WINDOWS = const(4)
 
-class Record:
+
+class ChargeRecord:
+    SAVED = ["_at_ppm", "_voltage_mv", "_drop_uv", "charged_ppm", "_headroom_uv", "_kept_uv", "drop_uv"]
+
     def __init__(self) -> None:
         # Newest first. _at_ppm is minus the charge counted by then, so that it rises along the list.
-        self._at_ppm, self._voltage_mv, self._drop_uv = [0] * _NOTES, [0] * _NOTES, [0] * _NOTES
-        self.charged_ppm = self._headroom_uv = self._kept_uv = 0  # at the newest note, and the one before
-        self.drop_uv = 0  # the drop before the taper
-        self.scale_pct = 100  # the true R, against the one that the notes were made with
+        self._at_ppm, self._voltage_mv, self._drop_uv = [0] * _POINTS, [0] * _POINTS, [0] * _POINTS
+        self.charged_ppm = 0
+        self._headroom_uv = self._kept_uv = 0  # at the newest point, and at the one before
+        self.drop_uv = 0  # the mean IR drop just before the CV phase
 
     def clear(self) -> None:
         if self.charged_ppm:
             self.charged_ppm = self.drop_uv = self._headroom_uv = self._kept_uv = 0
-            self.scale_pct = 100
-            for index in range(_NOTES):
+            for index in range(_POINTS):
                 self._at_ppm[index] = 0
 
     def count(self, counted_ppm: int) -> None:
@@ -35,20 +41,26 @@ class Record:
             if self.charged_ppm + self._at_ppm[0] < -_UNDONE_PPM:
                 self.clear()
 
-    def note(self, reading: "Headroom", voltage_mv: int) -> None:
-        """The newest note is overwritten until it is 3 %, or an eighth in headroom, from the one before."""
-        at_ppm, moved = self._at_ppm, abs(self._kept_uv - self._headroom_uv) * 8 > self._kept_uv
-        if at_ppm[1] - at_ppm[0] > (3000 if moved else 30_000):
+    def add(self, headroom: "Headroom", voltage_mv: int) -> None:
+        """The newest point is overwritten until it is far enough from the one before."""
+        at_ppm = self._at_ppm
+        has_moved = abs(self._kept_uv - self._headroom_uv) * _HEADROOM_DIVISOR > self._kept_uv
+        if at_ppm[1] - at_ppm[0] > (_POINT_PPM // 10 if has_moved else _POINT_PPM):
             self._kept_uv = self._headroom_uv
             _shift(at_ppm)
             _shift(self._voltage_mv)
             _shift(self._drop_uv)
         self.charged_ppm = self.charged_ppm or 1
         at_ppm[0] = min(at_ppm[1], -self.charged_ppm)
-        self._voltage_mv[0], self._drop_uv[0] = voltage_mv, reading.drop_uv + reading.termination_uv
-        self._headroom_uv = reading.total_uv
-        if reading.total_uv > reading.drop_uv > 0:
-            self.drop_uv += (reading.drop_uv - self.drop_uv) // (4 if self.drop_uv else 1)
+        self._voltage_mv[0], self._drop_uv[0] = voltage_mv, headroom.drop_uv + headroom.termination_uv
+        self._headroom_uv = headroom.total_uv
+        if headroom.total_uv > headroom.drop_uv > 0:
+            self.drop_uv += (headroom.drop_uv - self.drop_uv) // (_MEAN_WINDOWS if self.drop_uv else 1)
+
+    def scale_drops(self, pct: int) -> None:
+        """The resistance is this share of the one that the record was made with."""
+        for index in range(_POINTS):
+            self._drop_uv[index] = min(self._drop_uv[index] // 100 * pct, 4_000_000)
 
     def span_ppm(self) -> int:
         """How far back from its end the record can be trusted."""
@@ -58,8 +70,8 @@ class Record:
         return interpolate(to_go_ppm - self.charged_ppm, self._at_ppm, self._voltage_mv)
 
     def drop_at_uv(self, to_go_ppm: int) -> int:
-        return interpolate(to_go_ppm - self.charged_ppm, self._at_ppm, self._drop_uv) // 100 * self.scale_pct
+        return interpolate(to_go_ppm - self.charged_ppm, self._at_ppm, self._drop_uv)
 
 
-def _shift(notes: "list[int]") -> None:
-    notes.insert(0, notes.pop())
+def _shift(points: "list[int]") -> None:
+    points.insert(0, points.pop())

@@ -1,117 +1,160 @@
-"""What the gauge learns of its own pack. It writes the Parameters, and nothing else."""
+"""Hands each window to the learners, in order. They write the Parameters, and nothing else."""
 
+from ..bounds import Bounds
+from ..cell.ocv_curve import KNOTS_PPM
+from ..sources import CUT_OFF, FULL, OCV
 from ..units import FULL_PPM, clamp, const, scale
-from ..warnings import CAPACITY_OFF_LABEL, CHARGES_END_SHORT, REVERSED_CURRENT
-from .resistance import ResistanceLearner
+from .capacity import CapacityLearner
+from .charge_table import TableLearner
+from .charger_settings import ChargerLearner
+from .curve import CurveLearner
+from .diffusion import DiffusionLearner
+from .measurements import Consensus
+from .offset import OffsetLearner
+from .resistance import MOST_MV_AT_1C, ResistanceLearner
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
-    from ..bounds import Bounds
     from ..cell.model import CellModel
     from ..cell.parameters import Parameters
-    from ..charge_end.charge_to_full import ChargeToFull
+    from ..charge_end.headroom import Headroom
     from ..charge_end.phase import ChargePhase
     from ..charge_end.table import ChargeTable
     from ..config import Config
     from ..sampling.window import Window
+    from .since_full import SinceFull
 
-_LOW_PPM = const(100_000)
+_END_PPM = const(100_000)  # this near to empty, or to the end of a charge, a step moves more than the IR drop
 _PAUSED_S = const(120)  # a discharge that has paused for this long may be over
-_OFF_LABEL_PCT = const(30)  # more than a pack loses before it is worn out
+_OVERDRAWN_PPM = const(1_500_000)  # and one that has gone this far need not be waited for
 _OUTDATED_PERMILLE = const(50)  # curves are in shares of the capacity, so a larger change in that spoils them
+_OWN_CURVE_PERMILLE = const(60)
+_OUTDATED_TABLE_PERMILLE = const(150)  # a table's rows are wider than that
+_CUT_PPM = const(30_000)  # the most that is to go when the protection cuts a charge
 
 
 class Learner:
-    """With learning off, it only looks out for what to warn of, and loads no lesson."""
+    SAVED = ["capacity", "diffusion", "curve", "resistance", "offset", "charger", "table"]
 
     def __init__(
         self,
         config: "Config",
-        pack: "Parameters",
+        parameters: "Parameters",
         window: "Window",
         cell: "CellModel",
         phase: "ChargePhase",
-        corridor: "ChargeToFull",
+        headroom: "Headroom",
+        since_full: "SinceFull",
     ) -> None:
-        self._pack, self._window, self._cell, self._phase = pack, window, cell, phase
-        self._learning: bool = config["learning"]
-        self._rated_mah: int = config["capacity_mah"]
-        self._response = ResistanceLearner(config, pack, window, cell)
-        if self._learning:
-            from .capacity import CapacityLearner
-            from .charge_table import TableLearner
-            from .curve import CurveLearner
-            from .offset import OffsetLearner
+        self._parameters, self._window, self._cell, self._phase = parameters, window, cell, phase
+        self._since_full = since_full
+        self._point = Bounds()
+        consensus = Consensus()
+        self.capacity = CapacityLearner(config, parameters, consensus)
+        self.diffusion = DiffusionLearner(config, parameters, window, cell, consensus)
+        self.curve = CurveLearner(config, parameters, window, cell, consensus)
+        self.resistance = ResistanceLearner(config, parameters, window, cell, consensus)
+        self.offset = OffsetLearner(config, parameters, consensus)
+        self.charger = ChargerLearner(config, parameters, consensus)
+        self.table = TableLearner(config, parameters, phase, headroom, consensus)
 
-            self._capacity = CapacityLearner(config, pack)
-            self._offset = OffsetLearner(config, pack, window)
-            self._curve = CurveLearner(config, pack, window, cell)
-            self._corridors = TableLearner(config, pack, window, phase, corridor)
+    def count(self, error_ppm: int, soc_ppm: int) -> None:
+        """For each window."""
+        cell = self._cell
+        self.resistance.update(soc_ppm > _END_PPM and (soc_ppm < FULL_PPM - _END_PPM or cell.rate_bp < 0))
+        self.offset.count(self._window, cell.rest_s > 0)
+        self.capacity.count(self._window.counted_ppm, error_ppm)
+        if self._phase.current_ma or cell.rest_s > _PAUSED_S or self.capacity.depth_ppm() > _OVERDRAWN_PPM:
+            self._settle()
+            if not self._since_full.is_good() or self.capacity.depth_ppm() > FULL_PPM - _END_PPM:
+                self._settle_curve()
 
-    def count(self, doubt_ppm: int, soc_ppm: int) -> None:
-        """Every window. Near empty, and as a charge ends, a step moves more than the resistance's drop."""
-        midway = soc_ppm > _LOW_PPM and (soc_ppm < FULL_PPM - _LOW_PPM or self._cell.rate_permille < 0)
-        self._response.review(self._learning and midway)
-        if self._learning:
-            self._offset.count(self._cell.quiet_s > 0)
-            self._curve.count(doubt_ppm)
-            self._capacity.count(self._window.counted_ppm, doubt_ppm)
-            if not self._capacity.concluded and (self._phase.current_ma or self._cell.quiet_s > _PAUSED_S):
-                self._measure(None, 0)
+    def observe_ocv(self, source: int, depth: Bounds, remaining_ppm: int) -> None:
+        if self._cell.is_discharging():
+            if self._since_full.is_good():
+                self.curve.observe(self._since_full.drawn_ppm)
+            if self.capacity.knows_depth():
+                self.diffusion.observe(self.capacity.depth_ppm(), 0 if source == CUT_OFF else remaining_ppm)
+        self._observe(source, depth, 0 if source == CUT_OFF else self._curve_permille(depth))
+        if source == CUT_OFF:
+            self._settle_capacity()
 
-    def witness(self, point: "Bounds", filled: bool) -> None:
-        """What an end, or the chemistry's curve, says. Neither rests on anything that was learned from it."""
-        if filled:
-            self._pack.short_endings = 0
-        if not self._learning or self._response.is_reversed():
-            return
-        if filled:
-            if not self._phase.taper_ma():  # a charger may go on long after the tail
-                self._offset.reach_full()
-            self._curve.restart(not self._pack.imbalanced)
-        else:
-            self._curve.review(-self._offset.since_full_ppm, point)
-        self._measure(point, point.estimate_ppm)
+    def observe_full(self, depth: Bounds) -> None:
+        self._observe(FULL, depth, 0)
+        self._settle_curve()
+        if not self._phase.taper_ma():  # a charger may go on long after the termination current
+            self.offset.reach_full(self._since_full)
 
-    def teach(self, charger: "ChargeTable", full: bool) -> None:
-        if self._learning:
-            self._corridors.review(charger, full)
+    def observe_ending(self, charger: "ChargeTable") -> None:
+        """Depths count from full, so the curve goes with the CV voltage."""
+        before_mv = charger.full_mv
+        self.charger.observe(charger)
+        if abs(charger.full_mv - before_mv) > charger.tolerance_mv:
+            self.curve.forget()
 
-    def resume(self, known: "Bounds", shown_ppm: int) -> None:
+    def observe_cut(self) -> None:
+        """One cell has ended a charge. The others are not full, but the pack can take no more."""
+        self._point.set(0, 0, _CUT_PPM)
+        self._observe(FULL, self._point, 0)
+
+    def resume(self, interval: Bounds, depth_ppm: int) -> None:
         """A saved SOC that the voltage has borne out is a point to measure from."""
-        if self._learning:
-            self._measure(known, clamp(shown_ppm, known.lower_ppm, known.upper_ppm))
+        self._point.set(
+            interval.lower_ppm, clamp(depth_ppm, interval.lower_ppm, interval.upper_ppm), interval.upper_ppm
+        )
+        self._observe(OCV, self._point, 0)
 
-    def _measure(self, point: "Bounds | None", estimate_ppm: int) -> None:
-        before_mah = self._pack.capacity_mah
-        if point:
-            self._capacity.witness(point, estimate_ppm)
-        else:
-            self._capacity.conclude()
-        if self._pack.capacity_mah != before_mah:
-            self._restate(self._pack, scale(before_mah * 10, 100, self._pack.capacity_mah))
+    def break_count(self) -> None:
+        """Finish what was measured up to the break. Nothing is measured across it."""
+        self._settle()
+        self._settle_curve()
+        self.capacity.break_count()
+        self.offset.break_count()
+        self.table.record.clear()
 
-    def _restate(self, pack: "Parameters", permille: int) -> None:
-        """The capacity has changed, and the old one is this share of the new."""
-        self._offset.since_full_ppm = scale(self._offset.since_full_ppm, permille, 1000)
+    def _curve_permille(self, depth: Bounds) -> int:
+        """The pack's own curve was measured against a capacity, so it only shows a change in that."""
+        curve = self._parameters.curve
+        return (
+            curve.scale_permille + _OWN_CURVE_PERMILLE
+            if depth.upper_ppm < KNOTS_PPM[curve.known_knots]
+            else 0
+        )
+
+    def _observe(self, source: int, depth: Bounds, least_permille: int) -> None:
+        self.capacity.observe(source, depth, least_permille)
+        if self.capacity.is_better_mark(depth):
+            self._settle_capacity()
+            self.capacity.set_mark(source, depth)
+
+    def _settle(self) -> None:
+        self._settle_capacity()
+        self.diffusion.settle()
+
+    def _settle_curve(self) -> None:
+        """A discharge that disagrees with the capacity has no depths to go by."""
+        if self.capacity.is_outvoted:
+            self.curve.discard()
+        self.curve.settle()
+
+    def _settle_capacity(self) -> None:
+        before_mah = self._parameters.capacity_mah
+        if self.capacity.is_unsettled:
+            self.capacity.settle()
+            self._restate(scale(before_mah * 10, 100, self._parameters.capacity_mah))
+
+    def _restate(self, permille: int) -> None:
+        """The old capacity is this share of the new, and so every count in ppm changes."""
+        parameters = self._parameters
+        self.capacity.restate(permille)
+        self.diffusion.restate(permille)
+        self.curve.restate(permille)
+        self._since_full.restate(permille)
         if abs(permille - 1000) > _OUTDATED_PERMILLE:
-            pack.curve_knots = 0
-            self._corridors.outdate()
-            if not pack.drop_measured:  # a smaller pack has more resistance
-                pack.drop_mv_at_1c = min(5000, pack.drop_mv_at_1c * permille // 1000)
-
-    def interrupt(self) -> None:
-        """Finish what can be finished: no count spans time that passed unseen."""
-        self._response.restart()
-        if self._learning:
-            self._corridors.interrupt()
-            self._measure(None, 0)
-            self._curve.restart(False)
-            self._capacity.restart()
-            self._offset.restart()
-
-    def warnings(self) -> int:
-        off_label = abs(self._pack.capacity_mah - self._rated_mah) > self._rated_mah * _OFF_LABEL_PCT // 100
-        bits = REVERSED_CURRENT if self._response.is_reversed() else 0
-        bits |= CHARGES_END_SHORT if self._pack.short_endings > 1 else 0
-        return bits | (CAPACITY_OFF_LABEL if off_label else 0)
+            self.curve.forget()
+        if abs(permille - 1000) > _OUTDATED_TABLE_PERMILLE:
+            self.table.outdate()
+            if not parameters.resistance_measured:  # a smaller pack has more resistance
+                parameters.resistance_mv_at_1c = min(
+                    MOST_MV_AT_1C, parameters.resistance_mv_at_1c * permille // 1000
+                )

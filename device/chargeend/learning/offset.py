@@ -1,64 +1,76 @@
-"""The current sensor's offset."""
+"""The current sensor's offset, from the count between two full charges, and from rests.
 
-from ..units import FULL_PPM, clamp, const, scale
+Charge can be lost, as to gassing, balancing or a heater, but not gained. So a count that comes up short
+measures an offset, while a surplus only limits it. Likewise, inflow with no charger is the sensor's, while
+outflow may be a real load.
+"""
+
+from ..sources import FULL, NONE
+from ..units import clamp, const, scale
+from .measurements import add, no_measurements
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from ..cell.parameters import Parameters
     from ..config import Config
     from ..sampling.window import Window
+    from .measurements import Consensus
+    from .since_full import SinceFull
 
-_SHORTEST_S = const(3 * 3600)  # over less, the vagueness of "full" would pass for an offset
-_PRIOR_S = const(6 * 3600)  # "no offset" weighs as much as this long a count
-_MEMORY_S = const(2 * 86400)  # an offset drifts with the weather
-_LONGEST_S = const(60 * 86400)
-_REST_S = const(3 * 3600)  # longer than a weak sun gives next to nothing
+_KEPT = const(4)
+_SHORTEST_S = const(3 * 3600)  # between full charges, and of a rest: longer than a weak sun gives nothing
+_FULL_PPM = const(8000)  # how well "full" repeats itself
+_REST_HOURS = const(20_000)  # the capacity over this is how well a rest shows the offset
+_LARGEST_HOURS = const(150)  # and over this, the largest offset that is learned
+_BROKEN_FACTOR = const(3)  # a count that misses by this many times that was broken
+_FASTEST_PPM_PER_H = const(100_000)  # keeps the product within 31 bits
 
 
 class OffsetLearner:
-    def __init__(self, config: "Config", pack: "Parameters", window: "Window") -> None:
-        self._pack, self._window = pack, window
-        self._limit_ma: int = config["capacity_mah"] // 150 + config["dead_band_ma"]
-        self._loss_pct: int = config["charge_loss_pct"]
-        self.restart()
+    SAVED = ["kept", "_rest_s", "_rest_ppm"]
 
-    def restart(self) -> None:
-        self.since_full_ppm = self._lost_ppm = self._rest_s = self._rest_ppm = 0
-        self._since_full_s = _LONGEST_S
+    def __init__(self, config: "Config", parameters: "Parameters", consensus: "Consensus") -> None:
+        self._parameters, self._consensus = parameters, consensus
+        self._largest_ma: int = config["capacity_mah"] // _LARGEST_HOURS + config["dead_band_ma"]
+        self._rest_error_ma: int = config["capacity_mah"] // _REST_HOURS
+        self.kept = no_measurements(_KEPT)
+        self.break_count()
 
-    def count(self, resting: bool) -> None:
-        window = self._window
-        self.since_full_ppm = clamp(self.since_full_ppm + window.counted_ppm, -4 * FULL_PPM, 4 * FULL_PPM)
-        if self._loss_pct and window.counted_ppm > 0:
-            self._lost_ppm = min(self._lost_ppm + window.counted_ppm * self._loss_pct // 100, 4 * FULL_PPM)
-        if self._since_full_s < _LONGEST_S:
-            self._since_full_s += window.dt_s
-        if window.mode or not resting:
-            self._rest_s = self._rest_ppm = 0
+    def break_count(self) -> None:
+        self._rest_s = self._rest_ppm = 0
+
+    def count(self, window: "Window", is_resting: bool) -> None:
+        if window.mode or not is_resting:
+            self.break_count()
             return
         self._rest_s += window.dt_s
         self._rest_ppm += window.counted_ppm
-        if self._rest_s >= _REST_S:
-            # With no charger, charge cannot flow in: that is the sensor. What flows out may be a real load.
-            error_ma = self._mean_ma(self._rest_ppm, self._rest_s)
-            if 0 < error_ma + max(0, self._pack.offset_ma) < self._limit_ma:
-                self._move((error_ma + (error_ma > 0)) // 2)
-            self._rest_s = self._rest_ppm = 0
+        if self._rest_s >= _SHORTEST_S:
+            read_ma = self._read_ma(self._rest_ppm, self._rest_s)
+            if -self._rest_error_ma <= read_ma < self._largest_ma:
+                add(self.kept, read_ma - self._rest_error_ma, read_ma, read_ma + self._rest_error_ma)
+                self._adopt(self._consensus, NONE)
+            self.break_count()
 
-    def reach_full(self) -> None:
-        """From full to full the count must close, but for what the pack may lose in charging."""
-        pack, seconds = self._pack, self._since_full_s
-        if _SHORTEST_S < seconds < _LONGEST_S:
-            miss_ppm = self.since_full_ppm - clamp(self.since_full_ppm, 0, self._lost_ppm)
-            error_ma = self._mean_ma(miss_ppm, seconds + _PRIOR_S + pack.offset_evidence_s)
-            if abs(self._mean_ma(miss_ppm, seconds)) < 3 * self._limit_ma:  # else it is no offset
-                self._move(error_ma)
-                pack.offset_evidence_s = min(pack.offset_evidence_s + seconds, _MEMORY_S)
-        self.since_full_ppm = self._lost_ppm = self._since_full_s = 0
+    def reach_full(self, since: "SinceFull") -> None:
+        if since.is_unbroken() and since.seconds > _SHORTEST_S:
+            read_ma = self._read_ma(-since.drawn_ppm, since.seconds)
+            error_ma = self._read_ma(_FULL_PPM - since.drawn_ppm, since.seconds) - read_ma + 1
+            if abs(read_ma) < _BROKEN_FACTOR * self._largest_ma:
+                add(self.kept, min(0, read_ma) - error_ma, read_ma, read_ma + error_ma)
+                self._adopt(self._consensus, FULL)
 
-    def _mean_ma(self, counted_ppm: int, seconds: int) -> int:
-        ppm_per_h = clamp(counted_ppm * 60 // (seconds // 60), -100_000, 100_000)
-        return (scale(self._pack.capacity_mah, ppm_per_h, 10000) + 50) // 100
+    def _read_ma(self, counted_ppm: int, seconds: int) -> int:
+        """The mean that the sensor read, before the offset held was taken off."""
+        ppm_per_h = clamp(counted_ppm * 60 // (seconds // 60), -_FASTEST_PPM_PER_H, _FASTEST_PPM_PER_H)
+        return (
+            scale(self._parameters.capacity_mah, ppm_per_h, 10000) + 50
+        ) // 100 + self._parameters.offset_ma
 
-    def _move(self, by_ma: int) -> None:
-        self._pack.offset_ma = clamp(self._pack.offset_ma + by_ma, -self._limit_ma, self._limit_ma)
+    def _adopt(self, found: "Consensus", source: int) -> None:
+        found.find(self.kept)
+        is_shown = found.narrowest <= 2 * self._rest_error_ma or not found.allows(0)
+        self._parameters.offset_ma = (
+            clamp(found.value, -self._largest_ma, self._largest_ma) if is_shown else 0
+        )
+        self._parameters.offset_from = source

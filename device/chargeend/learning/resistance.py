@@ -1,6 +1,8 @@
-"""How the voltage answers the current: the pack's resistance, and whether the current's sign is right."""
+"""R0 + R1 at 25 °C = the voltage's step / the step in the model's current, with R(T) taken out."""
 
-from ..units import clamp, const, scale
+from ..charge_end.charger import at_temperature
+from ..units import clamp, const
+from .measurements import add, keep_newest, no_measurements
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -8,88 +10,87 @@ if _TYPE_CHECKING:
     from ..cell.parameters import Parameters
     from ..config import Config
     from ..sampling.window import Window
+    from .measurements import Consensus
 
-_STEP_PERMILLE = const(50)  # of 1 C: the least that moves a cell by _TELLING_MV
+LEAST_MV_AT_1C = const(10)
+MOST_MV_AT_1C = const(5000)
+
+_KEPT = const(5)
+_LEAST_STEP_BP = const(400)
+_LEAST_RISE_MV = const(4)
 _LONGEST_S = const(120)  # over a longer window the charge itself moves the voltage
-_TELLING_MV = const(4)
-_STRETCH_PPM = const(80_000)  # even LFP's plateau mostly moves that much over this
-_FIRST_STEPS = const(4)
-_REMEMBERED = const(12)  # steps
-# Votes for a reversed sign. A step may mislead, where voltage and current are not read at the same moment.
-_STEP_VOTES = const(1)
-_STRETCH_VOTES = const(3)
-_SURE_VOTES = const(8)
+_MODEL_PCT = const(30)  # how well one RC branch fits a real cell's step
+_REBOUND_PCT = const(110)  # of empty_mv: from under this, a cell rebounds by far more than its IR drop
+_STALE_S = const(300)  # by then the temperature may have changed, and older steps must not outvote a new one
+_LEAST_PCT = const(40)  # its uncertainty: the steps of one cell differ this much, with depth and load
+_MOST_PCT = const(200)
+_MARGIN_PCT = const(125)  # of the gap between two steps that disagree
+_NOISE_MV = const(2)
 
 
 class ResistanceLearner:
-    def __init__(self, config: "Config", pack: "Parameters", window: "Window", cell: "CellModel") -> None:
-        self._pack, self._window, self._cell = pack, window, cell
-        self._brim_mv: int = config["brim_mv"][0]
-        self._gassing: bool = config["charge_loss_pct"] > 0
-        self._votes = 0  # for a reversed sign
-        self.restart()
+    SAVED = ["kept", "_before_bp", "_age_s"]
 
-    def restart(self) -> None:
-        self._voltage_mv = self._rate_permille = self._drop_uv = self._start_mv = self._stretch_ppm = 0
-        self._votes = clamp(self._votes, -_STRETCH_VOTES, _STRETCH_VOTES)  # the sensor may have been rewired
+    def __init__(
+        self,
+        config: "Config",
+        parameters: "Parameters",
+        window: "Window",
+        cell: "CellModel",
+        consensus: "Consensus",
+    ) -> None:
+        self._parameters, self._window, self._cell, self._consensus = parameters, window, cell, consensus
+        self._float_mv: int = config["brim_mv"][0]
+        self._rebound_mv: int = config["empty_mv"] * _REBOUND_PCT // 100
+        self._gasses: bool = config["charge_loss_pct"] > 0
+        self.kept = no_measurements(_KEPT)
+        self._before_bp = self._age_s = 0
 
-    def is_reversed(self) -> bool:
-        return self._votes >= _SURE_VOTES
+    def update(self, may_measure: bool) -> None:
+        may_measure = may_measure and self._is_clear_step(self._cell) and self._is_resistive(self._cell)
+        self._before_bp = self._cell.rate_bp
+        self._age_s = 0 if may_measure else min(self._age_s + self._window.dt_s, _STALE_S)
+        if self._age_s == _STALE_S and not self._window.has_temperature:
+            keep_newest(self.kept)
+        if may_measure:
+            self._measure(self._mv_at_1c(abs(self._cell.rise_mv)))
 
-    def review(self, may_measure: bool) -> None:
-        """The voltage must go the way of a step in the current, and of the charge between steps."""
-        voltage_mv, rate_permille = self._window.v_min_mv, self._cell.rate_permille
-        self._stretch_ppm += self._window.counted_ppm
-        if not -_STEP_PERMILLE < rate_permille - self._rate_permille < _STEP_PERMILLE:
-            if voltage_mv and self._voltage_mv and self._window.dt_s <= _LONGEST_S:
-                self._vote(voltage_mv - self._voltage_mv, rate_permille - self._rate_permille, _STEP_VOTES)
-                if may_measure and self._is_plain(voltage_mv, rate_permille):
-                    self._measure(voltage_mv - self._voltage_mv, self._cell.drop_uv - self._drop_uv)
-            self._start_mv, self._stretch_ppm = voltage_mv, 0
-        elif not -_STRETCH_PPM < self._stretch_ppm < _STRETCH_PPM or not self._start_mv:
-            if voltage_mv and self._start_mv:
-                self._vote(voltage_mv - self._start_mv, self._stretch_ppm, _STRETCH_VOTES)
-            self._start_mv, self._stretch_ppm = voltage_mv, 0
-        self._voltage_mv, self._rate_permille, self._drop_uv = voltage_mv, rate_permille, self._cell.drop_uv
-
-    def _is_plain(self, voltage_mv: int, rate_permille: int) -> bool:
-        """Whether only the resistance answers this step, and not gassing or the steep top of the curve."""
-        if self._gassing and max(rate_permille, self._rate_permille) > 0:
+    def _is_clear_step(self, cell: "CellModel") -> bool:
+        """A step of less than half the current is lost in the drift that the current causes."""
+        if abs(cell.rate_bp - self._before_bp) * 2 < max(abs(cell.rate_bp), abs(self._before_bp)):
             return False
-        if self._pack.drop_measured < _FIRST_STEPS and not self._is_bold(rate_permille):
-            return False
-        calmer_mv = voltage_mv if abs(rate_permille) < abs(self._rate_permille) else self._voltage_mv
-        return calmer_mv < self._brim_mv
-
-    def _is_bold(self, rate_permille: int) -> bool:
-        """A step of less than half the current drowns in the drift that the current causes."""
-        return abs(rate_permille - self._rate_permille) * 2 >= max(
-            abs(rate_permille), abs(self._rate_permille)
+        rise_mv = cell.rise_mv if cell.step_bp > 0 else -cell.rise_mv
+        return (
+            abs(cell.step_bp) >= _LEAST_STEP_BP
+            and rise_mv >= _LEAST_RISE_MV
+            and self._window.dt_s <= _LONGEST_S
         )
 
-    def _vote(self, rise_mv: int, cause: int, votes: int) -> None:
-        if abs(rise_mv) >= _TELLING_MV:
-            self._votes += votes if (rise_mv > 0) != (cause > 0) else -_STRETCH_VOTES
-            self._votes = clamp(self._votes, -2 * _SURE_VOTES, 2 * _SURE_VOTES)
+    def _is_resistive(self, cell: "CellModel") -> bool:
+        """Whether only the resistance answers this step, and not gassing or a steep end of the curve."""
+        if self._gasses and max(cell.rate_bp, self._before_bp) > 0:
+            return False
+        if cell.rise_mv > 0 and self._window.v_min_mv - cell.rise_mv < self._rebound_mv:
+            return False
+        calmer_mv = self._window.v_min_mv - (0 if abs(cell.rate_bp) < abs(self._before_bp) else cell.rise_mv)
+        return calmer_mv < self._float_mv
 
-    def _measure(self, rise_mv: int, foretold_uv: int) -> None:
-        """The first steps are averaged. Later ones move the value ever less, toward their median."""
-        pack = self._pack
-        pct = rise_mv * 100_000 // foretold_uv if foretold_uv else 0
-        if not 10 < pct < 2000 or abs(rise_mv) < _TELLING_MV:
-            return
-        if 0 < pack.drop_measured < _FIRST_STEPS:
-            pct = 100 + (min(pct, 300) - 100) // (pack.drop_measured + 1)
-        elif pack.drop_measured:
-            pct = 100 + (clamp(pct - 100, -24, 24) + pack.drop_measured // 2) // pack.drop_measured
-        pack.drop_measured = min(pack.drop_measured + 1, _REMEMBERED)
-        before_mv = pack.drop_mv_at_1c
-        pack.drop_mv_at_1c = clamp((before_mv * pct + 50) // 100, 10, 5000)
-        _keep_curve(pack, before_mv)
+    def _mv_at_1c(self, rise_mv: int) -> int:
+        mv_at_1c = rise_mv * 10_000 // abs(self._cell.step_bp)
+        return mv_at_1c * 1000 // at_temperature(1000, self._window.t_min_dc)
 
+    def _measure(self, mv_at_1c: int) -> None:
+        """The width goes by the value held: by the one measured, low ones would all look narrower."""
+        mv_at_1c = clamp(mv_at_1c, LEAST_MV_AT_1C, MOST_MV_AT_1C)
+        error_mv = self._parameters.resistance_mv_at_1c * _MODEL_PCT // 100 + self._mv_at_1c(_NOISE_MV)
+        add(self.kept, mv_at_1c - error_mv, mv_at_1c, mv_at_1c + error_mv)
+        self._adopt(self._parameters, self._consensus.find(self.kept), mv_at_1c)
 
-def _keep_curve(pack: "Parameters", before_mv: int) -> None:
-    """At the load that it was made at, the curve holds whatever the resistance is thought to be."""
-    change_uv = scale(pack.curve_drop_uv, pack.drop_mv_at_1c - before_mv, before_mv or 1)
-    pack.curve_drop_uv = clamp(pack.curve_drop_uv + change_uv, -2_000_000, 2_000_000)
-    pack.curve_shift_uv = clamp(pack.curve_shift_uv + change_uv, -1_000_000, 1_000_000)
+    def _adopt(self, parameters: "Parameters", mv_at_1c: int, rival_mv: int) -> None:
+        """A newest step that was outvoted may yet be right. So may the old value, against a lone step."""
+        if self._consensus.votes == 1 and parameters.resistance_measured:
+            rival_mv = parameters.resistance_mv_at_1c if self._consensus.has_newest else rival_mv
+        parameters.resistance_uncertainty_pct = clamp(
+            abs(rival_mv - mv_at_1c) * _MARGIN_PCT // mv_at_1c, _LEAST_PCT, _MOST_PCT
+        )
+        parameters.resistance_mv_at_1c, parameters.resistance_measured = mv_at_1c, True

@@ -12,9 +12,12 @@ if _TYPE_CHECKING:
 
 
 class Baseline:
-    """It stands in for a Pipeline, its mixer and its charger, but keeps no range and learns nothing."""
+    """It stands in for a Pipeline, its mixer and its charger, but keeps no interval and learns nothing."""
 
-    pack = None
+    SAVED = ["_sampler", "method", "counted_ppm"]
+
+    parameters = None
+    usable_permille = 1000
     ended_mv = ended_ma = 0
 
     def __init__(self, config: "Config", sampler: "Sampler") -> None:
@@ -24,16 +27,16 @@ class Baseline:
         self.method = PaperMethod(config, sampler)
         self.full_mv: int = config["full_mv"]
         self.tail_ma: int = config["tail_ma"]
-        self.start(FULL_PPM // 2, False)
+        self.start(FULL_PPM // 2)
 
-    def start(self, soc_ppm: int, saved: bool) -> None:
+    def start(self, soc_ppm: int) -> None:
         self.counted_ppm = self.method.soc_ppm = soc_ppm
         self.method.stop()
 
-    def review(self, counted_ppm: int) -> None:
-        pass
+    def interrupt(self) -> None:
+        self.start(self.method.soc_ppm)
 
-    def step(self, counted_ppm: int, moved_ppm: int) -> int:
+    def step(self, counted_ppm: int) -> int:
         method = self.method
         self.counted_ppm = clamp(self.counted_ppm + counted_ppm, 0, FULL_PPM)
         kept_ppm = clamp(method.soc_ppm + counted_ppm, 0, FULL_PPM)
@@ -41,7 +44,7 @@ class Baseline:
             if kept_ppm < FULL_PPM:
                 method.source = FULL
             self.counted_ppm = kept_ppm = FULL_PPM
-        method.step(counted_ppm, moved_ppm, self.counted_ppm)
+        method.step(counted_ppm, counted_ppm, self.counted_ppm)
         if not method.active:  # a correction that ends is written into the counter
             self.counted_ppm = method.soc_ppm = kept_ppm
         return method.soc_ppm
@@ -70,8 +73,11 @@ class Baseline:
     def least_soc_ppm(self) -> int:
         return 0
 
+    def usable_mah(self) -> int:
+        return self._sampler.counter.capacity_mah
+
     def forget(self) -> None:
         pass
 
-    warnings = least_soc_ppm
-    time_to_full_s = time_to_empty_s = forget
+    warnings = delivered_mah = least_soc_ppm
+    time_to_full_s = time_to_empty_s = apply_parameters = forget

@@ -9,6 +9,8 @@ if _TYPE_CHECKING:
 
 
 class Mixer:
+    SAVED = ["_rest_ppb"]
+
     def __init__(self, config: "Config") -> None:
         self._capacity_mah = config["capacity_mah"]
         self._curves = (config["ac"]["alpha_pct"], config["dc"]["alpha_pct"])

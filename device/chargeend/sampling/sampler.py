@@ -17,7 +17,7 @@ _LONGEST_WINDOW_S = const(3600)  # every filter has settled by then
 
 # A reading beyond these is a fault of the sensor or of its wiring.
 _HIGHEST_MA = const(2_000_000)
-_HIGHEST_C_RATE = const(20)
+_HIGHEST_C_RATE = const(200)  # a racing LiPo gives half of that
 _OVER_FULL_MV = const(700)
 _OPEN_THERMISTOR_DC = const(-400)
 _HOTTEST_DC = const(1000)
@@ -33,7 +33,8 @@ class Sampler:
     SAVED = [
         "counter", "window", "dt_ms", "mode", "current_ma", "v_max_mv", "v_min_mv", "t_min_dc", "t_max_dc",
         "offset_ma", "bad_readings", "last_flowing_ma", "_flowing_over_ma", "is_due", "open_ppm", "_open_ms",
-        "_samples", "_sum_ma", "_without_voltage", "_sum_max_mv", "_sum_min_mv",
+        "_samples", "_sum_ma", "_without_current", "_without_temperature",
+        "_without_voltage", "_sum_max_mv", "_sum_min_mv",
     ]
     # fmt: on
 
@@ -41,6 +42,7 @@ class Sampler:
         self.counter = CoulombCounter(config)
         self.window = Window()  # the last that closed
         self._lowest_mv: int = config["full_mv"] // 4
+        self._empty_mv: int = config["empty_mv"] + config["tolerance_mv"]
         self._highest_mv: int = config["full_mv"] + _OVER_FULL_MV
         self._highest_ma: int = min(_HIGHEST_C_RATE * config["capacity_mah"], _HIGHEST_MA)
         self.dt_ms = self.mode = self.current_ma = self.v_max_mv = self.v_min_mv = 0
@@ -56,14 +58,12 @@ class Sampler:
         """Returns the charge that flowed, in ppm. If `is_due` after that, close the window."""
         if sample.mode != self.mode:
             self._take_mode(sample.mode)
-        if sample.t_min_dc != self.t_min_dc:
-            self.t_min_dc = self._temperature_dc(sample.t_min_dc, self.t_min_dc)
-        if sample.t_max_dc != self.t_max_dc:
-            self.t_max_dc = self._temperature_dc(sample.t_max_dc, self.t_max_dc)
 
         v_max_mv, v_min_mv = sample.v_max_mv, sample.v_min_mv
         if not v_min_mv or v_min_mv <= self._lowest_mv or v_min_mv >= self._highest_mv:
             v_min_mv = self._reject(v_min_mv)
+        elif v_min_mv <= self._empty_mv < self.v_min_mv:  # the cut-off is an instant, which a mean would hide
+            self._end_window()
         if not v_max_mv or v_max_mv <= self._lowest_mv or v_max_mv >= self._highest_mv:
             v_max_mv = self._reject(v_max_mv)
             self._without_voltage += 1
@@ -72,9 +72,16 @@ class Sampler:
             self._sum_min_mv += v_min_mv or v_max_mv
         self.v_max_mv, self.v_min_mv = v_max_mv, v_min_mv
 
+        if sample.t_min_dc != self.t_min_dc:
+            self.t_min_dc = self._temperature_dc(sample.t_min_dc, self.t_min_dc)
+            self._without_temperature += sample.t_min_dc != self.t_min_dc
+        if sample.t_max_dc != self.t_max_dc:
+            self.t_max_dc = self._temperature_dc(sample.t_max_dc, self.t_max_dc)
+
         current_ma, dt_ms = sample.current_ma, sample.dt_ms or 0
         if current_ma is None or current_ma > self._highest_ma or current_ma < -self._highest_ma:
             current_ma = self._reject(current_ma)
+            self._without_current += 1
         else:
             current_ma -= self.offset_ma
         if dt_ms < 0 or dt_ms >= _LARGEST:
@@ -100,27 +107,33 @@ class Sampler:
         """Put the means into `window`, and open the next."""
         window = self.window
         window.mode, window.t_min_dc = self.mode, self.t_min_dc
+        window.has_temperature = self._without_temperature < self._samples
         window.dt_s = min(self._open_ms // 1000, _LONGEST_WINDOW_S)
         window.counted_ppm = clamp(self.open_ppm, -FULL_PPM, FULL_PPM)
         self._open_ms %= 1000
         self.open_ppm = 0
-        window.current_ma = self._sum_ma // (self._samples or 1)
+        window.current_ma = self._sum_ma // (self._samples - self._without_current or 1)
+        window.missing_pct = self._without_current * 100 // (self._samples or 1)
         self._flowing_over_ma = window.current_ma // 2
         voltages = self._samples - self._without_voltage or 1
         window.v_max_mv, window.v_min_mv = self._sum_max_mv // voltages, self._sum_min_mv // voltages
         self._clear_sums()
 
     def _take_mode(self, mode: int) -> None:
-        """A new mode ends the window at once, with that sample's readings."""
         if mode != AC and mode != DC:
             mode = IDLE
         if mode != self.mode:
             self.mode = mode
-            self._clear_sums()
-            self.is_due = True
+            self._end_window()
+
+    def _end_window(self) -> None:
+        """At once, with this sample's readings alone."""
+        self._clear_sums()
+        self.is_due = True
 
     def _clear_sums(self) -> None:
-        self._sum_ma = self._samples = self._sum_max_mv = self._sum_min_mv = self._without_voltage = 0
+        self._sum_ma = self._samples = self._sum_max_mv = self._sum_min_mv = 0
+        self._without_current = self._without_temperature = self._without_voltage = 0
         self.is_due = False
 
     def _temperature_dc(self, value: "int | None", held_dc: int) -> int:

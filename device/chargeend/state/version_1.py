@@ -1,15 +1,16 @@
-"""Format 1, which was a checked list of the first release's variables. docs/state.md gives their places."""
+"""Format 1, which was a checked list of the first release's variables. docs/formats.md gives their places."""
 
 import struct
 
-from ..units import FULL_PPM, const
-from .reader import ANOTHER_PACK, NEW_CORRIDOR, reopen_range
+from ..units import const
+from .carry_over import ANOTHER_PACK, NEW_TABLE, reopen, vouch
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from ..charge_end.table import ChargeTable
     from ..config import Config
     from ..estimation.pipeline import Pipeline
+    from ..learning.charge_table import TableLearner
     from ..paper.baseline import Baseline
 
 _HEADER = "<BHHHi"  # version; checks of the pack, of its tuning and of what follows; SOC in ppm, or -1
@@ -38,15 +39,15 @@ def restore_version_1(
     same = tuning_check == _checksum(repr(tuning).encode())
     values = struct.unpack_from("<%di" % count, state, _BODY_AT)
     if soc_ppm >= 0:
-        method.start(soc_ppm, False)
+        method.start(soc_ppm)
     sampler = method._sampler
     sampler.counter._remainder_ma_ms, sampler.counter._remainder_ppm_mah = values[1:3]
     sampler.t_min_dc, sampler.t_max_dc, sampler.bad_readings = values[4:7]
-    if method.pack and count == _CORRIDOR_VALUES:
+    if method.parameters and count == _CORRIDOR_VALUES:
         _restore_corridor(method, values, same, config["learning"])
     elif same:
         _restore_paper(method, values)  # type: ignore[arg-type]
-    return soc_ppm >= 0, None if same else NEW_CORRIDOR
+    return soc_ppm >= 0, None if same else NEW_TABLE
 
 
 def _restore_paper(baseline: "Baseline", values: "tuple[int, ...]") -> None:
@@ -55,31 +56,34 @@ def _restore_paper(baseline: "Baseline", values: "tuple[int, ...]") -> None:
     paper._before_mv, paper.detector.debouncer.held_ms, paper._mixer._rest_ppb = values[11:14]
 
 
-def _restore_corridor(tracker: "Pipeline", values: "tuple[int, ...]", same: bool, learning: bool) -> None:
-    pack, soc_ppm = tracker.pack, values[9]
+def _restore_corridor(pipeline: "Pipeline", values: "tuple[int, ...]", same: bool, learning: bool) -> None:
+    known, soc_ppm = pipeline.parameters, values[9]
     if learning:
-        pack.capacity_mah, pack.offset_ma, pack.capacity_measured = values[0], values[3], values[232] > 0
-        tracker.apply_pack()
+        known.capacity_mah, known.offset_ma, known.capacity_measured = values[0], values[3], values[232] > 0
+        vouch(pipeline)
     if not same:
         return
-    mixer = tracker.mixer
+    mixer = pipeline.mixer
     mixer._baseline_ppm, mixer.full, mixer.pending_ppm = values[8], values[21] > 0, values[34]
-    tracker._sampler.mode = tracker._sampler.window.mode = values[11]
-    pack.imbalanced = values[22] > 0
+    pipeline._sampler.mode = pipeline._sampler.window.mode = values[11]
+    known.imbalanced, known.charges = values[22] > 0, values[39]
     if values[40]:
-        reopen_range(tracker, soc_ppm - _ANCHORED_PPM, min(FULL_PPM, soc_ppm + _ANCHORED_PPM))
-    pack.charges = values[39]
-    for index, table in enumerate(pack.chargers):
+        reopen(pipeline, soc_ppm - _ANCHORED_PPM, soc_ppm + _ANCHORED_PPM, 1000)
+    for index, table in enumerate(known.chargers):
         if values[41 + 53 * index] or values[229] == index + 1:
             _restore_table(table, values[41 + 53 * index : 94 + 53 * index])
-    if values[229] and learning:  # in mid-lesson: the next windows teach the rest
-        lesson = tracker._learner._corridors
-        record = lesson._record
-        record.charged_ppm, record.drop_uv = values[147:149]
-        table = pack.chargers[values[229] - 1]
-        record._at_ppm[:], record._voltage_mv[:] = list(values[149:189]), [table.full_mv] * 40
-        record._drop_uv[:] = [headroom_uv - table.drop_uv(0, 0) for headroom_uv in values[189:229]]
-        lesson._taught_index, lesson._rows_left = values[229] - 1, 16 - values[230]
+    if values[229] and pipeline.learning.learner:
+        _finish_table(pipeline.learning.learner.table, known.chargers[values[229] - 1], values)
+
+
+def _finish_table(learner: "TableLearner", table: "ChargeTable", values: "tuple[int, ...]") -> None:
+    """A charge that had just ended was still updating its table, row by row."""
+    record = learner.record
+    record.charged_ppm, record.drop_uv = values[147:149]
+    record._at_ppm[:], record._voltage_mv[:] = list(values[149:189]), [table.full_mv] * 40
+    record._drop_uv[:] = [headroom_uv - table.drop_uv(0, 0) for headroom_uv in values[189:229]]
+    learner.update_rows(table, values[230])
+    record.clear()
 
 
 def _restore_table(table: "ChargeTable", values: "tuple[int, ...]") -> None:

@@ -12,6 +12,7 @@ def values() -> "dict[str, object]":
         "margin_pct": 25,
         "taper_s": [2400, 14400],
         "tolerance_mv": 25,
+        "cv_tolerance_permille": 50,  # its chargers lower their voltage by 3 to 5 mV for each degree warmer
         "typical_tail_h": 50,
         "charge_loss_pct": 20,
         "brim_mv": [2200, 4600],

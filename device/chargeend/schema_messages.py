@@ -2,7 +2,7 @@
 
 import json
 
-from ..units import const
+from .units import const
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:

@@ -1,0 +1,108 @@
+"""The usable capacity: the depth at which the cut-off will come, in ppm of the capacity.
+
+The model foretells it from the load and the temperature. Toward the cut-off the voltage knows better, as
+depth + remaining. The two are weighted by their uncertainties.
+
+It changes only while a load is drawing, so that the weather does not move the SOC of a pack at rest.
+"""
+
+from ..bounds import Bounds
+from ..units import FULL_PPM, clamp, const, low_pass
+
+_TYPE_CHECKING = const(False)
+if _TYPE_CHECKING:
+    from ..cell.model import CellModel
+    from ..cell.parameters import Parameters
+    from ..sampling.window import Window
+
+LEAST_USABLE_PPM = const(100_000)
+MOST_USABLE_PPM = const(1_400_000)
+
+_LOSS_PCT = const(50)  # how well the model knows what a load leaves behind
+
+# The voltage counts for nothing once its bounds are this many times as wide as the model's, or this wide.
+_WIDTH_FACTOR = const(6)
+_WIDEST_PPM = const(350_000)
+
+# While the voltage says that more is left than the curve's knee, half of that is kept in hand, up to a limit.
+# Without it, a cell that holds more than its rating shows 0 % too early on its first discharge.
+_KNEE_PPM = const(35_000)
+_RESERVE_PPM = const(50_000)
+
+_SMOOTHING_DIVISOR = const(8)  # a change is followed over this share of what remains
+_NEGLIGIBLE_PPM = const(5000)  # so near to the capacity, the count is left exact
+
+
+class UsableCapacity(Bounds):
+    SAVED = Bounds.SAVED + ["recovered_ppm", "_model_ppm"]
+
+    def __init__(self, parameters: "Parameters", window: "Window", cell: "CellModel") -> None:
+        self._parameters, self._window, self._cell = parameters, window, cell
+        self._target = Bounds()
+        self._model_ppm = FULL_PPM
+        self.recovered_ppm = 0  # what warmth or a lighter load has given back, less what was drawn since
+        self._foretell(self, FULL_PPM)
+
+    def update(self, depth_ppm: int, remaining: Bounds) -> None:
+        """Under load. `remaining` is what the voltage says is left."""
+        target = self._target
+        self._note_model(clamp(self._cell.usable_ppm(), LEAST_USABLE_PPM, MOST_USABLE_PPM))
+        self._foretell(target, self._model_ppm)
+        if not self._cell.is_surging():
+            target.estimate_ppm = depth_ppm + self._left_ppm(target.estimate_ppm - depth_ppm, remaining)
+            self._intersect(target, depth_ppm + remaining.lower_ppm, depth_ppm + remaining.upper_ppm)
+        self._follow(target, max(0, (self.estimate_ppm + target.estimate_ppm) // 2 - depth_ppm))
+
+    def reach(self, depth_ppm: int) -> None:
+        """The cut-off has come at this depth."""
+        self.close(clamp(depth_ppm, LEAST_USABLE_PPM, MOST_USABLE_PPM))
+
+    def reopen(self) -> None:
+        """The next discharge may be another than the last."""
+        self._foretell(self, self.estimate_ppm)
+
+    def _note_model(self, model_ppm: int) -> None:
+        self.recovered_ppm = max(
+            0, self.recovered_ppm + model_ppm - self._model_ppm + self._window.counted_ppm
+        )
+        self._model_ppm = model_ppm
+
+    def _foretell(self, bounds: Bounds, usable_ppm: int) -> None:
+        if abs(usable_ppm - FULL_PPM) < _NEGLIGIBLE_PPM:
+            usable_ppm = FULL_PPM
+        margin_ppm = abs(FULL_PPM - usable_ppm) * _LOSS_PCT // 100
+        margin_ppm += usable_ppm // 1000 * self._parameters.capacity_uncertainty_permille
+        bounds.set(max(usable_ppm - margin_ppm, LEAST_USABLE_PPM), usable_ppm, usable_ppm + margin_ppm)
+
+    def _left_ppm(self, left_ppm: int, remaining: Bounds) -> int:
+        """From what the model says is left toward what the voltage says.
+
+        To run out early is the safer error, so the voltage adds no more than twice what it is sure of.
+        """
+        told_ppm = min(remaining.estimate_ppm, max(left_ppm, 2 * remaining.lower_ppm or left_ppm))
+        left_ppm = min(
+            left_ppm + (told_ppm - left_ppm) * self._weight_pct(remaining) // 100, remaining.upper_ppm
+        )
+        reserve_ppm = min((remaining.estimate_ppm - _KNEE_PPM) // 2, _RESERVE_PPM)
+        return max(left_ppm, reserve_ppm) if reserve_ppm > 0 else left_ppm
+
+    def _weight_pct(self, remaining: Bounds) -> int:
+        widest_ppm = min(self._target.width_ppm() * _WIDTH_FACTOR, _WIDEST_PPM)
+        return max(0, 100 - remaining.width_ppm() * 100 // (widest_ppm + 1))
+
+    def _intersect(self, target: Bounds, lower_ppm: int, upper_ppm: int) -> None:
+        target.lower_ppm = clamp(target.lower_ppm, lower_ppm, upper_ppm)
+        target.upper_ppm = clamp(target.upper_ppm, lower_ppm, upper_ppm)
+        target.include(target.estimate_ppm)
+
+    def _follow(self, target: Bounds, left_ppm: int) -> None:
+        self.lower_ppm = self._filtered(self.lower_ppm, target.lower_ppm, left_ppm)
+        self.estimate_ppm = self._filtered(self.estimate_ppm, target.estimate_ppm, left_ppm)
+        self.upper_ppm = self._filtered(self.upper_ppm, target.upper_ppm, left_ppm)
+
+    def _filtered(self, value_ppm: int, target_ppm: int, left_ppm: int) -> int:
+        """Over the charge drawn, not over time."""
+        target_ppm = clamp(target_ppm, LEAST_USABLE_PPM, MOST_USABLE_PPM)
+        return low_pass(
+            value_ppm, target_ppm, max(1, -self._window.counted_ppm), left_ppm // _SMOOTHING_DIVISOR
+        )
