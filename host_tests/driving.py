@@ -77,7 +77,7 @@ class Course:
         return self.warnings.astype(int) & bit != 0
 
     def holds(self, truth):
-        """For each row, whether the truth is within a point of the range."""
+        """For each row, whether the truth is within a point of the interval."""
         return (self.least_soc - 1 <= truth) & (truth <= self.most_soc + 1)
 
     def fastest_correction(self, span=slice(None)):

@@ -40,7 +40,7 @@ def test_a_released_boards_files_show_the_table_that_it_was_just_learning(name):
 
 def test_the_curves_lie_between_the_voltages_logged_on_discharge_and_on_charge(state):
     log = read_log(LOG, CONFIG)
-    voltages, _ = draw(Gauge(CONFIG, state=state).pack, CONFIG).axes
+    voltages, _ = draw(Gauge(CONFIG, state=state).parameters, CONFIG).axes
     _, discharging, charging = voltages.lines
     for soc_pct in (30, 50, 70):
         logged_mv = log.v_max_mv[abs(log.true_pct - soc_pct) < 1]
@@ -51,13 +51,13 @@ def test_the_curves_lie_between_the_voltages_logged_on_discharge_and_on_charge(s
 
 def test_a_new_gauge_claims_to_have_learned_nothing():
     gauge = Gauge(CONFIG)
-    words = describe(gauge, gauge.pack, CONFIG)
+    words = describe(gauge, gauge.parameters, CONFIG)
     assert (
         words.count("not yet measured") == words.count("no charge-end table") == 2
         and "(learned)" not in words
     )
-    [voltages] = draw(gauge.pack, CONFIG).axes
-    assert [line.get_label() for line in voltages.lines] == ["the chemistry at rest"]
+    [voltages] = draw(gauge.parameters, CONFIG).axes
+    assert [line.get_label() for line in voltages.lines] == ["the preset's OCV"]
 
 
 @pytest.mark.parametrize(

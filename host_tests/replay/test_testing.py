@@ -19,6 +19,7 @@ EXAMPLES = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "testing.md").rea
 TABLE = pd.DataFrame({"time_s": [0, 10, 25], "current_a": [0, 1.5, -0.5], "v_max": [3.7, None, 3.65]})
 
 
+@pytest.mark.long
 @needs_unix_port
 def test_the_manuals_files_pass_under_pytest_and_the_first_has_15_lines(tmp_path):
     names = ("test_soc", "my_bms", "test_bms", "fake_chip", "test_driver")

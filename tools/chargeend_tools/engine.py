@@ -28,7 +28,6 @@ from chargeend_tools.scenario import (
 
 SAMPLE_FIELDS = ("dt_ms", "mode", "current_ma", "v_max_mv", "v_min_mv", "t_min_dc", "t_max_dc")
 _WATCHED = ("baseline", "correcting", "source", "least_soc", "most_soc", "warnings")
-_TRACKED = ("warnings", "ended_mv", "ended_ma")
 
 
 class Job(NamedTuple):
@@ -87,11 +86,11 @@ def run_gauge(
     on_progress: OnProgress = unwatched,
     *,
     watch: Sequence[str] = (),
-    with_history: bool = False,
+    track: Sequence[str] = (),
 ) -> list[Run]:
     """One Run per job, all from a single MicroPython process.
 
-    `watch` names further attributes to record for each row. A history follows what is learned.
+    `watch` names further attributes to record for each row. `track` names those for the history.
     """
     batch = [job if isinstance(job, Resumed) else Resumed(Job(*job)) for job in jobs]
     scenarios = [
@@ -100,7 +99,7 @@ def run_gauge(
             _events(each),
             arguments={"soc": each.job.start_soc},
             watch=(*_WATCHED, *watch),
-            track=_tracked(each.job.config) if with_history else (),
+            track=track,
         )
         for each in batch
     ]
@@ -121,10 +120,6 @@ def run_corrector(config: dict[str, Any], log: Log, on_progress: OnProgress = un
     return Run(
         soc, baseline, shown["correcting"] != 0, b"", bad_readings, source=shown["source"], is_corrector=True
     )
-
-
-def _tracked(config: dict[str, Any]) -> tuple[str, ...]:
-    return _TRACKED
 
 
 def _events(job: Resumed) -> Iterator[Samples | Action]:

@@ -32,13 +32,13 @@ def learned(
     reading: ReadOptions,
 ) -> None:
     """Show what a gauge has learned: the capacity, resistance, voltage curves and chargers."""
-    from chargeend_tools.learned.source import gauge_in, settled_pack
+    from chargeend_tools.learned.source import gauge_in, settled_parameters
     from chargeend_tools.learned.words import describe
 
     check_outputs([plot_output(plot, "learned")], [file, config], force)
     settings = read_config(config).config
     gauge = gauge_in(file, settings, reading)
-    if not (pack := settled_pack(gauge, settings)):
+    if not (parameters := settled_parameters(gauge, settings)):
         raise InputError(f"{config}: method {settings['method']} learns nothing; only method corridor does")
     if gauge.notice:
         advice = "To see all that it knew, give the config that it ran with"
@@ -46,5 +46,5 @@ def learned(
     if plot:
         from chargeend_tools.learned.plot import draw
 
-        save_plot(draw(pack, settings), plot, "learned", dpi=100)
-    print(describe(gauge, pack, settings))
+        save_plot(draw(parameters, settings), plot, "learned", dpi=100)
+    print(describe(gauge, parameters, settings))

@@ -13,6 +13,7 @@ from chargeend_tools.errors import ToolError
 from chargeend_tools.evaluation.rules import Floats
 from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.read import read_log
+from chargeend_tools.replay.events import tracked
 from chargeend_tools.replay.replaying import CAPACITY_COLUMNS
 
 FOLDER = Path(__file__).parent.parent / "traces" / "life"
@@ -53,7 +54,7 @@ def first_cycle() -> Cycle:
     """A new gauge, started too high."""
     config, log, starts = _read_cycles()
     job = Job(config, log.rows(0, starts[0]), round(100 * (_truth_pct(log)[0] + HIGH_PCT)))
-    return Cycle(job, *run_gauge([job], watch=CAPACITY_COLUMNS, with_history=True))
+    return Cycle(job, *run_gauge([job], watch=CAPACITY_COLUMNS, track=tracked(config)))
 
 
 def last_cycle() -> Cycle:

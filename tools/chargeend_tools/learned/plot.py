@@ -8,18 +8,18 @@ from matplotlib.figure import Figure
 from chargeend.cell.parameters import Parameters
 from chargeend_tools.calibration.corridor_plot import draw_corridor
 from chargeend_tools.evaluation.style import BAND, BLUE, GREEN, GREY, ORANGE
-from chargeend_tools.learned.curves import charge_curve, chargers, discharge_curve
+from chargeend_tools.learned.curves import charge_curve, chargers, ocv_curve
 
-SCATTERS = 2  # the band's half width, as the gauge takes it
+BAND_RESIDUALS = 2  # the band's half width, in the curve's usual residuals
 
 
-def draw(pack: Parameters, config: dict[str, Any]) -> Figure:
-    """The voltage curves, then the corridor of each charger that has one."""
-    fitted = {mode: table for mode, table in chargers(pack).items() if table.fitted}
+def draw(parameters: Parameters, config: dict[str, Any]) -> Figure:
+    """The voltage curves, then the charge-end table of each charger that has one."""
+    fitted = {mode: table for mode, table in chargers(parameters).items() if table.fitted}
     figure = Figure(figsize=(6.5 + 4.5 * len(fitted), 4.6), layout="constrained")
     widths = [1.4] + [1] * len(fitted)
     voltage, *corridors = panels = figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
-    _draw_voltages(pack, config, voltage)
+    _draw_voltages(parameters, config, voltage)
     for axes, (mode, table) in zip(corridors, fitted.items(), strict=True):
         draw_corridor(table.headroom_uv, table.least_ppm, table.most_ppm, axes)
         axes.set_title(f"{mode} charge-end table, to {table.full_mv} mV and {table.tail_ma} mA")
@@ -28,17 +28,17 @@ def draw(pack: Parameters, config: dict[str, Any]) -> Figure:
     return figure
 
 
-def _draw_voltages(pack: Parameters, config: dict[str, Any], axes: Axes) -> None:
+def _draw_voltages(parameters: Parameters, config: dict[str, Any], axes: Axes) -> None:
     rest = [(pct, mv) for pct, mv in zip(config["ocv_pct"], config["ocv_mv"], strict=True) if pct <= 100]
-    axes.plot(*zip(*rest, strict=True), color=GREY, linewidth=3, label="the chemistry at rest")
-    soc_pct, voltage_mv = discharge_curve(pack)
+    axes.plot(*zip(*rest, strict=True), color=GREY, linewidth=3, label="the preset's OCV")
+    soc_pct, voltage_mv = ocv_curve(parameters)
     if soc_pct.size:
-        scatter_mv = SCATTERS * pack.curve_scatter_uv / 1000
-        axes.fill_between(soc_pct, voltage_mv - scatter_mv, voltage_mv + scatter_mv, **BAND)
-        axes.plot(soc_pct, voltage_mv, ".-", color=BLUE, label="lowest cell, discharging")
-    for (mode, table), colour in zip(chargers(pack).items(), (ORANGE, GREEN), strict=True):
+        band_mv = BAND_RESIDUALS * parameters.curve.residual_uv / 1000
+        axes.fill_between(soc_pct, voltage_mv - band_mv, voltage_mv + band_mv, **BAND)
+        axes.plot(soc_pct, voltage_mv, ".-", color=BLUE, label="the learned OCV, lowest cell")
+    for (mode, table), colour in zip(chargers(parameters).items(), (ORANGE, GREEN), strict=True):
         if table.fitted:
             axes.plot(*charge_curve(table, config), ".-", color=colour, label=f"highest cell, on {mode}")
-    axes.set(title=f"The pack's voltage, over {pack.capacity_mah} mAh", xlim=(-2, 102))
-    axes.set(xlabel="SOC (%)", ylabel="a cell, without the current's drop (mV)")
+    axes.set(title=f"The pack's voltage, over {parameters.capacity_mah} mAh", xlim=(-2, 102))
+    axes.set(xlabel="charge left (% of the capacity)", ylabel="IR-compensated cell voltage (mV)")
     axes.legend(loc="lower right")

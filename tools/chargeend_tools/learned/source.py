@@ -29,8 +29,8 @@ def gauge_in(path: Path, config: dict[str, Any], reading: ReadOptions) -> Gauge:
         raise InputError(f"{path}: {error}") from None
 
 
-def settled_pack(gauge: Gauge, config: dict[str, Any]) -> Parameters | None:
-    """What it knows once it has finished a lesson under way, as it does on a reset."""
+def settled_parameters(gauge: Gauge, config: dict[str, Any]) -> Parameters | None:
+    """What it knows once it has finished any update that is under way, as it does on a reset."""
     copy = Gauge(config, state=gauge.state())
     copy.interrupt()
-    return copy.pack
+    return copy.parameters

@@ -9,17 +9,17 @@ from chargeend.guesses import typed
 from chargeend_tools.calibration.corridor_plot import known_rows
 from chargeend_tools.calibration.curves import ROWS_PCT
 from chargeend_tools.facts import counted, lay_out
-from chargeend_tools.learned.curves import chargers, discharge_curve
+from chargeend_tools.learned.curves import chargers, ocv_curve
 from chargeend_tools.warnings import word_warnings
 
 
 def describe(gauge: Gauge, parameters: Parameters, config: dict[str, Any]) -> str:
-    measured = "measured" if parameters.drop_measured else "the config's; not yet measured"
+    measured = "measured" if parameters.resistance_measured else "the config's; not yet measured"
     interval = f"between {gauge.least_soc / 100:.1f} and {gauge.most_soc / 100:.1f} %"
     facts = {
         "SOC": [f"{gauge.soc / 100:.1f} %, {interval}"],
         "Capacity": capacity_lines(gauge, config),
-        "Resistance": [f"{parameters.drop_mv_at_1c} mV a cell at 1 C and 25 °C, {measured}"],
+        "Resistance": [f"{parameters.resistance_mv_at_1c} mV a cell at 1 C and 25 °C, {measured}"],
         "Offset": [_offset(gauge)],
         "OCV curve": [_ocv_curve(parameters)],
         **{
@@ -32,7 +32,7 @@ def describe(gauge: Gauge, parameters: Parameters, config: dict[str, Any]) -> st
 
 
 def learned_in_brief(gauge: Gauge, config: dict[str, Any]) -> list[str]:
-    if not (parameters := gauge.pack) or not config["learning"]:
+    if not (parameters := gauge.parameters) or not config["learning"]:
         return []
 
     def charger(key: str, value: int, unit: str) -> str:
@@ -68,7 +68,7 @@ def _offset(gauge: Gauge) -> str:
 
 
 def _ocv_curve(parameters: Parameters) -> str:
-    soc_pct, _ = discharge_curve(parameters)
+    soc_pct, _ = ocv_curve(parameters)
     if not soc_pct.size:
         return "the preset's; the pack's own is learned in a discharge from full"
     return f"the pack's own, from full down to {max(0, soc_pct[-1]):.0f} %"

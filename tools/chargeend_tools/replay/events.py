@@ -1,15 +1,26 @@
 """What happened in a run, in words: each correction, each change of a learned value, and each warning."""
 
+from itertools import groupby
+from typing import Any
+
 import numpy as np
 
 from chargeend.warnings import CHARGES_END_SHORT
 from chargeend_tools.engine import Job, Run
 from chargeend_tools.replay.clock import Clock, Span
 from chargeend_tools.replay.corrections import find_corrections
+from chargeend_tools.replay.updates import TRACKED, find_updates
 from chargeend_tools.sources import SOURCE_CAUSES
 from chargeend_tools.warnings import word_warnings
 
 LISTED_CORRECTIONS = 5  # of a whole log; a zoom lists all of its own
+
+
+def tracked(config: dict[str, Any]) -> tuple[str, ...]:
+    """What a run's history must follow, for these lists."""
+    if config["method"] != "corridor":
+        return ()
+    return ("warnings", "ended_mv", "ended_ma", "delivered_mah", *TRACKED)
 
 
 def list_corrections(job: Job, run: Run, clock: Clock, span: Span | None) -> list[str]:
@@ -27,6 +38,29 @@ def list_corrections(job: Job, run: Run, clock: Clock, span: Span | None) -> lis
     if len(found) > len(listed):
         lines.append(f"and {len(found) - len(listed):,} smaller; --from and --to list all in a span of time")
     return lines or ["none"]
+
+
+def list_updates(job: Job, run: Run, clock: Clock, span: Span | None) -> list[str]:
+    found = [
+        each for each in find_updates(job, run) if clock.overlaps(span or clock.whole, each.row, each.row)
+    ]
+    lines = [f"{clock.at(each.row)}: {each.words}" for each in found if span or not each.is_routine]
+    if len(found) > len(lines):
+        lines.append(f"and {len(found) - len(lines):,} routine updates; --from and --to list them")
+    return lines
+
+
+def list_discharges(job: Job, run: Run, clock: Clock, span: Span | None) -> list[str]:
+    """What each gave, of those that ran unbroken from full to the cut-off."""
+    lines = []
+    # The figure may still grow while the cell is at the cut-off, and is 0 again from the next full charge.
+    for has_ended, snapshots in groupby(run.history, lambda each: each.values["delivered_mah"] > 0):
+        row, values = max(snapshots, key=lambda each: each.values["delivered_mah"])
+        if has_ended and row and clock.overlaps(span or clock.whole, row, row):
+            held_mah = values["delivered_mah"]
+            share = f"{100 * held_mah / job.config['capacity_mah']:.0f} % of the rated capacity"
+            lines.append(f"{clock.at(row)}: it held {held_mah} mAh from full to the cut-off, {share}")
+    return lines
 
 
 def list_warnings(run: Run, clock: Clock) -> list[str]:

@@ -13,6 +13,7 @@ from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.options import BaselineOptions, ReadOptions
 from chargeend_tools.logs.write import write_log
 from chargeend_tools.progress import OnProgress, unwatched
+from chargeend_tools.replay.events import tracked
 from chargeend_tools.sources import SOURCE_NAMES
 
 CAPACITY_COLUMNS = ("usable_mah", "remaining_mah", "capacity_measured")
@@ -66,7 +67,7 @@ def replay_log(
         job = Job(settings, with_baseline(log, choices.baseline_column))
         return Replayed(job, run_corrector(settings, job.log, on_progress), states_ignored)
     job = Job(settings, log, None if choices.start_soc_pct is None else round(choices.start_soc_pct * 100))
-    [run] = run_gauge([job], on_progress, watch=CAPACITY_COLUMNS if for_csv else (), with_history=True)
+    [run] = run_gauge([job], on_progress, watch=CAPACITY_COLUMNS if for_csv else (), track=tracked(settings))
     return Replayed(job, run, states_ignored)
 
 

@@ -11,7 +11,7 @@ from chargeend_tools.logs.log import Log
 from chargeend_tools.logs.readings import CELL_MV
 from chargeend_tools.replay.clock import Clock, Span
 from chargeend_tools.replay.comparison import Comparison
-from chargeend_tools.replay.events import list_corrections, list_warnings
+from chargeend_tools.replay.events import list_corrections, list_discharges, list_updates, list_warnings
 from chargeend_tools.terminal import printable
 
 # A capacity this far from the rated one moves the reference by more than the errors that it is to tell apart.
@@ -40,6 +40,8 @@ def summarise(
         "Start SOC": [f"{(run.soc[first] if start_soc is None else start_soc) / 100:.2f} %, {origin}"],
         "Zoom": [f"the events listed are those from {' to '.join(map(clock.text, span))}"] if span else [],
         "Correction": list_corrections(job, run, clock, span),
+        "Updates": list_updates(job, run, clock, span),
+        "Discharged": list_discharges(job, run, clock, span),
         "Largest step": _largest_step(job, run, clock, first),
         "Final SOC": [f"{run.soc[-1] / 100:.2f} %{_standing(gauge, run, config['method'])}"],
         "Capacity": capacity_lines(gauge, config) if gauge else [],
