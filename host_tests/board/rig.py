@@ -14,7 +14,7 @@ FIELDS = (  # as docs/formats.md lists them
     "number uptime_s dt_ms mode current_ma v_max_mv v_min_mv t_min_dc t_max_dc baseline soc flags "
     "time_to_full_s capacity_mah health_pct offset_ma charges_learned bad_readings faults fets "
     "charge_blocked bus_errors outages cells_mv state least_soc most_soc time_to_empty_s warnings "
-    "ended_mv ended_ma full_mv tail_ma zero_ua usable_mah remaining_mah capacity_measured"
+    "ended_mv ended_ma full_mv tail_ma zero_ua usable_mah remaining_mah capacity_measured delivered_mah"
 )
 HISTORY = (
     "charged_uah discharged_uah charged_uwh discharged_uwh cycles deepest_mah latest_mah mean_mah fulls "
@@ -175,7 +175,7 @@ class Rig:
         return self.last_reading()[field]
 
     def history(self):
-        return _named(self.lines("H", last_bytes=8192)[-1], HISTORY)
+        return _named(self.lines("H", last_bytes=16384)[-1], HISTORY)
 
     def _let_pass(self, ms):
         self.now_ms += ms

@@ -79,6 +79,7 @@ def test_the_fields_of_release_0_3_are_read():
         2405,
         1,
     )
+    assert added.delivered_mah == 4390
     totals = parse(framed(b"$CE1,H,1,2,3,4,5,6,7,8,9,10,11,12,,14,15"))
     assert (totals.meter_in_uwh, totals.meter_out_uwh) == (14, 15)
     assert parse(framed(b"$CE1,I,jk,lfp,corridor,4,5000,250,1000,,0.3.0")).version == "0.3.0"

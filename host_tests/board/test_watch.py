@@ -132,6 +132,7 @@ def test_the_view_words_the_range_the_warnings_the_zero_and_the_history(is_termi
     monkeypatch.setenv("FORCE_COLOR", "1") if is_terminal else monkeypatch.delenv("FORCE_COLOR", False)
     gauge = {"soc": 5000, "least_soc": 4810, "most_soc": 6120, "capacity_mah": 4800, "time_to_empty_s": 5400}
     gauge |= {"usable_mah": 4000, "remaining_mah": 2000, "health_pct": 96, "capacity_measured": 1}
+    gauge["delivered_mah"] = 4100
     signs = {"warnings": 8, "ended_mv": 4105, "ended_ma": 480, "zero_ua": 3_500_000}
     totals = Totals(2_500_000, 0, 0, 1_234_500_000_000, 7, 4100, 0, 0, 0, 0, 12_000, 16_800, 3 * 86400)
     watching, _ = follow([[INFO, totals, reading(1, gauge | signs)]])
@@ -139,11 +140,12 @@ def test_the_view_words_the_range_the_warnings_the_zero_and_the_history(is_termi
     with View().showing(watching) as redraw:
         redraw()
     shown = capsys.readouterr().out
-    assert ("Range" in shown) == is_terminal
+    assert ("Bounds" in shown) == is_terminal
     for words in (
         "48.10 to 61.20 %",
         "2.000 Ah left of 4.000 Ah usable, 1 h 30 min to empty",
         "health 96 %",
+        "held 4,100 mAh from full to the cut-off, 82 % of its rating",
         "firmware 0.3.0",
         "4105 mV a cell and 480 mA",
         "zeroed at +3500.0 mA",
@@ -159,7 +161,7 @@ def test_the_view_words_the_range_the_warnings_the_zero_and_the_history(is_termi
 def test_a_reading_of_the_first_firmware_is_worded_without_what_it_lacks():
     first = Reading(*reading(1, GAUGING)[:25])
     assert (
-        "range" not in wording.one_line(first, INFO) and wording.charger(first) == wording.zero(first) == ""
+        "bounds" not in wording.one_line(first, INFO) and wording.charger(first) == wording.zero(first) == ""
     )
 
 

@@ -51,6 +51,7 @@ class Reading(NamedTuple):
     usable_mah: int | None = None  # from here on, since firmware 0.3.0
     remaining_mah: int | None = None
     capacity_measured: int | None = None
+    delivered_mah: int | None = None
 
 
 class Totals(NamedTuple):

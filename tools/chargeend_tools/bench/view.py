@@ -28,12 +28,13 @@ class View:
         self._due_s = self._line_due_s = 0.0
         self._shown: object = None
         self._info: Info | None = None
-        self._news: list[str] = []
+        self._discharge = ""
+        self._alerts: list[str] = []
         self._advised: list[str] = []
 
-    def tell(self, news: str) -> None:
-        """News scrolls by above the panel."""
-        self._console.print(Text(f"{time.strftime('%H:%M:%S')} {news}"), soft_wrap=True)
+    def tell(self, text: str) -> None:
+        """Messages scroll by above the panel."""
+        self._console.print(Text(f"{time.strftime('%H:%M:%S')} {text}"), soft_wrap=True)
 
     @contextmanager
     def showing(self, watch: Watch) -> Iterator[Callable[[], None]]:
@@ -68,15 +69,23 @@ class View:
             self.tell(latest)
             self._line_due_s = 0.0
             return
-        news = [*wording.faults(latest, watch.info), wording.outputs(latest)]
-        if not self._is_unattended or news != self._news or time.monotonic() >= self._line_due_s:
-            self.tell(" | ".join(filter(None, [wording.figures(latest), *news])))
-            self._news, self._line_due_s = news, time.monotonic() + UNATTENDED_LINE_EVERY_S
+        alerts = [*wording.faults(latest, watch.info), wording.outputs(latest)]
+        if not self._is_unattended or alerts != self._alerts or time.monotonic() >= self._line_due_s:
+            self.tell(" | ".join(filter(None, [wording.figures(latest), *alerts])))
+            self._alerts, self._line_due_s = alerts, time.monotonic() + UNATTENDED_LINE_EVERY_S
         advice = wording.advice(latest, watch.info)
         for sentence in advice:  # too long to repeat on every line
             if sentence not in self._advised:
                 self.tell(f"warning: {sentence}")
         self._advised = advice
+        self._print_discharge(latest, watch.info)
+
+    def _print_discharge(self, reading: Reading, info: Info | None) -> None:
+        """Again only if it changes, as it does while a load stays on at the cut-off."""
+        discharge = wording.discharge(reading, info)
+        if discharge and discharge != self._discharge:
+            self.tell(discharge)
+        self._discharge = discharge
 
     def _print_summary(self, watch: Watch) -> None:
         if watch.history:
@@ -91,7 +100,7 @@ def _panel(watch: Watch) -> Panel:
     table.add_column(style="dim", no_wrap=True)
     table.add_column()
     if reading := watch.reading:
-        for label, content in _rows(reading, watch.history):
+        for label, content in _rows(reading, watch.info, watch.history):
             if content:
                 table.add_row(label, Text(content) if isinstance(content, str) else content)
         faults = "\n".join(wording.faults(reading, watch.info))
@@ -109,10 +118,12 @@ def _panel(watch: Watch) -> Panel:
     return Panel(table, title=Text(title), subtitle="Ctrl-C leaves the board running", border_style=border)
 
 
-def _rows(reading: Reading, history: Totals | None) -> Iterator[tuple[str, RenderableType]]:
+def _rows(
+    reading: Reading, info: Info | None, history: Totals | None
+) -> Iterator[tuple[str, RenderableType]]:
     bar = ProgressBar(total=10000, completed=reading.soc, width=40, complete_style="green")
     yield "SOC", Columns([Text(f"{reading.soc / 100:.2f} %", "bold"), bar])
-    yield "Range", wording.soc_range(reading).removeprefix("range ")
+    yield "Bounds", wording.soc_bounds(reading).removeprefix("bounds ")
     yield "Charge", wording.charge_left(reading)
     yield "Status", wording.status(reading)
     yield "Current", ", ".join(filter(None, [wording.current(reading), wording.zero(reading)]))
@@ -120,6 +131,7 @@ def _rows(reading: Reading, history: Totals | None) -> Iterator[tuple[str, Rende
     yield "Cells", Columns(_cells(reading), padding=(0, 2))
     yield "Temperature", wording.temperatures(reading)
     yield "Outputs", wording.outputs(reading)
+    yield "Discharge", wording.discharge(reading, info)
     yield "Learned", wording.learned(reading)
     yield "Charger", wording.charger(reading)
     yield "History", "\n".join(wording.history(history)) if history else ""

@@ -162,13 +162,13 @@ def _relay_keys(
     board_end: int,
     keys: tuple[int, int],
     process: "subprocess.Popen[bytes]",
-    chores: list[Callable[[], None]],
+    tasks: list[Callable[[], None]],
 ) -> None:
     """Pass on what the host types, and interrupt a program that is not reading it."""
     interrupt_at_s, bytes_behind = None, 0
     while process.poll() is None:
-        for chore in chores:
-            chore()
+        for task in tasks:
+            task()
         if select.select([board_end], [], [], 0.2)[0]:
             data = os.read(board_end, 4096)
             os.write(keys[1], data)

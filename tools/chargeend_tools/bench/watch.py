@@ -23,7 +23,7 @@ SILENT = "no telemetry; has `chargeend deploy` been run on this board?"
 
 
 class Watch:
-    """`tell` gets each piece of news once. `commands` go out one by one, once the board is gauging.
+    """`tell` gets each message once. `commands` go out one by one, once the board is gauging.
 
     Readings count from the I line on: those before it may be old, or another board's.
     """
@@ -136,12 +136,12 @@ class Watch:
             self._tell(message.text)
 
     def _take_info(self, info: Info) -> None:
-        if self._board and (news := _difference(self._board, info)):
+        if self._board and (text := _difference(self._board, info)):
             if self.recorder and self.recorder.rows:
-                raise ToolError(f"{news}, so the recording ends here, with {self.recorder.rows:,} rows")
+                raise ToolError(f"{text}, so the recording ends here, with {self.recorder.rows:,} rows")
             if self.unanswered:
-                raise ToolError(f"{news}, so #{self.unanswered[0]} is not sent to it")
-            self._tell(news)
+                raise ToolError(f"{text}, so #{self.unanswered[0]} is not sent to it")
+            self._tell(text)
             self.reading, self.history, self._told = None, None, []
         self._board = self.info = info
         self._early, self._has_fresh_reading = [], False

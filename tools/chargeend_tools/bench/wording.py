@@ -26,7 +26,7 @@ def one_line(reading: Reading, info: Info | None) -> str:
 
 
 def figures(reading: Reading) -> str:
-    parts = soc, status, current, voltages, temperatures, soc_range, charge_left
+    parts = soc, status, current, voltages, temperatures, soc_bounds, charge_left
     return " | ".join(filter(None, (part(reading) for part in parts)))
 
 
@@ -34,11 +34,11 @@ def soc(reading: Reading) -> str:
     return f"SOC {reading.soc / 100:.2f} %"
 
 
-def soc_range(reading: Reading) -> str:
+def soc_bounds(reading: Reading) -> str:
     """Empty for a firmware that does not send it."""
     if reading.least_soc is None or reading.most_soc is None:
         return ""
-    return f"range {reading.least_soc / 100:.2f} to {reading.most_soc / 100:.2f} %"
+    return f"bounds {reading.least_soc / 100:.2f} to {reading.most_soc / 100:.2f} %"
 
 
 def charge_left(reading: Reading) -> str:
@@ -109,6 +109,16 @@ def learned(reading: Reading) -> str:
         f"capacity {reading.capacity_mah:,} mAh ({health}), "
         f"current offset {reading.offset_ma} mA, charges learned from: {reading.charges_learned}"
     )
+
+
+def discharge(reading: Reading, info: Info | None) -> str:
+    """Empty unless the latest discharge ran from full to the cut-off."""
+    if not reading.delivered_mah:
+        return ""
+    words = f"the pack held {reading.delivered_mah:,} mAh from full to the cut-off"
+    if info:
+        words += f", {100 * reading.delivered_mah / info.capacity_mah:.0f} % of its rating"
+    return words
 
 
 def board(info: Info) -> str:

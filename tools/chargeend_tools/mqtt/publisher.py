@@ -47,7 +47,7 @@ class Session:
         topics = device.topic("energy"), BIRTH_TOPIC
         self._connection = Connection(broker, f"chargeend-{device.id}", device.topic("status"), topics)
         self._is_up = False
-        self._news = ""
+        self._reported = ""
         self._retained: dict[str, str] = {}  # what the broker has from this connection
         self._reading: Reading | None = None  # the last that was published, or that went stale
         self._energy: Energy | None = None
@@ -100,7 +100,7 @@ class Session:
             self._retained[topic] = payload
             self._connection.publish(topic, payload, retain=True)
 
-    def _report(self, news: str) -> None:
-        if news != self._news:
-            self._news = news
-            self._tell(news)
+    def _report(self, text: str) -> None:
+        if text != self._reported:
+            self._reported = text
+            self._tell(text)

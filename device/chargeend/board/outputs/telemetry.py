@@ -188,3 +188,4 @@ def _add_later_fields(line: Line, gauge: "Gauge", zero_ua: int) -> None:
     line.number(gauge.usable_mah)
     line.number(gauge.remaining_mah)
     line.number(gauge.capacity_measured)
+    line.number(gauge.delivered_mah or None)
