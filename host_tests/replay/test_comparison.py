@@ -128,7 +128,7 @@ def test_warnings_are_worded_with_when_they_held_and_what_was_seen(counted):
     bits[10:20] |= 4
     bits[15:30] |= 8
     bits[40:] |= 8
-    history = [Snapshot(15, {"warnings": 12, "ended_mv": 4105, "ended_ma": 320})]
+    history = [Snapshot(15, {"warnings": 12, "ended_mv": 4105, "ended_ma": 320, "delivered_mah": 0})]
     summary = summarise(job, replace(run, warnings=bits, history=history))
     assert re.search(r"Warning +from 0:10:00 to 0:20:00: the SOC was restarted", summary)
     assert re.search(

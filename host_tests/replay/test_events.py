@@ -33,15 +33,16 @@ def test_a_restart_is_a_correction_though_the_count_moves_with_it(tmp_path):
     assert astuple(found) == pytest.approx((20, 20, -40, sources.RESTART), abs=0.02)
 
 
-def test_each_source_is_given_its_own_share_of_a_correction(tmp_path):
+@pytest.mark.parametrize("second", [sources.CHARGE_END, sources.OCV])
+def test_a_correction_is_cut_where_its_source_or_its_direction_changes(tmp_path, second):
     job = Job(CONFIG | {"method": "counter"}, read(tmp_path, native(CHARGE[:50])), 1000)
     [run] = run_gauge([job])
     lead = np.interp(np.arange(50), [9, 14, 20], [0, 500, 200]).astype(np.int32)
-    source = np.where(np.arange(50) <= 14, sources.OCV, sources.CHARGE_END)
+    source = np.where(np.arange(50) <= 14, sources.OCV, second)
     found = find_corrections(
         job, replace(run, soc=run.soc + lead, correcting=np.ones(50, bool), source=source)
     )
-    assert [(each.source, each.points) for each in found] == [(sources.OCV, 5), (sources.CHARGE_END, -3)]
+    assert [(each.source, each.points) for each in found] == [(sources.OCV, 5), (second, -3)]
 
 
 def test_a_zoom_lists_just_its_own_corrections(replay):

@@ -1,5 +1,6 @@
 """Where the SOC moved otherwise than the count did, by how much, and why."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ WINDOW_S = 120  # long enough for a slow correction to stand out from rounding,
 ROUNDING = 2  # which is at most this many hundredths of a point
 JUMP = 150  # a step that is this far from the charge that flowed is not a count
 PAUSE_S = 900  # a correction that resumes within this time, from the same source, is the same one
+TURN = 100  # one that takes back more than this has become another
 LEAST_POINTS = 0.1
 DONE_SHARE = 0.97  # the mixer closes a gap ever more slowly, and the last of it is not worth showing
 
@@ -62,12 +64,24 @@ def _gradual(job: Job, run: Run, rows: Rows, source: int) -> list[Correction]:
     )
     pauses = np.flatnonzero(time_s[rows[real[1:]] - 1] - time_s[rows[real[:-1]]] > PAUSE_S) + 1
     found = []
-    for own in np.split(real, pauses) if real.size else ():
+    for own in (part for spell in np.split(real, pauses) for part in _one_way(spell, corrected)):
         points = float(corrected[own[0] : own[-1] + 1].sum()) / 100
         done = np.cumsum(abs(corrected[own]))
         last = own[np.searchsorted(done, DONE_SHARE * done[-1])]
         found.append(Correction(int(rows[own[0]]), int(rows[last]), points, source))
     return found
+
+
+def _one_way(rows: Rows, corrected: NDArray[np.float64]) -> Iterator[Rows]:
+    """Cut where a correction turns back, or its two halves would cancel and neither be listed."""
+    while rows.size:
+        total = np.cumsum(corrected[rows])
+        total *= np.sign(total[np.argmax(abs(total) > TURN)])
+        has_turned = np.maximum.accumulate(total) - total > TURN
+        has_turned[: np.argmax(total > TURN)] = False
+        stop = int(np.argmax(total[: np.argmax(has_turned)])) + 1 if has_turned.any() else len(rows)
+        yield rows[:stop]
+        rows = rows[stop:]
 
 
 def _counted(job: Job, run: Run, rows: Rows) -> NDArray[np.float64]:
