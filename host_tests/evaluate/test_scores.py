@@ -3,6 +3,7 @@
 import re
 import shutil
 
+import pandas as pd
 import pytest
 
 from calibrate.in_process import chargeend
@@ -84,9 +85,10 @@ def test_the_figures_of_real_charges_are_those_of_the_reference_scoring(tmp_path
 @needs_data
 def test_the_figures_of_real_cycles_are_those_of_the_reference_scoring(tmp_path):
     folder = DATA / "lives" / "home_lfp_summer"
-    lines = (folder / "life.csv").read_text().splitlines()
-    stop = next(row for row in range(2500, len(lines)) if lines[row].endswith(",100"))  # two days
-    (tmp_path / "life.csv").write_text("\n".join(lines[: stop + 1]))
+    log = pd.read_csv(folder / "life.csv")
+    stop = 2499 + (log.true_pct[2499:] == 100).argmax()  # two days
+    # In steps of 0.1 A, a 3 % gain gives no half milliamps, which the two scorings would round differently.
+    log[: stop + 1].round({"current_a": 1}).to_csv(tmp_path / "life.csv", index=False)
     shutil.copy(folder / "config.json", tmp_path)
     ours = chargeend(
         "evaluate", "life.csv", "--config", "config.json", "--score", "life", cwd=tmp_path
