@@ -98,7 +98,7 @@ def known(gauge):
 
 
 def records(state):
-    """Read as docs/state.md says."""
+    """Read as docs/formats.md says."""
     version, *words, check = struct.unpack(f"<{len(state) // 4}i", state)
     assert version == 2 and check == zlib.crc32(state[:-4]) % 2**30
     while words:
