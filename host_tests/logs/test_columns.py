@@ -65,7 +65,7 @@ def test_two_likely_columns_need_a_choice(tmp_path):
     assert_holds(read(tmp_path, content, current_column="current 2"), temperature=False)
 
 
-def test_a_loose_match_is_told(tmp_path):
+def test_a_loose_match_gets_a_warning(tmp_path):
     content = table(
         "Time,Current limit,Shunt current,Voltage", lambda s, ma, mv, dc: f"{s},2,{ma / 1000},{mv / 1000}"
     )

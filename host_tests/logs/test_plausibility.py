@@ -45,7 +45,7 @@ def test_milliseconds_taken_for_seconds_are_named(tmp_path):
     assert "--time-unit" in refusal(tmp_path, unnamed(0.001))  # here every step is a gap
 
 
-def test_a_current_that_is_another_circuits_is_told(tmp_path):
+def test_a_current_that_is_another_circuits_gets_a_warning(tmp_path):
     assert (
         "--current-column" in read(tmp_path, native([(s, 0, mv, dc) for s, _, mv, dc in CHARGE])).warnings[0]
     )

@@ -49,7 +49,7 @@ def test_charge_that_goes_in_with_no_rise_in_the_voltage_is_warned_of(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_noise_neither_hides_a_doubtful_sign_nor_has_a_right_one_refused(tmp_path, seed):
+def test_noise_neither_hides_a_suspect_sign_nor_has_a_right_one_refused(tmp_path, seed):
     noise = np.random.default_rng(seed).normal
     rows = [(s / 4, round(noise(4000, 100)), round(noise(3850 - s / 80, 5)), 250) for s in range(1200)]
     assert "--positive-current" in read(tmp_path, native(rows)).warnings[0]

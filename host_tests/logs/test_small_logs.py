@@ -39,7 +39,7 @@ def test_an_hours_charge_is_counted(name, in_ah):
     ("name", "in_ah", "words"),
     [("steady_positive_discharge", 0.334, "--positive-current"), ("dead_cell", -0.075, "nearly dead")],
 )
-def test_a_doubtful_log_is_read_with_a_warning(name, in_ah, words):
+def test_a_suspect_log_is_read_with_a_warning(name, in_ah, words):
     log = read_log(FOLDER / f"{name}.csv", CONFIG)
     assert log.current_ma @ log.dt_ms / 3.6e9 == pytest.approx(in_ah, abs=0.001)
     assert words in log.warnings[0]

@@ -229,12 +229,12 @@ def test_a_count_of_two_cells_halves_only_the_packs_voltage(tmp_path, columns):
     assert_holds(read(tmp_path, logged({"time": "s", "amps": AMPS, **columns}), cells=2), temperature=False)
 
 
-def test_a_batterys_name_beside_an_unknown_rival_is_told(tmp_path):
+def test_a_batterys_name_beside_an_unknown_rival_gets_a_warning(tmp_path):
     log = read(tmp_path, logged({"time": "s", "amps": AMPS, "RxBt(V)": VOLTS, "TxBat(V)": VOLTS}))
     assert "took 'TxBat(V)' as the voltage" in log.warnings[0]
 
 
-def test_a_motors_temperature_is_never_a_cells_and_an_unknown_one_is_told(tmp_path):
+def test_a_motors_temperature_is_never_a_cells_and_an_unknown_one_gets_a_warning(tmp_path):
     assert read(tmp_path, logged(USUAL | {"Motor Temp": "64"})).taken[-1] == "temperature: none"
     log = read(tmp_path, logged(USUAL | {"Shed temp": CELSIUS}))
     assert_holds(log)

@@ -41,7 +41,7 @@ def test_both_are_scored_and_drawn_and_the_correction_has_a_cause(replay):
     assert all(words in picture for words in ("corrected SOC", "the baseline:", "corrected by: charge end"))
 
 
-def test_shares_of_one_and_missing_values_are_mended_and_reported(replay):
+def test_shares_of_one_and_missing_values_are_repaired_and_reported(replay):
     own = OWN_PCT / 100
     own[[0, 5]] = np.nan
     write(own)

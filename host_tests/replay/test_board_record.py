@@ -1,4 +1,4 @@
-"""A record replays to the SOC that the board showed, through all that would be mended in another log."""
+"""A record replays to the SOC that the board showed, through all that would be repaired in another log."""
 
 import json
 from base64 import b64encode
@@ -78,7 +78,7 @@ def test_another_start_or_method_ignores_the_states_and_says_so(replay, record, 
     assert soc_in("out.csv")[0] != record[0]
 
 
-def test_states_from_a_config_since_mended_are_followed_with_a_warning(replay, record):
+def test_states_from_a_config_since_edited_are_followed_with_a_warning(replay, record):
     Path("config.json").write_text(json.dumps({**SETTINGS, "capacity_mah": 2500}))
     _, summary, warnings = replay()
     assert "2 board states adapted: the board ran other settings" in warnings and "2 followed" in summary

@@ -2,7 +2,7 @@
 
 docs/testing.md has examples. In each function, `log` is any file that `chargeend replay` reads, or a pandas
 table of such columns; `config` is a file or a dict. Further keywords are the flags for reading a log, such as
-`time_unit="ms"`. What the reader mends is reported as a Python warning.
+`time_unit="ms"`. What the reader repairs is reported as a Python warning.
 """
 
 import os

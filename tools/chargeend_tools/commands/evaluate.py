@@ -22,15 +22,17 @@ def evaluate(
     plot: Annotated[
         Path | None,
         typer.Option(
-            help="Draw the comparison, or with --score life the cycles: .png, .svg or .pdf.", metavar="OUT"
+            help="Draw the result, as .png, .svg or .pdf. With --score, only 'life' has a picture.",
+            metavar="OUT",
         ),
     ] = None,
     score: Annotated[
         Literal["charges", "misfits", "life", "all"] | None,
         typer.Option(
-            help="Score the gauge beside other gauges' rules. charges: at the end of a charge. misfits: on a "
-            "charger that does not match the config. life: through whole cycles, with faults added. "
-            "all: whichever the logs allow."
+            help="Compare with the ways that other gauges work. 'charges' scores the end of each charge; "
+            "'misfits', a charger that does not match the config; 'life', whole cycles with faults added; "
+            "and 'all', whichever of these the logs allow.",
+            metavar="WHAT",
         ),
     ] = None,
     force: Force = False,
@@ -44,7 +46,7 @@ def evaluate(
 
     if plot and score and (score != "life" or len(logs) > 1):
         raise InputError(
-            "--plot draws the methods, without --score; or the cycles of one log, with --score life"
+            "--plot goes with --score only as --score life, and on one log; leave out one of the two flags"
         )
     check_outputs([plot_output(plot, "evaluate")], [*logs, config], force)
     given = read_config(config)

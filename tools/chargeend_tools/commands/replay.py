@@ -24,7 +24,7 @@ def replay(
     ] = None,
     method: Annotated[
         Literal["corridor", "paper", "counter"] | None,
-        typer.Option(help="Use this method, not the config's."),
+        typer.Option(help="Use corridor, paper or counter in place of the config's method.", metavar="NAME"),
     ] = None,
     csv: Annotated[
         Path | None, typer.Option(help="Write every row, with its SOC, to a CSV file.", metavar="OUT")

@@ -78,9 +78,9 @@ class CycleResult:
 
 
 def score_cycles(
-    log: Log, given: ConfigFile, told: dict[str, Any], on_progress: OnProgress = unwatched
+    log: Log, given: ConfigFile, rules_config: dict[str, Any], on_progress: OnProgress = unwatched
 ) -> dict[str, CycleResult]:
-    """Each fault scenario that suits this log. `told` is the config for the rules."""
+    """Each fault scenario that suits this log."""
     cycled = split_cycles(log, _truth_pct(log, given.config), given.settings)
     if np.isnan(cycled.truth_pct[np.concatenate(cycled.later)]).all():
         raise InputError(f"{log.name}: the true SOC is missing from the cycles that are scored")
@@ -92,7 +92,7 @@ def score_cycles(
     for (name, scenario), run in zip(scenarios.items(), run_gauge(jobs, on_progress), strict=True):
         start_pct = float(np.nan_to_num(scenario.truth_pct[0], nan=100))
         task = Task(
-            told | {"capacity_mah": scenario.settings["capacity_mah"]},
+            rules_config | {"capacity_mah": scenario.settings["capacity_mah"]},
             scenario.log,
             start_pct,
             scenario.resets,

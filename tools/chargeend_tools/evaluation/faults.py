@@ -134,6 +134,13 @@ FAULTS: dict[str, Callable[[CycledLog], FaultScenario | None]] = {
     "never full": never_full,
     "power cuts": power_cuts,
 }
+MEANINGS = {
+    "as logged": "the log with no fault added",
+    "rating too high": f"capacity_mah is {RATING_PCT - 100} % too high; only if the log comes near empty",
+    "cheap sensor": "the current reads 3 % high, with an offset of -C/250",
+    "never full": "ten days between 15 and 85 %, while the sensor is off by C/500",
+    "power cuts": f"once in each cycle, {CUT_PCT} points flow while the board is off",
+}
 
 
 def _scenario(cycled: CycledLog, learning: Rows, scored: Rows) -> FaultScenario:

@@ -85,7 +85,7 @@ def score_mismatches(
 
 
 def _score(
-    charges: Sequence[Charge], config: dict[str, Any], told: dict[str, Any]
+    charges: Sequence[Charge], config: dict[str, Any], rules_config: dict[str, Any]
 ) -> tuple[MismatchFigures, MismatchFigures]:
     places = range(LEARNING_CHARGES, len(charges))
     places = places[:: max(1, len(places) // MOST_SCORED)][:MOST_SCORED]
@@ -107,7 +107,7 @@ def _score(
         Outcome(trial, run.soc[:-REST_ROWS] / 100, run.correcting[:-REST_ROWS])
         for trial, run in zip(trials, runs, strict=True)
     ]
-    resetting = run_rule(reset_at_full, trials, told)
+    resetting = run_rule(reset_at_full, trials, rules_config)
     return (
         _figures(ours, fmean(run.soc[-1] / 100 for run in runs)),
         _figures(resetting, fmean(outcome.soc_pct[-1] for outcome in resetting)),

@@ -17,6 +17,14 @@ AT_FULL_MV = 5  # this close to full_mv is the full voltage
 CHARGED_WITHIN_MV, RESET_UNDER_C, RESET_UNDER_TAILS, RESET_AFTER_S = 50, 0.04, 1.1, 180
 
 
+MEANINGS = {
+    "counter": "counts the charge, and jumps to 100 % at the full voltage",
+    "reset at full": "counts, and jumps to 100 % at high voltage and low current, as battery monitors do",
+    "taper blend": "counts, and in the CV phase goes by the falling current, as phones do",
+    "Kalman filter": "corrects the count from the voltage; its model has fixed textbook parameters",
+}
+
+
 class Task(NamedTuple):
     """What every rule is given."""
 

@@ -8,6 +8,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from chargeend_tools.evaluation import rules
 from chargeend_tools.evaluation.experiments import ERROR_PCT, Evaluation, Experiment
 from chargeend_tools.evaluation.figures import MEANINGS, Figures, largest_jump, score
 from chargeend_tools.evaluation.trials import LEAST_TO_GO_PCT, PAPER_ERRORS_PCT, Outcome
@@ -16,6 +17,10 @@ from chargeend_tools.terminal import printable
 
 BEFORE_FULL_MIN = (30, 10, 5, 1, 0)
 WIDEST = 200  # a narrow terminal may wrap a table, but no figure is cut short to fit it
+METHOD_MEANINGS = rules.MEANINGS | {
+    "paper": "the published method, which corrects the count from the voltage alone",
+    "corridor": "this gauge's default method",
+}
 
 
 def print_evaluation(evaluation: Evaluation, method: str) -> None:
@@ -34,20 +39,24 @@ def print_evaluation(evaluation: Evaluation, method: str) -> None:
 
 
 def _print_papers_experiments(evaluation: Evaluation) -> None:
-    print("\nThe rest repeats the paper's experiments, and concerns only method paper.")
-    print(f"\nFigures 7 to 9: alpha is 1, and the gauge starts {-ERROR_PCT} points low. Medians.")
+    print(
+        "\nThe rest repeats the experiments of the published paper. It matters only if you use method paper."
+    )
+    print(f"\nFigures 7 to 9: medians over the charges, with alpha 1 and a start {-ERROR_PCT} points low.")
     print_table(
         [
             "figure",
             "threshold",
             "gamma",
-            "begins\nbefore full",
+            "correction begins\nbefore full",
             "corrected in the\nlast 10 min",
             "largest\njump",
         ],
         [_experiment_row(experiment) for experiment in evaluation.experiments],
     )
-    print("\nFigure 10: the mean error with this config, by the time left before full.")
+    print(
+        "\nFigure 10: method paper's mean error with this config's other keys, by the time left before full."
+    )
     print_table(
         ["started", *(f"{minutes} min" for minutes in BEFORE_FULL_MIN)],
         list(_convergence_rows(evaluation.methods["paper"])),
@@ -55,9 +64,11 @@ def _print_papers_experiments(evaluation: Evaluation) -> None:
 
 
 def print_methods(methods: Mapping[str, Sequence[Outcome]]) -> None:
-    print("The end of a charge, started from 35 points low to 15 high. In points of SOC; less is better.")
+    print("The end of a charge, with the SOC started from 35 percentage points too low to 15 too high.")
+    print("The errors are in points, and lower is better.")
     rows = [[method, *figure_cells(score(outcomes))] for method, outcomes in methods.items()]
     print_table(["method", *on_two_lines(MEANINGS)], rows)
+    print_meanings({name: METHOD_MEANINGS[name] for name in methods})
     print_meanings(MEANINGS)
 
 

@@ -39,9 +39,12 @@ def unfitted(settings: dict[str, Any]) -> ConfigFile:
 
 
 def score_tiers(
-    charges: Sequence[Charge], given: ConfigFile, told: dict[str, Any], on_progress: OnProgress = unwatched
+    charges: Sequence[Charge],
+    given: ConfigFile,
+    rules_config: dict[str, Any],
+    on_progress: OnProgress = unwatched,
 ) -> Tiers:
-    """Every second charge is scored, and `calibrate` gets the others. `told` is the config for the rules."""
+    """Every second charge is scored, and `calibrate` gets the others."""
     places = [place for place in range(1, len(charges), 2) if make_trials([charges[place]])]
     if not places:
         raise InputError(
@@ -69,7 +72,7 @@ def score_tiers(
         "learned": (preset.config, learned),
         "calibrated": (calibrated, trials),
     }
-    outcomes = {name: run_rule(rule, trials, told) for name, rule in RULES.items()}
+    outcomes = {name: run_rule(rule, trials, rules_config) for name, rule in RULES.items()}
     results = run_trials(list(plans.values()), lambda done: on_progress((1 + 3 * done) / 4))
     outcomes |= zip(plans, results, strict=True)
     return Tiers(len(places), {name: score(own) if own else None for name, own in outcomes.items()})

@@ -1,4 +1,4 @@
-"""Which column has which role, where the user has not said: by its heading, and in doubt by its values."""
+"""Which column has which role, where the user has not said: by its heading, or else by its values."""
 
 import re
 from collections import defaultdict
@@ -95,7 +95,7 @@ def _numbered_cells(unknown: list[int], likeness: Likeness) -> list[int]:
 
 
 def _settled(best: Best, likeness: Likeness) -> Best:
-    """Narrow the rivals for a role to one, where their values leave no doubt."""
+    """Narrow the candidates for a role to one, where their values settle it."""
     if _has_false_extremes(best, likeness):
         best = {role: found for role, found in best.items() if role not in ("voltage_max", "voltage_min")}
     if "baseline" in best:  # the SOC in our own output is this gauge's

@@ -1,4 +1,4 @@
-"""What the first rows of a column look like: evidence, where its heading leaves a doubt."""
+"""What the first rows of a column look like, for when its heading is ambiguous."""
 
 from dataclasses import dataclass
 

@@ -45,7 +45,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def unit_in_cells(cells: Iterable[str], quantity: str) -> Unit | None:
-    """The unit typed beside a column's first number, if any."""
+    """The unit written beside a column's first number, if any."""
     first = next(filter(None, map(_parts, cells)), None)
     unit = find_unit(first[3]) if first else None
     return unit if unit and unit.quantity == quantity else None

@@ -8,7 +8,7 @@ from chargeend_tools.logs.context import Context
 from chargeend_tools.logs.long_form import Series
 from chargeend_tools.logs.source import MAX_ROWS
 from chargeend_tools.logs.table import Table
-from chargeend_tools.logs.timeline import DOUBTFUL_PCT, DOUBTFUL_S, GAP_S
+from chargeend_tools.logs.timeline import GAP_S, LONG_STEP_S, UNCERTAIN_PCT
 from chargeend_tools.logs.units import USUAL_UNITS
 
 SAME_POLL_MS = 250  # a device's values are written one after another, closer together than this
@@ -34,7 +34,7 @@ def pivot(series: Series, columns: Columns, context: Context) -> Table:
         latest = np.searchsorted(since, at, "right")
         found = np.append(np.nan, values[own])[latest]
         if not series.are_changes:  # a sample goes stale
-            found[at - since[latest - 1] > 1000 * DOUBTFUL_S] = np.nan
+            found[at - since[latest - 1] > 1000 * LONG_STEP_S] = np.nan
         return found
 
     at = time[ends]
@@ -72,11 +72,11 @@ def _with_holds(
     step_s, flow_c = np.diff(at) / 1000, flow_ma / context.config["capacity_mah"]
     believed = np.isfinite(flow_c[:-1]) & (step_s <= (context.options.max_gap_s or GAP_S))
     if not context.options.max_gap_s:
-        believed |= (step_s <= LONGEST_REST_S) & (flow_c[:-1] * step_s / 36 <= DOUBTFUL_PCT)
-    counts = np.where(believed, np.ceil(step_s / DOUBTFUL_S) - 1, 0).astype(np.int64)
+        believed |= (step_s <= LONGEST_REST_S) & (flow_c[:-1] * step_s / 36 <= UNCERTAIN_PCT)
+    counts = np.where(believed, np.ceil(step_s / LONG_STEP_S) - 1, 0).astype(np.int64)
     if counts.sum() > MAX_ROWS:
         raise context.error(f"the log covers too long a time, over {MAX_ROWS:,} rows; split it")
     nth = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts) + 1
-    fillers = np.repeat(at[:-1], counts) + nth * 1000 * DOUBTFUL_S
-    closers = at[1:][changes & (believed | (step_s <= DOUBTFUL_S))] - 1
+    fillers = np.repeat(at[:-1], counts) + nth * 1000 * LONG_STEP_S
+    closers = at[1:][changes & (believed | (step_s <= LONG_STEP_S))] - 1
     return np.unique(np.concatenate([at, fillers, closers]))

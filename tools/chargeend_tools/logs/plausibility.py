@@ -17,7 +17,7 @@ from chargeend_tools.logs.units import USUAL_UNITS, name_unit
 
 LEARNABLE = (0.1, 3)  # times the rated capacity: the gauge learns any such capacity, and warns of it
 IMPOSSIBLE = (0.05, 10)  # beyond these, a unit that was only assumed is refused, unless the cell may be dead
-TELLING_PCT = 5  # a smaller share of the battery proves nothing
+SIGNIFICANT_PCT = 5  # a smaller share of the battery proves nothing
 WORKING_C = 0.02  # a smaller current may be a sensor's offset, or a float
 LIKE_CURRENTS = 10  # rows are compared within this many bands of current each way
 MOST_PARTS = 20  # of a log's stretches or spells, the largest are enough
@@ -103,7 +103,7 @@ def _too_little(log: Log, config: dict[str, Any]) -> _Mismatch | None:
             span_mv = (low_mv + creep_mv / 2, high_mv - creep_mv / 2)
             least_pct = _shares_pct(span_mv, band * peak_c / LIKE_CURRENTS, config).min()
             mismatch = _Mismatch(start, moved_pct, least_pct, low_mv, high_mv)
-            if least_pct >= TELLING_PCT and mismatch.capacities < (
+            if least_pct >= SIGNIFICANT_PCT and mismatch.capacities < (
                 worst.capacities if worst else LEARNABLE[0]
             ):
                 worst = mismatch
@@ -113,7 +113,7 @@ def _too_little(log: Log, config: dict[str, Any]) -> _Mismatch | None:
 def _too_much(log: Log, config: dict[str, Any]) -> _Mismatch | None:
     """A spell of current in one direction brings more than the voltage leaves room for."""
     rate_c = np.nan_to_num(log.current_ma / config["capacity_mah"])
-    spells = find_spells(log, config["capacity_mah"], WORKING_C, LEARNABLE[1] * TELLING_PCT)
+    spells = find_spells(log, config["capacity_mah"], WORKING_C, LEARNABLE[1] * SIGNIFICANT_PCT)
     worst = None
     for rows, moved_pct in sorted(spells, key=lambda spell: -spell.moved_pct)[:MOST_PARTS]:
         voltage_mv = log.v_max_mv[rows][np.isfinite(log.v_max_mv[rows])]
@@ -125,7 +125,7 @@ def _too_much(log: Log, config: dict[str, Any]) -> _Mismatch | None:
         most_pct = _shares_pct((low_mv - slack_mv, high_mv + slack_mv), rate_c[rows].mean(), config).max()
         if low_mv > config["ocv_mv"][-1] and 0 < rate_c[rows].mean() < 0.2:
             continue  # a float or an absorption, which the voltage puts no end to
-        mismatch = _Mismatch(rows.start, moved_pct, max(most_pct, TELLING_PCT), low_mv, high_mv)
+        mismatch = _Mismatch(rows.start, moved_pct, max(most_pct, SIGNIFICANT_PCT), low_mv, high_mv)
         if mismatch.capacities > (worst.capacities if worst else LEARNABLE[1]):
             worst = mismatch
     return worst

@@ -16,8 +16,8 @@ _DISCHARGE = re.compile(r"d|dch|dis|dsg|.*(?:dchg|discharg|dischg|放电).*", re
 _CHARGE = re.compile(r"c|ch|cha|.*(?:chg|charg|充电).*", re.IGNORECASE)
 
 NOISE_C = 0.01  # a smaller C-rate says nothing of the sign
-TELLING_PCT = 3  # nor does a spell that moves less of the capacity
-TELLING_MV = 25  # a voltage that moves this far over a spell shows the true direction
+SIGNIFICANT_PCT = 3  # nor does a spell that moves less of the capacity
+SIGNIFICANT_MV = 25  # a voltage that moves this far over a spell shows the true direction
 LIKE_SHARE = 0.1  # currents this close to each other cause nearly the same overpotential
 END_SHARE = 0.1  # each end of a spell is the median of this share of its rows, against noise
 SLOPE_MARGIN = 10  # the voltage should move by a tenth or more of what the OCV curve's flattest part gives
@@ -27,7 +27,7 @@ STEP_ROWS = (1, 8)  # in a fast or filtered log, one step is spread over several
 
 _AGAINST = "the voltage moves against the current here, so the current's sign seems reversed"
 _STALLED = "charge flows here, but the voltage does not follow it, so the current's sign may be reversed"
-_REMEDY = "; give --positive-current discharge to reverse it, or --positive-current charge to keep it"
+_ADVICE = "; give --positive-current discharge to reverse it, or --positive-current charge to keep it"
 _UNSIGNED = (
     "the current seems to have no sign, since the voltage falls here and rises elsewhere; name the column "
     "that says charge or discharge with --direction-column, or give --positive-current charge to keep it"
@@ -50,7 +50,7 @@ def check_sign(log: Log, lines: NDArray[np.int32], context: Context) -> None:
     moved_pct: dict[str, float] = defaultdict(float)  # these two by the voltage's trend
     first_line: dict[str, np.int32] = {}
     for mixed in (False, True):  # a vehicle that brakes has no long spell in one direction
-        for spell in find_spells(log, capacity_mah, NOISE_C, TELLING_PCT, mixed):
+        for spell in find_spells(log, capacity_mah, NOISE_C, SIGNIFICANT_PCT, mixed):
             if trend := _voltage_trend(log, spell.rows, mixed, context.config):
                 moved_pct[trend] += spell.moved_pct
                 first_line.setdefault(trend, lines[spell.rows.start])
@@ -67,11 +67,11 @@ def check_sign(log: Log, lines: NDArray[np.int32], context: Context) -> None:
         is_sure, line = agreement <= -SURE_SIGMAS, lines[contrary[0]]
     else:
         if moved_pct["stalls"] > right_pct and agreement < SURE_SIGMAS:
-            context.warn(_STALLED + _REMEDY, first_line["stalls"])
+            context.warn(_STALLED + _ADVICE, first_line["stalls"])
         return
     if is_sure:
-        raise context.error(_AGAINST + _REMEDY, line)
-    context.warn(_AGAINST + _REMEDY, line)
+        raise context.error(_AGAINST + _ADVICE, line)
+    context.warn(_AGAINST + _ADVICE, line)
 
 
 def _voltage_trend(log: Log, spell: slice, mixed: bool, config: dict[str, Any]) -> str | None:
@@ -87,15 +87,15 @@ def _voltage_trend(log: Log, spell: slice, mixed: bool, config: dict[str, Any]) 
     changes = np.median(series[:, rows[-ends:]], axis=1) - np.median(series[:, rows[:ends]], axis=1)
     charge_pct, rise_mv, rise_c = np.sign(changes[0]) * changes  # a discharge is mirrored into a charge
     most_mv = rise_mv - 2 * config["drop_mv_at_1c"] * min(0, rise_c)  # a falling current hides some rise
-    if rise_mv >= TELLING_MV:
+    if rise_mv >= SIGNIFICANT_MV:
         return "follows"
     if usual_c > 0 and voltage_mv[rows[-1]] > config["brim_mv"][0]:  # only a charger holds a cell this high
         return None
-    if most_mv <= -TELLING_MV:
+    if most_mv <= -SIGNIFICANT_MV:
         return "opposes"
     flattest_mv_per_pct = np.min(np.diff(config["ocv_mv"]) / np.diff(config["ocv_pct"]).clip(min=1))
     due_mv = charge_pct * flattest_mv_per_pct / SLOPE_MARGIN
-    return "stalls" if charge_pct >= TELLING_PCT and most_mv < due_mv else None
+    return "stalls" if charge_pct >= SIGNIFICANT_PCT and most_mv < due_mv else None
 
 
 def _weighted_median(values: NDArray[np.float64], weights: NDArray[np.float64]) -> float:
@@ -108,7 +108,7 @@ def _steps(log: Log, capacity_mah: int) -> list[NDArray[np.intp]]:
     for stride in STEP_ROWS:
         rows = np.flatnonzero(np.isfinite(log.v_max_mv + log.current_ma))[::stride]
         step_ma, step_mv = np.diff(log.current_ma[rows]), np.diff(log.v_max_mv[rows])
-        telling = (abs(step_ma) > STEP_C * capacity_mah) & (abs(step_mv) >= STEP_MV)
-        if telling.sum() >= stride:  # rows far apart also differ by their charge, so more steps are needed
-            return [rows[1:][telling & (side * step_ma * step_mv > 0)] for side in (1, -1)]
+        is_step = (abs(step_ma) > STEP_C * capacity_mah) & (abs(step_mv) >= STEP_MV)
+        if is_step.sum() >= stride:  # rows far apart also differ by their charge, so more steps are needed
+            return [rows[1:][is_step & (side * step_ma * step_mv > 0)] for side in (1, -1)]
     return [rows[:0], rows[:0]]

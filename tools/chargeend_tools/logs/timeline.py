@@ -9,8 +9,8 @@ from chargeend_tools.logs.table import Table
 from chargeend_tools.logs.units import UNITS, name_unit
 
 GAP_S = 3600  # a longer step is always a gap
-DOUBTFUL_S = 300  # a step longer than this, and than ten usual ones, is a gap too
-DOUBTFUL_PCT = 2  # if the currents at its two ends disagree by this much of the capacity
+LONG_STEP_S = 300  # a step longer than this, and than ten usual ones, is a gap too
+UNCERTAIN_PCT = 2  # if the currents at its two ends disagree by this much of the capacity
 _UNIX_MS = (0.946e12, 4.1e12)  # the years 2000 to 2100
 _SPREADSHEET_DAYS = (36_526, 73_051)  # the same years
 _LONGEST_STEP_DAYS = 0.009  # in seconds, rows this close would be logged at over 100 Hz
@@ -56,9 +56,11 @@ def find_gaps(
 ) -> NDArray[np.bool_]:
     """The rows whose step is too long to say what flowed in it. Sparse rows at a steady current are not."""
     gaps = dt_ms > 1000 * (max_gap_s or GAP_S)
-    long = np.flatnonzero(dt_ms > 1000 * DOUBTFUL_S)
+    long = np.flatnonzero(dt_ms > 1000 * LONG_STEP_S)
     if long.size and not max_gap_s:
         long = long[dt_ms[long] > 10 * np.median(dt_ms[1:])]
-        doubt_mah = abs(current_ma[long] - current_ma[long - 1]) * dt_ms[long] / 3_600_000
-        gaps[long] |= ~(doubt_mah <= capacity_mah * DOUBTFUL_PCT / 100)  # a missing current is doubt too
+        uncertain_mah = abs(current_ma[long] - current_ma[long - 1]) * dt_ms[long] / 3_600_000
+        gaps[long] |= ~(
+            uncertain_mah <= capacity_mah * UNCERTAIN_PCT / 100
+        )  # NaN, from a missing current, is a gap too
     return gaps

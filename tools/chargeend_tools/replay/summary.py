@@ -38,7 +38,9 @@ def summarise(
         if states_ignored
         else [f"{len(log.states):,} followed"] * bool(log.states),
         "Start SOC": [f"{(run.soc[first] if start_soc is None else start_soc) / 100:.2f} %, {origin}"],
-        "Zoom": [f"the events listed are those from {' to '.join(map(clock.text, span))}"] if span else [],
+        "Zoom": [f"{' to '.join(map(clock.text, span))}, for the plot and the lists of events only"]
+        if span
+        else [],
         "Correction": list_corrections(job, run, clock, span),
         "Updates": list_updates(job, run, clock, span),
         "Discharged": list_discharges(job, run, clock, span),
@@ -48,7 +50,7 @@ def summarise(
         "Reference": _reference(comparison, run.learned.capacity_mah) if comparison else [],
         "Error": _errors(comparison) if comparison else [],
         "Learned": learned_in_brief(gauge, config) if gauge else [],
-        "Imbalance": ["the cells were far apart when the highest was last full"]
+        "Imbalance": ["the cells' voltages were far apart at the end of the last charge"]
         * bool(gauge and gauge.imbalanced),
         "Bad readings": [f"{run.bad_readings:,} left out as impossible"] * bool(run.bad_readings),
         "Warning": list_warnings(run, clock),

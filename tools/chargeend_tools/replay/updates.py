@@ -45,7 +45,7 @@ def _offset_origin(values: Values) -> str:
 
 VALUES = (
     LearnedValue("capacity_mah", "capacity", "mAh", 0.005, _capacity_origin, "capacity_measured"),
-    LearnedValue("offset_ma", "current offset", "mA", 0.25, _offset_origin),
+    LearnedValue("offset_ma", "current offset", "mA", 0.1, _offset_origin),
     LearnedValue(
         "parameters.resistance_mv_at_1c",
         "resistance",
