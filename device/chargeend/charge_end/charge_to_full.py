@@ -98,9 +98,10 @@ class ChargeToFull:
         headroom.drop_uv, headroom.total_uv = drop_uv, max(0, drop_uv + gap_uv)
 
     def _look_up(self, charger: "Charger", headroom: Headroom) -> None:
-        if charger.look_up(headroom, self.bounds):
-            return
-        if self._phase.taper_ma():
+        """On LFP's plateau a table has no upper bound, so there it starts from the preset's."""
+        if charger.fitted and not self._plateau:
+            self.bounds.clear()
+        elif self._phase.taper_ma():
             self.taper.look_up(self._phase.cv_ma - charger.tail_ma, headroom.temperature_dc, self.bounds)
         else:
             drop_mv = (headroom.drop_uv + headroom.termination_uv) // 1000
@@ -108,6 +109,7 @@ class ChargeToFull:
             self.bounds.estimate_ppm = self._ocv.depth_ppm(ocv_mv)
             self.bounds.lower_ppm = self._lower_ppm(ocv_mv, drop_mv)
             self.bounds.upper_ppm = self._upper_ppm(ocv_mv, drop_mv)
+        charger.look_up(headroom, self.bounds)
 
     def _lower_ppm(self, ocv_mv: int, drop_mv: int) -> int:
         """The IR drop may be half the preset's, and the hysteresis may still be that of a discharge."""

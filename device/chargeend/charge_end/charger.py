@@ -59,6 +59,5 @@ class Charger:
         """full_mv − v_max: the voltage's part. It is 0 within tolerance_mv, so CV needs no exact sensor."""
         return clamp(self.full_mv - self.tolerance_mv - voltage_mv, 0, _WIDEST_GAP_MV) * 1000
 
-    def look_up(self, headroom: "Headroom", bounds: "Bounds") -> bool:
-        """Whether it could turn the headroom into bounds. Only a ChargeTable can."""
-        return False
+    def look_up(self, headroom: "Headroom", bounds: "Bounds") -> None:
+        """Improve on the preset's bounds. Only a ChargeTable can."""

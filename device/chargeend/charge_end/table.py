@@ -16,6 +16,7 @@ if _TYPE_CHECKING:
 TO_GO_PPM = [1000 * n for n in (0, 3, 7, 15, 25, 40, 60, 90, 125, 170, 230, 310, 420, 560, 720, 1000)]
 ROWS = const(16)
 
+_UNBOUNDED_PPM = const(900_000)  # an upper bound above this says only that the rows have run out
 _FAMILIAR_DC = const(50)  # this far outside the temperatures that a table was made at, it still holds
 _DROP_UNCERTAIN_AFTER_DC = const(500)  # further out, the IR drop is uncertain by 2 % a degree
 _OCV_UV_PER_DC = const(100)  # and the OCV by 1 mV a degree
@@ -39,18 +40,36 @@ class ChargeTable(Charger):
         self.learned = False  # whether full_mv and tail_ma were measured
         self.ended_mv = self.ended_ma = 0  # how its last charge ended
 
-    def look_up(self, headroom: "Headroom", bounds: "Bounds") -> bool:
-        """Read each bound at a headroom that is moved outward by the reading's uncertainty."""
+    def look_up(self, headroom: "Headroom", bounds: "Bounds") -> None:
+        """Read each bound at a headroom that is moved outward by the reading's uncertainty.
+
+        The upper bound that `bounds` comes with stays where the table has none.
+        """
         if self.fitted:
             uncertainty_uv, miss_uv = self._uncertainty_uv(headroom), self._resistance_miss_uv(headroom)
             edge_uv = headroom.total_uv - uncertainty_uv - (miss_uv // 2 if miss_uv > 0 else -miss_uv)
             bounds.lower_ppm = interpolate(edge_uv, self.headroom_uv, self.least_ppm)
             edge_uv = headroom.total_uv + uncertainty_uv + (miss_uv if miss_uv > 0 else -miss_uv // 2)
-            bounds.upper_ppm = interpolate(edge_uv, self.headroom_uv, self.most_ppm)
-            bounds.estimate_ppm = interpolate(headroom.total_uv, self.headroom_uv, TO_GO_PPM)
-            if bounds.estimate_ppm == FULL_PPM:  # beyond the table
-                bounds.estimate_ppm = (bounds.lower_ppm + bounds.upper_ppm) // 2
-        return self.fitted
+            self._set_upper(bounds, interpolate(edge_uv, self.headroom_uv, self.most_ppm), headroom.total_uv)
+
+    def _set_upper(self, bounds: "Bounds", upper_ppm: int, headroom_uv: int) -> None:
+        """The preset's bound is dropped if the pack has shown more to go at this headroom."""
+        is_beyond = headroom_uv > self.headroom_uv[-1]
+        estimate_ppm = (
+            self._reach_ppm() if is_beyond else interpolate(headroom_uv, self.headroom_uv, TO_GO_PPM)
+        )
+        if upper_ppm > _UNBOUNDED_PPM and estimate_ppm < bounds.upper_ppm < upper_ppm:
+            upper_ppm = bounds.upper_ppm
+        if is_beyond:
+            estimate_ppm = max(estimate_ppm, (bounds.lower_ppm + upper_ppm) // 2)
+        bounds.estimate_ppm, bounds.upper_ppm = estimate_ppm, upper_ppm
+
+    def _reach_ppm(self) -> int:
+        """The charge to go at the last row that a charge has shown."""
+        row = ROWS - 1
+        while row and self.most_ppm[row] == FULL_PPM:
+            row -= 1
+        return TO_GO_PPM[row]
 
     def _uncertainty_uv(self, headroom: "Headroom") -> int:
         """From the temperature, and before the CV phase also from the voltage sensor."""
