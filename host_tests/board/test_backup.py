@@ -115,13 +115,33 @@ def test_a_record_that_is_damaged_or_of_another_pack_changes_nothing():
 @under_micropython
 def test_a_restore_lets_go_of_the_old_gauge_before_it_makes_the_new_one():
     def checked_init(self, *arguments, **keywords):
-        had_gauge.append(hasattr(rig.firmware.persistence, "gauge"))
+        had_gauge.append(bool(rig.gauge))
         init(self, *arguments, **keywords)
 
     rig, had_gauge, init = discharged_rig(3), [], Gauge.__init__
     Gauge.__init__ = checked_init
     assert put_back(rig, fetch(rig)).startswith("ok,") and rig.command(b"#new-pack").startswith("ok,")
     assert had_gauge == [False, False]
+
+
+@under_micropython
+def test_the_old_gauges_heap_is_free_before_the_new_one_is_made_even_if_a_hook_kept_it():
+    import gc
+
+    rig = discharged_rig(3)
+    kept = rig.gauge
+    gc.collect()
+    before_bytes = gc.mem_free()
+    rig.firmware.persistence.drop_gauge()
+    assert gc.mem_free() - before_bytes > 8000 and kept
+
+
+@under_micropython
+def test_a_backup_that_its_host_gave_up_is_freed_by_the_next_command():
+    rig = discharged_rig(3)
+    rig.command(b"#backup 0")
+    rig.command(b"#soc 50")
+    assert rig.command(b"#backup 192") == "refused,the transfer is out of step; try again"
 
 
 @under_micropython

@@ -1,4 +1,4 @@
-"""The commands that get an answer. This is loaded for each, and dropped again."""
+"""The commands that change the gauge or the front end. This is loaded for each, and dropped again."""
 
 from ..gauge import Gauge
 from ..units import const
@@ -16,10 +16,6 @@ def execute(words: "list[str]", persistence: "Persistence", is_charging: bool) -
     """The answer, and whether there is a change to save. Raises ValueError with the reason to refuse."""
     if words == ["clear"]:
         return persistence.front_end.clear_trips(), False
-    if words and words[0] in ("backup", "restore"):
-        from .backup import transfer
-
-        return transfer(words, persistence)
     if words == ["new-pack"]:
         return _start_new_pack(persistence), True
     return _change(words, persistence, is_charging), True
@@ -29,7 +25,7 @@ def _start_new_pack(persistence: "Persistence") -> str:
     """The sensor's zero stays, since the sensor does."""
     persistence.clear_history()
     persistence.notices = []
-    del persistence.gauge  # the heap has room for only one
+    persistence.drop_gauge()
     persistence.gauge = Gauge(persistence.config)
     return "new pack: the learning and the history are dropped, and the SOC starts from the voltage"
 

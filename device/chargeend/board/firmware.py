@@ -171,7 +171,7 @@ class Firmware:
         try:
             answer, has_changed = self._execute(words)
         except (ValueError, OSError, ImportError, MemoryError) as error:
-            if not hasattr(self.persistence, "gauge"):  # no room to remake it; a reset loads it from flash
+            if not self.persistence.gauge:  # no room to remake it; a reset loads it from flash
                 raise
             self.telemetry.answer("refused", str(error))
             return
@@ -184,12 +184,23 @@ class Firmware:
 
     def _execute(self, words: "list[str]") -> "tuple[str, bool]":
         try:
+            if words and words[0] in ("backup", "restore"):
+                from .backup import transfer
+
+                return transfer(words, self.persistence)
+            self._end_transfer()
             from .commands import execute
 
             return execute(words, self.persistence, bool(self.charger.mode))
         finally:
-            if not self.persistence.in_transit:  # else the next piece is about to need them
-                unload("board.commands", "board.backup")
+            unload("board.commands")
+            if not self.persistence.in_transit:
+                self._end_transfer()
+
+    def _end_transfer(self) -> None:
+        """Free the record and the code of a backup or restore, even one that its host gave up halfway."""
+        self.persistence.in_transit = None
+        unload("board.backup", "board.pieces")
 
     def send_info(self) -> None:
         """Tell a host what this board is, and what it may have missed."""
@@ -203,6 +214,8 @@ class Firmware:
         try:
             self.persistence.save()
         except (OSError, MemoryError) as error:
+            if isinstance(error, MemoryError):
+                self._end_transfer()
             self._retry_wait_ms = min(2 * self._retry_wait_ms or _FIRST_RETRY_MS, _LONGEST_RETRY_MS)
             self._retry_in_ms = self._retry_wait_ms
             if not self._save_trouble:

@@ -34,6 +34,17 @@ def state_of(gauge: "Gauge") -> bytes:
             collect_often(False)
 
 
+def dismantle(gauge: "Gauge") -> None:
+    """Free all that it holds, now. Gains 12 KiB.
+
+    Letting go of it is not enough: the collector takes a stale word on the C stack for a reference.
+    Nor is `del`, after which MicroPython keeps an attribute's value in the object's table.
+    """
+    for name in list(gauge.__dict__):  # `__dict__` is a copy, which would keep the values
+        setattr(gauge, name, None)
+    gc.collect()
+
+
 def unload(*names: str) -> None:
     """Free the code of these names of the package, and of any modules below them. An import loads it again.
 

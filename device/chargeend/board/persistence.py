@@ -5,16 +5,16 @@ from binascii import crc32
 
 from ..gauge import Gauge
 from ..units import const
-from .heap import state_of, unload
+from .heap import dismantle, state_of, unload
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
-    from io import BytesIO
     from typing import Any
 
     from ..config import Config
     from ..frontends import FrontEnd
     from .history import History
+    from .pieces import Pieces
     from .storage import Storage
 
 _PREFIX = "<iI"  # the current sensor's zero in µA, and a CRC of that sensor's settings; Gauge.state() follows
@@ -52,7 +52,7 @@ class Persistence:
         sensor = front_end.settings["driver"], sorted(front_end.settings.get("current", {}).items())
         self._sensor_crc = crc32(repr(sensor).encode())
         self.notices: list[str] = []
-        self.in_transit: "BytesIO | None" = None  # a record on its way to or from the host
+        self.in_transit: "Pieces | None" = None  # a record on its way to or from the host
         self._load()
         unload("state")
         self.gauge.state()  # which makes its buffer, while the heap still has room in one piece
@@ -95,6 +95,11 @@ class Persistence:
             self.front_end.zero_ua = zero_ua
         elif zero_ua:
             self.notices.append("the current sensor's settings changed, so its zero is dropped")
+
+    def drop_gauge(self) -> None:
+        """Before another is made, since the heap has room for only one."""
+        dismantle(self.gauge)
+        self.gauge = None  # type: ignore[assignment]
 
     def clear_history(self) -> None:
         """For another pack. The board's own energy meters run on."""

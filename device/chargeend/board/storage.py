@@ -15,6 +15,9 @@ if _TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import BinaryIO
 
+    from .pieces import Pieces
+
+    File = BinaryIO | Pieces
     Record = tuple[int, bytes, bytes | None]
 
 PATHS = ("gauge-a.bin", "gauge-b.bin")
@@ -71,7 +74,7 @@ class Storage:
             return None
 
 
-def read_record(file: "BinaryIO") -> "Record | None":
+def read_record(file: "File") -> "Record | None":
     """The sequence number, the gauge's payload and the history; None if the gauge's block is damaged.
 
     The history is empty if there is none, and None if it is damaged or was left by an earlier save.
@@ -85,14 +88,14 @@ def read_record(file: "BinaryIO") -> "Record | None":
     return sequence, payload, block[1] if block and block[0] == sequence else None
 
 
-def write_record(file: "BinaryIO", sequence: int, payload: "tuple[bytes, ...]", history: bytes) -> None:
+def write_record(file: "File", sequence: int, payload: "tuple[bytes, ...]", history: bytes) -> None:
     """The payload comes in parts, since joining them would need room for a second copy of the state."""
     _write_block(file, _GAUGE_MAGIC, sequence, payload)
     if history:
         _write_block(file, _HISTORY_MAGIC, sequence, (history,))
 
 
-def _write_block(file: "BinaryIO", magic: bytes, sequence: int, parts: "tuple[bytes, ...]") -> None:
+def _write_block(file: "File", magic: bytes, sequence: int, parts: "tuple[bytes, ...]") -> None:
     crc = 0
     for part in (struct.pack(_HEADER, magic, _VERSION, sum(map(len, parts)), sequence),) + parts:
         file.write(part)
@@ -100,7 +103,7 @@ def _write_block(file: "BinaryIO", magic: bytes, sequence: int, parts: "tuple[by
     file.write(struct.pack("<I", crc))
 
 
-def _read_block(file: "BinaryIO", header: bytes, expected_magic: bytes) -> "tuple[int, bytes] | None":
+def _read_block(file: "File", header: bytes, expected_magic: bytes) -> "tuple[int, bytes] | None":
     if len(header) < _HEADER_BYTES:
         return None
     magic, version, size, sequence = struct.unpack(_HEADER, header)
