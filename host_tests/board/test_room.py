@@ -60,7 +60,7 @@ def files_in(flash):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        (("--heap-kb", 111), "has 111 kB of heap, and with this config the firmware needs up to 143 kB"),
+        (("--heap-kb", 111), "has 111 kB of heap, and with this config the firmware needs at least 163 kB"),
         (("--flash-kb", 205), "flash has 90 kB free, and the firmware and its saved state need"),
     ],
     ids=["heap", "flash"],
@@ -100,22 +100,40 @@ def test_the_estimate_of_the_flash_is_a_little_over_what_littlefs_takes(model, p
     assert model != "pico_w" or estimate <= PICO_W_BLOCKS - 2
 
 
-def test_no_heap_that_could_hold_the_firmware_is_refused():
-    assert held_on_32_bits("ina219") > room.MIN_HEAP_BYTES
+def pack(outputs=(), **keys):
+    return {"method": "corridor", "learning": True, "board": dict.fromkeys(outputs, True)} | keys
 
 
-def heap_warning(heap_bytes, outputs=(), **facts):
-    board = Survey([1, 20, 0], machine=BOARDS["esp32"].machine, heap_bytes=heap_bytes, **facts)
-    return " ".join(room.check_heap(board, {"board": dict.fromkeys(outputs, True)}))
+@pytest.mark.parametrize("keys", [{}, {"learning": False}, {"method": "paper"}], ids=str)
+def test_the_estimate_of_the_heap_is_near_what_the_firmware_holds(keys):
+    assert room.estimate_held_bytes(pack(**keys)) == pytest.approx(
+        held_on_32_bits("ina219", **keys), abs=6000
+    )
+
+
+def heap_warning(heap_bytes, config, **facts):
+    return " ".join(room.check_heap(Survey(heap_bytes=heap_bytes, **facts), config))
 
 
 def test_a_tight_heap_is_warned_of_with_the_way_out():
-    assert heap_warning(160_000) == heap_warning(192_000, ["bthome", "vedirect"]) == ""
-    assert "take vedirect or bthome out" in heap_warning(160_000, ["bthome"])
-    assert "135 kB" in heap_warning(135_000)
-    with pytest.raises(ToolError, match=r"flash MicroPython 1\.21 or later"):
-        heap_warning(111_000)
-    assert "runs that copy" in heap_warning(111_000, is_frozen=True)
+    assert heap_warning(206_000, pack(["bthome", "vedirect"])) == ""  # a Pico W
+    assert "take bthome out" in heap_warning(175_000, pack(["bthome"]))
+    assert "170 kB" in heap_warning(170_000, pack())
+    assert "runs that copy" in heap_warning(111_000, pack(), is_frozen=True)
+
+
+@pytest.mark.parametrize(
+    ("heap_bytes", "way_out", "keys"),
+    [
+        (160_000, '"learning": false', {"learning": False}),
+        (111_000, '"method": "paper"', {"method": "paper"}),
+    ],
+    ids=["on 1.21", "on 1.20"],
+)
+def test_a_classic_esp32_is_refused_with_a_way_out_that_is_accepted(heap_bytes, way_out, keys):
+    with pytest.raises(ToolError, match=way_out):
+        heap_warning(heap_bytes, pack())
+    assert heap_warning(heap_bytes, pack(**keys)) == ""
 
 
 @needs_unix_port

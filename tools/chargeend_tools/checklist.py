@@ -75,6 +75,11 @@ def hazards(config: dict[str, Any]) -> Iterator[str]:
         )
     if board.get("bthome") and (variant := _WITHOUT_BLUETOOTH.get(board["model"])):
         yield f"BTHome needs Bluetooth: a {variant} has it, but the board without the W does not"
+    if board["model"] == "esp32":
+        yield (
+            "a classic ESP32 without PSRAM has too little heap for the whole gauge: "
+            'add "learning": false to the config, or freeze chargeend into its MicroPython'
+        )
     if "charge_allow" in board:
         yield "high on charge-allow means allowed: an active-low relay module would charge when it must not"
     if "vedirect" in board:

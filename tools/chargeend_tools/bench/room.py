@@ -10,9 +10,13 @@ from chargeend_tools.bench.install import changed_files, folders_of, stale_paths
 from chargeend_tools.bench.survey import Survey
 from chargeend_tools.errors import ToolError
 
-MIN_HEAP_BYTES = 120_000  # the loaded code of the smallest firmware holds more than this
-PLAIN_HEAP_BYTES = 140 * 1024  # the firmware's budget with one driver
-FULL_HEAP_BYTES = 180 * 1024  # and with every feature
+# Bytes of heap, measured on 32 bits with the smallest driver
+_HELD_BYTES = 155_000
+_HELD_WITHOUT_LEARNING_BYTES = 128_000
+_BASELINE_HELD_BYTES = 80_000  # with the method paper or counter
+_OUTPUT_HELD_BYTES = {"vedirect": 6500, "bthome": 3000}
+_TO_RUN_BYTES = 8000  # more, to load the code and to save
+_TO_SPARE_BYTES = 25_000  # or more, for the largest driver (8 kB), a restore (15 kB), charge-allow and a hook
 
 _RECORD_BYTES = 6000  # a saved record, at most
 _FOLDER_BLOCKS = 2  # littlefs keeps a folder in a pair of blocks, and adds a pair when one is half full
@@ -22,24 +26,48 @@ _RP2_INLINE_BYTES = 512  # that port has a larger cache
 
 
 def check_heap(board: Survey, config: dict[str, Any]) -> Iterator[str]:
-    """Warnings. Raises ToolError if the firmware could not even load."""
-    has_outputs = any(config["board"].get(key) for key in ("vedirect", "bthome"))
-    needed_bytes = FULL_HEAP_BYTES if has_outputs else PLAIN_HEAP_BYTES
+    """Warnings. Raises ToolError if the firmware could not run, so that the board keeps the one it has."""
     if board.is_frozen:
         yield "this MicroPython has chargeend frozen into it, and runs that copy, not the files from here"
-    elif board.heap_bytes < needed_bytes:
-        shortage = (
-            f"the board has {_kb(board.heap_bytes)} of heap, and with this config the firmware needs "
-            f"up to {_kb(needed_bytes)}"
+        return
+    held_bytes = estimate_held_bytes(config)
+    has = f"the board has {_kb(board.heap_bytes)} of heap, and with this config the firmware needs"
+    if board.heap_bytes < held_bytes + _TO_RUN_BYTES:
+        raise ToolError(
+            f"{has} at least {_kb(held_bytes + _TO_RUN_BYTES)}. Nothing was changed. "
+            f"To go on, {_ways_out(board, config)}"
         )
-        ways_out = ["use a board with more RAM, such as a Pico", "freeze chargeend into its MicroPython"]
-        if chip_of(board.machine) == "ESP32" and board.version < [1, 21]:
-            ways_out.insert(0, "flash MicroPython 1.21 or later, which gives an ESP32 about 160 kB")
-        if has_outputs and board.heap_bytes >= PLAIN_HEAP_BYTES:
-            ways_out.insert(0, "take vedirect or bthome out of the config")
-        if board.heap_bytes < MIN_HEAP_BYTES:
-            raise ToolError(f"{shortage}. Nothing was changed. To go on, {', or '.join(ways_out)}")
-        yield f"{shortage}. If it runs out of memory, {', or '.join(ways_out)}"
+    if board.heap_bytes < held_bytes + _TO_SPARE_BYTES:
+        yield (
+            f"{has} up to {_kb(held_bytes + _TO_SPARE_BYTES)}. "
+            f"If it runs out of memory, {_ways_out(board, config)}"
+        )
+
+
+def estimate_held_bytes(config: dict[str, Any]) -> int:
+    """About what the running firmware holds, with the smallest driver."""
+    if config["method"] != "corridor":
+        gauge_bytes = _BASELINE_HELD_BYTES
+    else:
+        gauge_bytes = _HELD_BYTES if config["learning"] else _HELD_WITHOUT_LEARNING_BYTES
+    return gauge_bytes + sum(size for key, size in _OUTPUT_HELD_BYTES.items() if config["board"].get(key))
+
+
+def _ways_out(board: Survey, config: dict[str, Any]) -> str:
+    """Only those that would let the firmware run on this board."""
+
+    def runs(**changes: object) -> bool:
+        return board.heap_bytes >= estimate_held_bytes(config | changes) + _TO_RUN_BYTES
+
+    ways = ["use a board with more RAM, such as a Pico or a Pico W", "freeze chargeend into its MicroPython"]
+    outputs = [key for key in _OUTPUT_HELD_BYTES if config["board"].get(key)]
+    if outputs and runs(board={}):
+        ways.insert(0, f"take {' or '.join(outputs)} out of the config")
+    elif not runs() and runs(learning=False):
+        ways.append('set "learning": false, with which the gauge is smaller but never learns the pack')
+    elif not runs() and runs(method="paper"):
+        ways.append('set "method": "paper", which is half the size but corrects only the end of a charge')
+    return ", or ".join(ways)
 
 
 def check_radio(board: Survey, config: dict[str, Any]) -> Iterator[str]:

@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_HOST_PCT = 145 if sys.maxsize > 1 << 32 else 100  # objects are that much larger on a 64-bit host
+_HOST_PCT = 149 if sys.maxsize > 1 << 32 else 100  # objects are that much larger on a 64-bit host
 
 
 class Heap:
