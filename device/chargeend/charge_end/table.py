@@ -50,14 +50,15 @@ class ChargeTable(Charger):
             edge_uv = headroom.total_uv - uncertainty_uv - (miss_uv // 2 if miss_uv > 0 else -miss_uv)
             bounds.lower_ppm = interpolate(edge_uv, self.headroom_uv, self.least_ppm)
             edge_uv = headroom.total_uv + uncertainty_uv + (miss_uv if miss_uv > 0 else -miss_uv // 2)
-            self._set_upper(bounds, interpolate(edge_uv, self.headroom_uv, self.most_ppm), headroom.total_uv)
+            self._set_upper(bounds, edge_uv, headroom.total_uv)
 
-    def _set_upper(self, bounds: "Bounds", upper_ppm: int, headroom_uv: int) -> None:
+    def _set_upper(self, bounds: "Bounds", edge_uv: int, headroom_uv: int) -> None:
         """The preset's bound is dropped if the pack has shown more to go at this headroom."""
-        is_beyond = headroom_uv > self.headroom_uv[-1]
-        estimate_ppm = (
-            self._reach_ppm() if is_beyond else interpolate(headroom_uv, self.headroom_uv, TO_GO_PPM)
-        )
+        upper_ppm = interpolate(edge_uv, self.headroom_uv, self.most_ppm)
+        estimate_ppm = interpolate(headroom_uv, self.headroom_uv, TO_GO_PPM)
+        is_beyond = estimate_ppm == FULL_PPM
+        if is_beyond:
+            estimate_ppm = self._reach_ppm()
         if upper_ppm > _UNBOUNDED_PPM and estimate_ppm < bounds.upper_ppm < upper_ppm:
             upper_ppm = bounds.upper_ppm
         if is_beyond:

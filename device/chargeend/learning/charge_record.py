@@ -9,8 +9,6 @@ _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
     from ..charge_end.headroom import Headroom
 
-MOST_HEADROOM_UV = const(4_000_000)  # what `interpolate` can span, and the range of the config's key
-
 _POINTS = const(40)
 _SETTLE_PPM = const(30_000)  # the start of a charge reads low, and is left out
 _UNDONE_PPM = const(10_000)  # a cloud may take this much back; more ends the charge
@@ -40,7 +38,7 @@ class ChargeRecord:
     def count(self, counted_ppm: int) -> None:
         if self.charged_ppm:
             self.charged_ppm = clamp(self.charged_ppm + counted_ppm, 1, 2 * FULL_PPM)
-            if self.unseen_ppm() < -_UNDONE_PPM:
+            if self.charged_ppm + self._at_ppm[0] < -_UNDONE_PPM:
                 self.clear()
 
     def add(self, headroom: "Headroom", voltage_mv: int) -> None:
@@ -62,15 +60,11 @@ class ChargeRecord:
     def scale_drops(self, pct: int) -> None:
         """The resistance is this share of the one that the record was made with."""
         for index in range(_POINTS):
-            self._drop_uv[index] = min(self._drop_uv[index] // 100 * pct, MOST_HEADROOM_UV)
+            self._drop_uv[index] = min(self._drop_uv[index] // 100 * pct, 4_000_000)
 
     def span_ppm(self) -> int:
         """How far back from its end the record can be trusted."""
         return self.charged_ppm + min(self._at_ppm[-1], -_SETTLE_PPM)
-
-    def unseen_ppm(self) -> int:
-        """What was charged after the last voltage reading."""
-        return self.charged_ppm + self._at_ppm[0]
 
     def voltage_at_mv(self, to_go_ppm: int) -> int:
         return interpolate(to_go_ppm - self.charged_ppm, self._at_ppm, self._voltage_mv)

@@ -5,7 +5,7 @@ A charge is one measurement: its headroom with 12.5 % to go. One that the rule a
 
 from ..charge_end.table import ROWS, TO_GO_PPM
 from ..units import FULL_PPM, clamp, const
-from .charge_record import MOST_HEADROOM_UV, ChargeRecord
+from .charge_record import ChargeRecord
 from .measurements import add, clear, is_empty, no_measurements
 
 _TYPE_CHECKING = const(False)
@@ -41,6 +41,7 @@ _TERMINATION_PPM = const(2000)  # where a charger stops varies by this much
 # The ranges of the config's keys.
 _MOST_MV_AT_1C = const(5000)
 _MOST_DROP_UV = const(2_000_000)
+_MOST_HEADROOM_UV = const(4_000_000)
 
 
 class TableLearner:
@@ -140,12 +141,7 @@ class TableLearner:
     def _seen_uv(self, table: "ChargeTable", row: int) -> int:
         """The paper's backward count: the headroom that far before the end, on the charger as now known."""
         drop_uv = self.record.drop_at_uv(TO_GO_PPM[row]) + table.drop_uv(0, self._headroom.temperature_dc)
-        seen_uv = clamp(
-            table.gap_uv(self.record.voltage_at_mv(TO_GO_PPM[row])) + drop_uv, 0, MOST_HEADROOM_UV
-        )
-        if TO_GO_PPM[row] < self.record.unseen_ppm():  # the last voltages are missing, but it ended at zero
-            return seen_uv // 100 * (TO_GO_PPM[row] * 100 // self.record.unseen_ppm())
-        return seen_uv
+        return clamp(table.gap_uv(self.record.voltage_at_mv(TO_GO_PPM[row])) + drop_uv, 0, _MOST_HEADROOM_UV)
 
     def update_rows(self, table: "ChargeTable", first_row: int) -> None:
         for row in range(first_row, ROWS):
