@@ -1,6 +1,6 @@
 """A coulomb counter, and the method that keeps it right."""
 
-from .sampling.sampler import Sampler
+from .sampling.sampler import Sampler, check_types
 from .units import FULL_PPM, const, scale
 
 _TYPE_CHECKING = const(False)
@@ -45,7 +45,11 @@ class Gauge:
 
     def step(self, sample: "Sample") -> int:
         """Take one sample and return the SOC."""
-        counted_ppm = self._sampler.take(sample)
+        try:
+            counted_ppm = self._sampler.take(sample)
+        except:  # naming TypeError would push this call's frame onto the heap
+            check_types(sample)
+            raise
         if not self._started:
             self._guess()
         return (self._method.step(counted_ppm) + 50) // 100

@@ -29,10 +29,15 @@ for chemistry in {CHEMISTRIES}:
             soc = corrector.step(sample, 8000)
         assert soc > 8000 or method == "counter", (chemistry, method, soc)
 Corrector(make_config({json.loads(CALIBRATED.read_text())}))
-for mistake in (lambda: make_config(dict(chemistry="nmc", capacity=1)), lambda: Gauge(config)):
+sample.v_max_mv = 3.9
+for mistake in (
+    lambda: make_config(dict(chemistry="nmc", capacity=1)),
+    lambda: Gauge(config),
+    lambda: corrector.step(sample, 8000),
+):
     try:
         mistake()
-    except (ConfigError, ImportError) as error:
+    except (ConfigError, ImportError, TypeError) as error:
         print(error)
 """
 

@@ -53,7 +53,10 @@ def make_config(settings: "Config", source: str = "config") -> "Config":
 
 
 def _is_plain(settings: "Config") -> bool:
-    """Whether they only describe a pack, rightly. Then the checks and their wording stay unloaded."""
+    """Whether they only describe a pack, and are in range. `checked` would accept these as they are.
+
+    Skipping it leaves checks.py and schema.py unloaded: 1.2 kB of .mpy, where a Corrector is over budget.
+    """
     if type(settings) is not dict or settings.get("chemistry") not in CHEMISTRIES:
         return False
     for key, value in settings.items():

@@ -26,6 +26,13 @@ _LARGEST = const(1_000_000_000)  # of a time in ms or a count, within 31 bits
 _ROOM_DC = const(250)  # assumed until a temperature is read
 
 
+def check_types(sample: "Sample") -> None:
+    """After a step has failed: if a float or a text was the cause, raise an error that names its field."""
+    from .wrong_type import refuse
+
+    refuse(sample)
+
+
 class Sampler:
     """Holds the latest sample, cleaned: a missing or impossible voltage or current is 0."""
 
@@ -55,30 +62,36 @@ class Sampler:
         self.close()
 
     def take(self, sample: "Sample") -> int:
-        """Returns the charge that flowed, in ppm. If `is_due` after that, close the window."""
-        if sample.mode != self.mode:
-            self._take_mode(sample.mode)
+        """Returns the charge that flowed, in ppm. If `is_due` after that, close the window.
 
-        v_max_mv, v_min_mv = sample.v_max_mv, sample.v_min_mv
-        if not v_min_mv or v_min_mv <= self._lowest_mv or v_min_mv >= self._highest_mv:
-            v_min_mv = self._reject(v_min_mv)
+        A float or a text raises TypeError before anything is counted: only integers have `|`, which is far
+        quicker than asking each value for its type.
+        """
+        v_max_mv, v_min_mv = sample.v_max_mv or 0, sample.v_min_mv or 0
+        current_ma, dt_ms = sample.current_ma, sample.dt_ms or 0
+        v_max_mv | v_min_mv | (current_ma or 0) | dt_ms  # the test of types
+        if sample.mode != self.mode:
+            self._take_mode((sample.mode or IDLE) | 0)
+
+        if v_min_mv <= self._lowest_mv or v_min_mv >= self._highest_mv:
+            v_min_mv = self._reject(sample.v_min_mv)
         elif v_min_mv <= self._empty_mv < self.v_min_mv:  # the cut-off is an instant, which a mean would hide
             self._end_window()
-        if not v_max_mv or v_max_mv <= self._lowest_mv or v_max_mv >= self._highest_mv:
-            v_max_mv = self._reject(v_max_mv)
+
+        if sample.t_max_dc != self.t_max_dc:
+            self.t_max_dc = self._temperature_dc(sample.t_max_dc, self.t_max_dc)
+        if sample.t_min_dc != self.t_min_dc:
+            self.t_min_dc = self._temperature_dc(sample.t_min_dc, self.t_min_dc)
+            self._without_temperature += sample.t_min_dc != self.t_min_dc
+
+        if v_max_mv <= self._lowest_mv or v_max_mv >= self._highest_mv:
+            v_max_mv = self._reject(sample.v_max_mv)
             self._without_voltage += 1
         else:
             self._sum_max_mv += v_max_mv
             self._sum_min_mv += v_min_mv or v_max_mv
         self.v_max_mv, self.v_min_mv = v_max_mv, v_min_mv
 
-        if sample.t_min_dc != self.t_min_dc:
-            self.t_min_dc = self._temperature_dc(sample.t_min_dc, self.t_min_dc)
-            self._without_temperature += sample.t_min_dc != self.t_min_dc
-        if sample.t_max_dc != self.t_max_dc:
-            self.t_max_dc = self._temperature_dc(sample.t_max_dc, self.t_max_dc)
-
-        current_ma, dt_ms = sample.current_ma, sample.dt_ms or 0
         if current_ma is None or current_ma > self._highest_ma or current_ma < -self._highest_ma:
             current_ma = self._reject(current_ma)
             self._without_current += 1
@@ -137,7 +150,7 @@ class Sampler:
         self.is_due = False
 
     def _temperature_dc(self, value: "int | None", held_dc: int) -> int:
-        if value is not None and _OPEN_THERMISTOR_DC < value <= _HOTTEST_DC:
+        if value is not None and _OPEN_THERMISTOR_DC < value | 0 <= _HOTTEST_DC:
             return value
         self._reject(value)
         return held_dc
