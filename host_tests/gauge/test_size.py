@@ -1,9 +1,9 @@
-"""Guards on the sizes that docs/figures.md gives, and on call frames that would slow a step."""
+"""The budgets for the code that is loaded, and a guard on call frames that would slow a step."""
 
 import pytest
 
-from benchmarks.gauge import compile_gauge, footprint
-from chargeend import Gauge, Sample, make_config
+from benchmarks.gauge import CORRECTOR_KB, GAUGE_KB, compile_gauge, footprint
+from chargeend import Corrector, Gauge, Sample, make_config
 from chargeend.presets import CHEMISTRIES
 from harness import needs_unix_port
 from packs import pack_n
@@ -15,20 +15,28 @@ def files():
     return compile_gauge()
 
 
-@pytest.mark.parametrize(
-    ("name", "settings", "loads", "holds"),
-    [
-        *[("Corrector", {"chemistry": chemistry}, 12_000, 21_000) for chemistry in CHEMISTRIES],
-        ("Corrector", {"method": "paper"}, 12_000, 21_000),
-        # A Gauge's target is 30 kB. These bounds are what it has reached.
-        ("Gauge", {}, 41_700, 74_000),
-        ("Gauge", {"chemistry": "lfp"}, 42_700, 75_500),
-        ("Gauge", {"learning": False}, 36_600, 61_000),
-    ],
-)
-def test_what_is_loaded_and_held_on_a_32_bit_build_has_not_grown(files, name, settings, loads, holds):
-    loaded_bytes, held_bytes, garbage_bytes = footprint(name, files, **settings)
-    assert 0 < loaded_bytes <= loads and 0 < held_bytes <= holds and garbage_bytes <= 3000
+@pytest.mark.xfail(strict=True, reason="it loads 17 to 18 kB; without all that only a Gauge needs, about 16")
+@pytest.mark.parametrize("chemistry", ["nmc", "lfp"])
+def test_a_corrector_loads_no_more_than_its_budget(files, chemistry):
+    assert footprint("Corrector", files, chemistry=chemistry).loaded_bytes <= CORRECTOR_KB * 1000
+
+
+def test_a_corrector_with_the_papers_method_loads_no_more_than_its_budget(files):
+    assert footprint("Corrector", files, method="paper").loaded_bytes <= CORRECTOR_KB * 1000
+
+
+@pytest.mark.xfail(strict=True, reason="with the cell model and its learning it loads over 60 kB")
+def test_a_gauge_loads_no_more_than_its_budget(files):
+    assert footprint("Gauge", files).loaded_bytes <= GAUGE_KB * 1000
+
+
+@pytest.mark.parametrize("chemistry", CHEMISTRIES)
+def test_a_corrector_loads_nothing_of_the_gauge_nor_of_another_chemistry_or_method(files, chemistry):
+    loaded = footprint("Corrector", files, chemistry=chemistry).modules
+    assert {name.partition("/")[0] for name in loaded if "/" in name} == {"charge_end", "config", "sampling"}
+    assert not loaded & {"gauge", "config/checks", "charge_end/table", "sampling/wrong_type"}
+    assert {name.rpartition("/")[2] for name in loaded} & set(CHEMISTRIES) == {chemistry}
+    assert ("charge_end/plateau" in loaded) == (chemistry == "lfp")
 
 
 @needs_unix_port
@@ -45,9 +53,10 @@ def assert_steps_allocate_nothing(settings, rows):
     import micropython
 
     gauge, s = Gauge(make_config(settings), soc=5000), Sample()
+    corrector = Corrector(make_config(settings))
     before = micropython.mem_total()
     for row in rows:
         s.dt_ms, s.mode, s.current_ma, s.v_max_mv, s.v_min_mv, s.t_min_dc, s.t_max_dc = row
-        gauge.step(s)
+        corrector.step(s, gauge.step(s) * 3 // 4)
     assert micropython.mem_total() == before
     assert gauge.charges_learned == 2

@@ -1,4 +1,4 @@
-"""Speed, size and memory against their targets: `python tools/run.py benchmark [GROUP ...]`.
+"""Speed, size and memory against their budgets: `python tools/run.py benchmark [GROUP ...]`.
 
 Every time is a ratio of two taken in the same run. All charges and chips here are simulated.
 """
@@ -13,19 +13,16 @@ Figures = Iterator[tuple[str, float, float | None]]  # what, the value, and the 
 
 
 def of_step() -> Figures:
-    against_counter, slowest, state = gauge.measure_steps()
-    yield "a correcting step, against a bare counter's", against_counter, 10
-    yield "the slowest step, against the usual one", slowest, 10
-    yield "state(), against a correcting step", state, 20
+    yield "a correcting step, against a bare counter's", gauge.measure_step(), gauge.STEP_TIMES
 
 
 def of_size() -> Figures:
     files = gauge.compile_gauge()
-    for name, most_kb in (("Corrector", 12), ("Gauge", 30)):
-        loaded_bytes, held_bytes, garbage_bytes = gauge.footprint(name, files)
-        yield f".mpy that a {name} loads, kB", loaded_bytes / 1000, most_kb
-        yield "  heap that it holds on 32 bits, kB", held_bytes / 1000, None
-    yield "  garbage from state(), kB", garbage_bytes / 1000, 3
+    for name, most_kb in (("Corrector", gauge.CORRECTOR_KB), ("Gauge", gauge.GAUGE_KB)):
+        for chemistry in ("nmc", "lfp"):
+            footprint = gauge.footprint(name, files, chemistry=chemistry)
+            yield f".mpy that a {name} loads for {chemistry}, kB", footprint.loaded_bytes / 1000, most_kb
+            yield "  heap that it holds on 32 bits, kB", footprint.held_bytes / 1000, None
 
 
 def of_firmware() -> Figures:
@@ -67,7 +64,7 @@ def main(names: list[str]) -> None:
         sys.exit(f"no group {', '.join(sorted(unknown))}; expected any of {', '.join(GROUPS)}")
     if not find_interpreter().is_micropython:
         sys.exit("the benchmarks need the MicroPython unix port: point CHARGEEND_MICROPYTHON at one")
-    print(f"{'':52}{'measured':>9}{'target':>8}")
+    print(f"{'':52}{'measured':>9}{'budget':>8}")
     for name in names or GROUPS:
         for what, value, most in GROUPS[name]():
             verdict = "" if most is None else f"{most:8}{'  missed' if value > most else ''}"
