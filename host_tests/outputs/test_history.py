@@ -67,8 +67,8 @@ def test_missing_and_impossible_readings_leave_no_mark():
     feed(history, None, cell_mv=None)
     assert history.to_bytes() == History(config()).to_bytes()
     feed(history, cell_mv=3700)
-    feed(history, 101_000, cell_mv=5400)
-    feed(history, -101_000, cell_mv=600)
+    feed(history, 1_001_000, cell_mv=5400)
+    feed(history, -1_001_000, cell_mv=600)
     assert totals(history) == [0, 0, 0, 0] and history.lowest_mv == history.highest_mv == 14_800
 
 

@@ -32,7 +32,7 @@ _FULL = const(10000)
 _MIN_DISCHARGE_PCT = const(2)  # less is a charger topping up, which would swamp the mean
 _LEFT_EMPTY = const(1000)  # the SOC must pass this before another empty counts
 # Readings outside these limits are faults of the sensor, and must not enter a lifetime record.
-_MAX_C_RATE = const(20)
+_MAX_C_RATE = const(200)  # as for the gauge's count
 _MAX_CURRENT_MA = const(2_000_000)
 _MIN_CELL_DIVISOR = const(4)  # of full_mv
 _MAX_OVER_FULL_MV = const(700)
