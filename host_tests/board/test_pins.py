@@ -4,6 +4,7 @@ import pytest
 
 from board.rig import Rig, pack_n
 from chargeend import AC, DC, IDLE, make_config
+from harness import needs_unix_port, run_micropython
 from sending import under_micropython
 
 
@@ -129,3 +130,29 @@ def test_no_limit_follows_a_learned_charger():
         rig.pack.set(300, v_max_mv, 4200, 250, 250)
         rig.run(10)
         assert (rig.last("full_mv"), rig.last("charge_blocked")) == (4260, blocked)
+
+
+BOOT = """
+import sys
+
+class Pin:
+    OUT = 1
+    def __init__(self, number, mode, value):
+        print(repr(number), value)
+
+class machine:
+    Pin = Pin
+
+sys.modules["machine"] = machine
+from chargeend.board.startup import boot
+boot()
+"""
+
+
+@needs_unix_port
+@pytest.mark.parametrize(
+    ("pin", "driven"), [("16", "16 0\n"), ("16.0", "16 0\n"), ("null", ""), ("1e999", "")]
+)
+def test_boot_lowers_charge_allow_however_its_pin_is_written_and_never_fails(pin, driven, tmp_path):
+    (tmp_path / "config.json").write_text(f'{{"board": {{"charge_allow": {{"pin": {pin}}}}}}}')
+    assert run_micropython(BOOT, cwd=tmp_path) == driven

@@ -36,8 +36,8 @@ def boot() -> None:
         with open(CONFIG_PATH, "rb") as file:
             text = file.read()
         pin = json.loads(text[text.find(b"{") :])["board"]["charge_allow"]["pin"]
-        machine.Pin(pin, machine.Pin.OUT, value=0)
-    except (OSError, ValueError, KeyError, TypeError):
+        machine.Pin(int(pin), machine.Pin.OUT, value=0)  # a config may have 16.0 for 16
+    except (OSError, ValueError, KeyError, TypeError, OverflowError):
         pass
 
 
