@@ -127,7 +127,7 @@ def _rows(
     yield "Charge", wording.charge_left(reading)
     yield "Status", wording.status(reading)
     yield "Current", ", ".join(filter(None, [wording.current(reading), wording.zero(reading)]))
-    yield "Voltage", wording.voltages(reading)
+    yield "Voltage", "; ".join(filter(None, [wording.pack_voltage(reading), wording.voltages(reading)]))
     yield "Cells", Columns(_cells(reading), padding=(0, 2))
     yield "Temperature", wording.temperatures(reading)
     yield "Outputs", wording.outputs(reading)

@@ -93,7 +93,18 @@ def current(reading: Reading) -> str:
 def voltages(reading: Reading) -> str:
     if reading.v_min_mv is None or reading.v_max_mv is None:
         return "no voltage reading"
-    return _span(f"{reading.v_min_mv / 1000:.3f}", f"{reading.v_max_mv / 1000:.3f}") + " V"
+    unit = " V a cell" if len(reading.cells_mv) > 1 else " V"
+    return _span(f"{reading.v_min_mv / 1000:.3f}", f"{reading.v_max_mv / 1000:.3f}") + unit
+
+
+def pack_mv(reading: Reading) -> int | None:
+    return None if None in reading.cells_mv else sum(filter(None, reading.cells_mv))
+
+
+def pack_voltage(reading: Reading) -> str:
+    """Empty for a single cell, or if a cell cannot be read."""
+    total_mv = pack_mv(reading)
+    return f"{total_mv / 1000:.2f} V" if total_mv and len(reading.cells_mv) > 1 else ""
 
 
 def temperatures(reading: Reading) -> str:
@@ -129,7 +140,7 @@ def board(info: Info) -> str:
 def charger(reading: Reading) -> str:
     if reading.full_mv is None:
         return ""
-    return f"full at {reading.full_mv / 1000:.3f} V a cell and {reading.tail_ma} mA"
+    return f"a charge ends at {reading.full_mv / 1000:.3f} V a cell and {reading.tail_ma} mA"
 
 
 def zero(reading: Reading) -> str:

@@ -12,7 +12,7 @@ State = dict[str, float | str | None]
 
 def make_state(reading: Reading, info: Info, history: Totals | None, energy: Energy | None) -> State:
     current_ma = None if reading.current_ma is None else reading.current_ma - reading.offset_ma
-    pack_mv = None if None in reading.cells_mv else sum(filter(None, reading.cells_mv))
+    pack_mv = wording.pack_mv(reading)
     warnings = "; ".join(wording.warnings(reading, info))
     is_measured = wording.is_capacity_measured(reading)
     return {
