@@ -16,8 +16,9 @@ from chargeend_tools.bench.mpremote import run_mpremote
 from chargeend_tools.bench.survey import Survey, survey
 from chargeend_tools.errors import ToolError
 from chargeend_tools.on_micropython import survey_board
-from harness import chargeend, needs_unix_port, run_micropython
+from harness import ROOT, chargeend, needs_unix_port, run_micropython
 
+PICO_BLOCKS = 352  # 1,408 KiB
 PICO_W_BLOCKS = 212  # 848 KiB
 
 FILL_LITTLEFS = """
@@ -98,6 +99,15 @@ def test_the_estimate_of_the_flash_is_a_little_over_what_littlefs_takes(model, p
     for free_blocks, outcome in ((estimate, ""), (estimate * 8 // 10, "full\n")):
         assert run_micropython(FILL_LITTLEFS, tmp_path / "sizes", prog_bytes, free_blocks + 2) == outcome
     assert model != "pico_w" or estimate <= PICO_W_BLOCKS - 2
+
+
+@needs_unix_port
+@pytest.mark.parametrize(("blocks", "outcome"), [(PICO_BLOCKS, ""), (PICO_W_BLOCKS, "full\n")])
+def test_the_sources_fit_a_picos_flash_but_not_a_pico_ws_as_the_manual_says(blocks, outcome, tmp_path):
+    sources = (ROOT / "device").glob("chargeend/**/*.py")
+    sizes = [(path.relative_to(ROOT).as_posix(), path.stat().st_size) for path in sources]
+    (tmp_path / "sizes").write_text(json.dumps(sizes))
+    assert run_micropython(FILL_LITTLEFS, tmp_path / "sizes", 256, blocks) == outcome
 
 
 def pack(outputs=(), **keys):

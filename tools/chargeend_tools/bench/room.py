@@ -74,7 +74,7 @@ def check_radio(board: Survey, config: dict[str, Any]) -> Iterator[str]:
     if config["board"].get("bthome") and not board.has_bluetooth:
         yield (
             "the config asks for BTHome, but this board's MicroPython has no Bluetooth, so none is sent. "
-            "Use an ESP32, or a Pico W with the Pico W build of MicroPython 1.21 or later"
+            "Use a Pico W with the Pico W build of MicroPython 1.21 or later, or an ESP32"
         )
 
 
