@@ -108,6 +108,8 @@ class ChargeToFull:
             ocv_mv = self._phase.voltage_mv - drop_mv - self._hysteresis_mv
             self.bounds.estimate_ppm = self._ocv.depth_ppm(ocv_mv)
             self.bounds.lower_ppm = self._lower_ppm(ocv_mv, drop_mv)
+            if charger.fitted and charger.drop_doubt_pct < 100:
+                drop_mv = drop_mv * charger.drop_doubt_pct // 100
             self.bounds.upper_ppm = self._upper_ppm(ocv_mv, drop_mv)
         charger.look_up(headroom, self.bounds)
 
@@ -119,7 +121,7 @@ class ChargeToFull:
         return max(lower_ppm, min(self._ocv.depth_ppm(ocv_mv), _LANDING_PPM))
 
     def _upper_ppm(self, ocv_mv: int, drop_mv: int) -> int:
-        """The IR drop may be twice the preset's."""
+        """The IR drop may be drop_mv more: twice the preset's, or by its uncertainty if it was measured."""
         if self._hysteresis_mv:
             drop_mv = clamp(_FAST_LFP_FACTOR * (drop_mv - self._hysteresis_mv), drop_mv, 2 * drop_mv)
         upper_ppm = self._ocv.depth_ppm(ocv_mv - self._sensor_mv - drop_mv)

@@ -34,6 +34,7 @@ def at_temperature(resistance: int, temperature_dc: int, permille_per_c: int = _
 
 class Charger:
     fitted = False  # whether it has a table
+    drop_doubt_pct = 100  # R may be this much higher, or half as much lower
 
     def __init__(self, config: "Config") -> None:
         self.capacity_mah: int = config["capacity_mah"]  # the rated one, which 1 C refers to

@@ -28,7 +28,6 @@ class ChargeTable(Charger):
 
     def __init__(self, config: "Config", mode: str) -> None:
         super().__init__(config)
-        self.drop_doubt_pct = 100  # R may be this much higher, or half as much lower
         self.range_dc = [0, 0]  # the temperatures at which the table was made
         self.drop_range_uv = [0, 0]  # the IR drops at which the table was made
         self.headroom_uv, self.least_ppm, self.most_ppm = [0] * ROWS, [0] * ROWS, [0] * ROWS
