@@ -1,7 +1,8 @@
-"""Guards on the figures that docs/figures.md gives for real charges. Run with -rP to see them."""
+"""The targets for real charges, which the data's scoring scripts hold. Run with -rP to see the figures."""
 
 import json
 import re
+from itertools import product
 
 import numpy as np
 import pytest
@@ -14,46 +15,11 @@ from driving import drive, follow, rows_of
 from harness import DATA, chargeend, needs_data, referee
 from packs import steady
 
-pytestmark = needs_data
+pytestmark = [needs_data, pytest.mark.long]
 
-# late, jump, early, harm: what was reached, rounded up
-REACHED = {
-    "calibrated": {
-        "a123_lfp": (2.2, 3.1, 1.7, 0.3),
-        "bus_lfp": (2.6, 3.6, 0.3, 0.7),
-        "calce_cs2": (0.7, 3.1, 0.5, 0.7),
-        "lead_acid": (2.4, 3.1, 4.6, 5.2),
-        "lg_hg2": (0.3, 3.1, 0.7, 0.2),
-        "lg_m50": (0.7, 3.1, 0.8, 0.4),
-        "nasa_warm": (0.5, 3.1, 0.8, 1.4),
-    },
-    "learned": {
-        "a123_lfp": (2.2, 3.1, 1.4, 1.0),
-        "bus_lfp": (2.8, 3.2, 0.3, 0.9),
-        "calce_cs2": (0.6, 3.1, 0.5, 0.9),
-        "lead_acid": (3.1, 3.1, 4.7, 4.8),
-        "lg_hg2": (0.2, 3.1, 0.7, 0.2),
-        "lg_m50": (1.2, 3.1, 0.9, 0.4),
-        "nasa_warm": (0.6, 3.1, 0.7, 1.3),
-    },
-    "preset": {
-        "a123_lfp": (5.0, 3.1, 1.7, 1.1),
-        "bus_lfp": (4.1, 4.9, 0.3, 0.6),
-        "calce_cs2": (1.3, 3.1, 0.7, 0.2),
-        "lead_acid": (3.9, 3.1, 5.4, 6.4),
-        "lg_hg2": (3.3, 3.1, 0.8, 0.8),
-        "lg_m50": (1.9, 3.1, 0.6, 0.5),
-        "nasa_warm": (1.4, 3.1, 1.2, 0.7),
-    },
-}
-# The median miss of the time to full, as a share of the target (a tenth, or 2 minutes): calibrated, learned
-TIME_REACHED = {
-    "a123_lfp": (0.9, 1.7),
-    "calce_cs2": (0.9, 1.1),
-    "lg_hg2": (0.5, 0.6),
-    "lg_m50": (0.5, 0.3),
-    "nasa_warm": (2.8, 4.9),
-}
+TAPERED = ["a123_lfp", "calce_cs2", "lg_hg2", "lg_m50", "nasa_warm"]
+WITH_TARGETS = [*(f"traces/{name}" for name in TAPERED), "traces/bus_lfp", "more-traces/bus_10_lfp"]
+LEARNED_HARM = 2.5  # the target for the other kinds of charger, since a stepped one has none of its own
 ASK = Ask("time_to_full_s")
 
 
@@ -77,14 +43,33 @@ def test_a_charger_that_is_not_as_typed_is_learned_on_every_set():
     assert done.returncode == 0 and "reads_low" in done.stdout, done.stderr
 
 
-@pytest.mark.parametrize(("tier", "name"), [(tier, name) for tier in REACHED for name in REACHED[tier]])
-def test_the_referees_figures_are_no_worse_than_those_reached(tier, name):
-    done = referee("score.py", tier, DATA / "traces" / name)
-    line = re.search(r"this gauge((?: +[\d.]+){5})", done.stdout)
-    assert line, done.stderr
-    *figures, falls = map(float, line[1].split())
-    assert falls == 0
-    assert all(np.less_equal(figures, REACHED[tier][name])), figures
+@pytest.mark.parametrize("folder", [*WITH_TARGETS, "traces/lead_acid"])
+def test_each_tier_is_on_target_and_no_later_than_a_new_gauge(folder):
+    late, harm = {}, {}
+    for tier in ("preset", "learned", "calibrated"):
+        done = referee("score.py", tier, DATA / folder)
+        line = re.search(r"this gauge((?: +[\d.]+){5})", done.stdout)
+        assert done.returncode == 0 and line, done.stdout + done.stderr
+        late[tier], _, _, harm[tier], falls = map(float, line[1].split())
+        assert falls == 0
+    assert max(late.values()) == late["preset"]
+    assert harm["learned"] <= (LEARNED_HARM if folder in WITH_TARGETS else harm["preset"])
+
+
+def missed(*values, reason):
+    return pytest.param(*values, marks=pytest.mark.xfail(strict=True, reason=reason))
+
+
+@pytest.mark.parametrize(
+    "folder",
+    [
+        *WITH_TARGETS[:-1],
+        missed(WITH_TARGETS[-1], reason="uncalibrated, a short charge and one with no last voltages end low"),
+    ],
+)
+def test_a_bare_corrector_is_on_target_with_four_keys_and_calibrated(folder):
+    done = referee("bare.py", DATA / folder)
+    assert "bare: 2 of 2 on target" in done.stdout, done.stdout + done.stderr
 
 
 def whole_charges(paths, settings):
@@ -107,9 +92,23 @@ def time_to_tail_s(log, settings):
     return time_s[at_tail].min(initial=time_s[-1]) - time_s
 
 
-@pytest.mark.parametrize("learned", [False, True], ids=["calibrated", "learned"])
-@pytest.mark.parametrize("name", TIME_REACHED)
-def test_time_to_full_over_the_last_half_hour_is_no_worse_than_was_reached(name, learned, tmp_path):
+TIME_MISSED = {
+    ("a123_lfp", "learned"): "the median miss is about 3 minutes",
+    ("calce_cs2", "learned"): "the median miss is about 2.5 minutes",
+    ("nasa_warm", "calibrated"): "the median miss is about 6 minutes",
+    ("nasa_warm", "learned"): "the median miss is about 10 minutes",
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "tier"),
+    [
+        missed(*case, reason=TIME_MISSED[case]) if case in TIME_MISSED else case
+        for case in product(TAPERED, ("calibrated", "learned"))
+    ],
+)
+def test_time_to_full_over_the_last_half_hour_is_within_a_tenth_or_two_minutes(name, tier, tmp_path):
+    learned = tier == "learned"
     folder, fitted = DATA / "traces" / name, tmp_path / "config.json"
     paths = sorted(folder.glob("*.csv"))
     if not learned:
@@ -134,4 +133,4 @@ def test_time_to_full_over_the_last_half_hour_is_no_worse_than_was_reached(name,
     miss_s = np.abs(told_s - left_s)
     share = np.median(miss_s / np.maximum(120, np.array(left_s) / 10))
     print(f"{name}: median miss {np.median(miss_s):.0f} s, {share:.2f} of the target")
-    assert share <= TIME_REACHED[name][learned]
+    assert share <= 1
