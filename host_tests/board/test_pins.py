@@ -54,6 +54,7 @@ def test_with_no_pin_a_charge_is_told_by_its_current():
         (2500, 65, AC),
         (-1000, 4, IDLE),
     ):
+        rig.port.forget()  # all the lines together would fill the test's heap
         rig.pack.current_ma = current_ma
         rig.run(seconds)
         assert rig.last("mode") == mode, (current_ma, seconds)
