@@ -25,8 +25,8 @@ _WORDS = {
         "charges keep ending short of full{seen}. Check the charger's settings against full_mv and tail_ma"
     ),
     CURRENT_MISSING: (
-        "most current readings are missing, or left out as impossible for a pack of this capacity. "
-        "Check that capacity_mah is in mAh and not Ah, and check the current sensor"
+        "most current readings are missing, or left out as impossible for a pack of this capacity, so the "
+        "SOC follows the voltage. Check the current sensor, and that capacity_mah is in mAh and not Ah"
     ),
 }
 

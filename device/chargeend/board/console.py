@@ -13,9 +13,7 @@ _QUEUE_BYTES = const(1536)  # a few plain readings, until `widen` adds room for 
 _WRITE_BYTES = const(256)  # a Pico's USB buffer. An STM32 waits for each byte, but its poll guarantees 512
 _WRITES_PER_PASS = const(2)  # 44 ms of a 115200 baud UART
 _STALL_MS = const(250)  # a USB port that nobody reads gives a write up after 500 ms
-_BACK_OFF_MS = const(
-    30_000
-)  # after that, unless the host speaks: a host that only listens must get lines too
+_BACK_OFF_MS = const(30_000)  # of silence after a stall; not for good, since a host may only listen
 _COMMAND_BYTES = const(128)
 _CTRL_C = const(3)
 _LF = const(10)
@@ -38,7 +36,7 @@ class Console:
         self._command_bytes = self._back_off_ms = 0
         self._had_room = False
         self.queue = TextBuffer(_QUEUE_BYTES)
-        self._sent = self._kept = 0
+        self._sent = self._kept = 0  # bytes of the queue: already written; and not to be dropped
 
     def widen(self, queue_bytes: int) -> None:
         queue = self.queue

@@ -27,11 +27,12 @@ def state_of(gauge: "Gauge") -> bytes:
     try:
         return gauge.state()
     except MemoryError:
+        was_on = gc.threshold() != _ONLY_WHEN_FULL  # type: ignore[attr-defined]
         collect_often(True)
         try:
             return gauge.state()
         finally:
-            collect_often(False)
+            collect_often(was_on)
 
 
 def dismantle(gauge: "Gauge") -> None:

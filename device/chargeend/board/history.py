@@ -130,10 +130,9 @@ class History:
     def _restore(self, saved: bytes) -> None:
         if len(saved) < _FIRST_FORMAT_BYTES:
             raise ValueError("the saved history is cut short")
-        if (
-            len(saved) < _METERS_FORMAT_BYTES
-        ):  # the meters start at the energy totals, the depth at latest_mah
-            saved = saved[:_FIRST_FORMAT_BYTES] + saved[8:16] + saved[24:32] + saved[40:44]
+        if len(saved) < _METERS_FORMAT_BYTES:  # the meters start at the totals, and the depth at latest_mah
+            energy_in, energy_out, latest_mah = saved[8:16], saved[24:32], saved[40:44]
+            saved = saved[:_FIRST_FORMAT_BYTES] + energy_in + energy_out + latest_mah
         for index, (owner, name) in enumerate(self._saved_words()):
             setattr(owner, name, struct.unpack_from("<i", saved, 4 * index)[0])
 

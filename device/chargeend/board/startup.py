@@ -69,7 +69,7 @@ def _assemble(on_reading: "OnReading | None") -> "tuple[Firmware, bool]":
     try:
         reserve.append(bytearray(_RESERVE_BYTES))
         config, settings = _read_config()
-        # The rest loads into their place.
+        # The config's code is no longer needed, and the rest loads into the heap that it leaves.
         unload("config", "load_config", "make_config", "corrector", "Corrector", "board.settings")
 
         from .console import Console
