@@ -14,7 +14,7 @@ from packs import Row
 
 ALWAYS_WATCHED = (
     *("least_soc", "most_soc", "full", "warnings", "capacity_mah", "health_pct", "charges_learned"),
-    *("full_mv", "tail_ma", "ended_mv", "ended_ma", "time_to_empty_s"),
+    *("full_mv", "tail_ma", "ended_mv", "ended_ma", "time_to_empty_s", "usable_mah"),
 )
 _IN_HUNDREDTHS = ("soc", "least_soc", "most_soc", "baseline")
 
@@ -81,9 +81,9 @@ class Course:
         return (self.least_soc - 1 <= truth) & (truth <= self.most_soc + 1)
 
     def fastest_correction(self, span=slice(None)):
-        """As the function of that name, but against a count with the capacity as learned."""
+        """As the function of that name, but against a count with the usable capacity."""
         dt_ms, current_ma = np.array([(row.dt_ms, row.current_ma or 0) for row in self.rows[span]]).T
-        counted = np.cumsum(current_ma * dt_ms / self.capacity_mah[span]) / 36_000
+        counted = np.cumsum(current_ma * dt_ms / self.usable_mah[span]) / 36_000
         return _most_in_a_minute(dt_ms, self.soc[span] - counted)
 
 

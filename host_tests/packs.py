@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from chargeend import AC, IDLE
 from chargeend_tools.scenario import Reset
 
@@ -18,6 +20,14 @@ NMC_OCV = {0: 3000, 3: 3270, 6: 3380, 12: 3480, 25: 3600, 40: 3680, 55: 3785, 70
 LFP_OCV = {0: 2600, 3: 3020, 8: 3190, 20: 3255, 40: 3295, 65: 3312, 75: 3335, 90: 3345, 95: 3375, 100: 3444}
 LTO_OCV = {0: 1750, 2: 1990, 8: 2115, 25: 2180, 55: 2305, 75: 2385, 90: 2490, 97: 2600, 100: 2697}
 LEAD_ACID_OCV = {-8: 1600, -4: 1850, 0: 1925, 25: 1985, 50: 2040, 75: 2090, 100: 2135}
+LCO_OCV = {0: 3000, 2: 3450, 5: 3660, 10: 3695, 25: 3765, 45: 3815, 60: 3885, 80: 4015, 100: 4190}
+NCA_OCV = {0: 2900, 3: 3150, 10: 3350, 20: 3460, 40: 3600, 60: 3770, 80: 3950, 100: 4190}
+SODIUM_OCV = {0: 1500, 3: 1880, 10: 2240, 20: 2530, 35: 2880, 50: 3090, 70: 3460, 85: 3710, 100: 3985}
+
+HOUR = 3600
+CUT_OFF_MV = {"nmc": 3000, "lfp": 2800, "lto": 1800, "lead_acid": 1750, "sodium_ion": 1500}
+ACTIVATION_K = 3000  # of Arrhenius' law: six times the resistance at -20 C
+COLD_LAG_H = 0.03  # the diffusion lag that the cold adds, for each multiple of the warm resistance
 
 
 class Row(NamedTuple):
@@ -54,6 +64,9 @@ class Pack:
     hysteresis_mv: float = 0  # this far over the curve after a charge, and under it after a discharge
     lag_h: float = 0  # a lasting load empties the plates' surface this much sooner than the whole
     gassing_mv: float = 0  # the most that a charge adds to the voltage, as the plates cease to accept it
+    thermistor: bool = True
+    charger_pin: bool = True  # without one, the mode follows the current's sign
+    cold_factor: float = 1  # the resistance, against that at 25 C
     rows: list = field(default_factory=list)
     truth: list = field(default_factory=list)
     polarisation_mv: float = 0
@@ -101,7 +114,9 @@ class Pack:
         read_mv = round(voltage_mv + self.offset_mv + self.noise.gauss(0, self.noise_mv))
         read_ma = round(current_ma * self.gain + self.offset_ma + self.noise.gauss(0, self.noise_ma))
         read_ma = read_ma if abs(read_ma) >= self.dead_band_ma else 0
-        temperature = self.temperature_dc
+        temperature = self.temperature_dc if self.thermistor else None
+        if not self.charger_pin:
+            mode = AC if read_ma > 0 else IDLE
         self.rows.append(
             Row(round(self.dt_s * 1000), mode, read_ma, read_mv, read_mv, temperature, temperature)
         )
@@ -119,6 +134,33 @@ class Pack:
         rows, now = len(self.rows), self.now
         yield self
         self.rows[rows:], self.truth[now:] = [Reset()], []
+
+    def soak(self, temperature_dc):
+        """Bring the cell to this temperature, with the resistance and the diffusion lag that go with it."""
+        factor = math.exp(ACTIVATION_K * (1 / (273.15 + temperature_dc / 10) - 1 / 298.15))
+        self.milliohms *= factor / self.cold_factor
+        self.lag_h += COLD_LAG_H * (max(1, factor) - max(1, self.cold_factor))
+        self.temperature_dc, self.cold_factor = temperature_dc, factor
+        return self
+
+    def drift(self, to_dc, seconds, current_ma=0):
+        """The temperature moves evenly, at rest or under a load."""
+        from_dc, steps = self.temperature_dc, round(seconds / self.dt_s)
+        for step in range(1, steps + 1):
+            self.soak(round(from_dc + (to_dc - from_dc) * step / steps)).step(IDLE, current_ma)
+        return self
+
+    def swap(self, soc):
+        """Another rested pack of the same kind takes this one's place."""
+        self.soc, self.polarisation_mv, self.branch, self.lag_pct = soc, 0, 0, 0
+        return self
+
+    @contextmanager
+    def misread(self, change=None, **fields):
+        """Meanwhile the sensors read these fields, or what `change` makes of each row."""
+        first = len(self.rows)
+        yield self
+        self.rows[first:] = [change(row) if change else row._replace(**fields) for row in self.rows[first:]]
 
     def run(self, seconds, current_ma=0, mode=IDLE):
         for _ in range(round(seconds / self.dt_s)):
@@ -188,3 +230,34 @@ def pack_lead_acid(**given):
     config = {"chemistry": "lead_acid", "capacity_mah": 60_000, "full_mv": 2400, "tail_ma": 1200, "cells": 6}
     plates = {"ocv": LEAD_ACID_OCV, "milliohms": 5, "lag_h": 0.8, "gassing_mv": 450}
     return Pack(**{"config": config} | plates | given)
+
+
+def pack_sodium(**given):
+    config = {"chemistry": "sodium_ion", "capacity_mah": 10_000, "full_mv": 4000, "tail_ma": 500, "cells": 4}
+    return Pack(**{"config": config, "ocv": SODIUM_OCV, "milliohms": 25} | given)
+
+
+def rate_ma(pack, c_rate):
+    """Against what the pack really holds."""
+    return c_rate * pack.config["capacity_mah"] * pack.health
+
+
+def fill(pack):
+    return pack.charge(rate_ma(pack, 0.2 if pack.config["chemistry"] == "lead_acid" else 0.4)).run(600)
+
+
+def empty(pack, c_rate=0.25):
+    return pack.drain(rate_ma(pack, c_rate), CUT_OFF_MV[pack.config["chemistry"]])
+
+
+def cycle(pack, times):
+    for _ in range(times):
+        fill(empty(pack).run(600))
+    return pack
+
+
+def usable(pack):
+    """The truth on the gauge's scale, whose 0 % is the cut-off under C/4 at the present resistance."""
+    rest_mv = CUT_OFF_MV[pack.config["chemistry"]] + pack.milliohms * rate_ma(pack, 0.25) / 1000
+    empty_soc = np.interp(rest_mv, list(pack.ocv.values()), list(pack.ocv))
+    return np.interp(pack.truth, [empty_soc, 100], [0, 100])

@@ -13,7 +13,7 @@ if _TYPE_CHECKING:
     from .sample import Sample
     from .state.writer import Writer
 
-_ANCHORED = const(1500)  # the widest range that vouches for the SOC
+_ANCHORED = const(1500)  # the widest interval with which the SOC is more than a guess
 
 
 class Gauge:
@@ -107,7 +107,7 @@ class Gauge:
 
     @property
     def anchored(self) -> bool:
-        """Whether the range is narrow enough to vouch for the SOC; else that is a guess."""
+        """Whether the interval is narrow enough for the SOC to be more than a guess."""
         return self.most_soc - self.least_soc <= _ANCHORED
 
     @property
@@ -125,7 +125,7 @@ class Gauge:
 
     @property
     def imbalanced(self) -> bool:
-        """Whether the cells were more than imbalance_mv apart when the highest was last at the set point."""
+        """Whether the cells were more than imbalance_mv apart when the highest was last at the CV voltage."""
         return bool(self._method.parameters and self._method.parameters.imbalanced)
 
     @property

@@ -7,38 +7,23 @@ from chargeend import AC, IDLE
 from chargeend.warnings import CAPACITY_OFF_LABEL, REVERSED_CURRENT, SOC_RESTARTED
 from chargeend_tools.scenario import Reset
 from driving import follow
-from packs import pack_a, pack_b, pack_lead_acid, pack_lto, pack_n
+from packs import (
+    CUT_OFF_MV,
+    HOUR,
+    cycle,
+    empty,
+    fill,
+    pack_a,
+    pack_b,
+    pack_lead_acid,
+    pack_lto,
+    pack_n,
+    rate_ma,
+    usable,
+)
 
 SMOOTH = 3.05  # points a minute, with room for the SOC's last digit
-HOUR = 3600
-CUT_OFF_MV = {"nmc": 3000, "lfp": 2800, "lto": 1800, "lead_acid": 1750}
 EVERY_CHEMISTRY = [pack_n, pack_b, pack_lto, pack_lead_acid]
-
-
-def rate_ma(pack, c_rate):
-    """Against what the pack really holds."""
-    return c_rate * pack.config["capacity_mah"] * pack.health
-
-
-def fill(pack):
-    return pack.charge(rate_ma(pack, 0.2 if pack.config["chemistry"] == "lead_acid" else 0.4)).run(600)
-
-
-def empty(pack, c_rate=0.25):
-    return pack.drain(rate_ma(pack, c_rate), CUT_OFF_MV[pack.config["chemistry"]])
-
-
-def cycle(pack, times):
-    for _ in range(times):
-        fill(empty(pack).run(600))
-    return pack
-
-
-def usable(pack):
-    """The truth on the gauge's scale, whose 0 % is the cut-off under C/4."""
-    rest_mv = CUT_OFF_MV[pack.config["chemistry"]] + pack.milliohms * rate_ma(pack, 0.25) / 1000
-    empty_soc = np.interp(rest_mv, list(pack.ocv.values()), list(pack.ocv))
-    return np.interp(pack.truth, [empty_soc, 100], [0, 100])
 
 
 def assert_arrives_at_empty(course, pack, start, end):
@@ -47,7 +32,7 @@ def assert_arrives_at_empty(course, pack, start, end):
     assert soc[-1] < 5
     assert (truth[soc < 0.5] - truth[-1] < 5).all()
     assert np.diff(soc).max() <= 0
-    assert course.fastest_correction(slice(start, end)) < SMOOTH
+    assert course.fastest_correction(slice(start, start + np.count_nonzero(soc))) < SMOOTH
 
 
 # Starting

@@ -21,12 +21,12 @@ if _TYPE_CHECKING:
 
 REST_BP = const(200)  # under C/50 a pack is at rest
 
-_RC_S = const(90)
-_LASTED_PCT = const(75)
-_LIKELY_LAG_PPM_PER_MV = const(250)
-_MOST_LAG_PPM = const(600_000)
-_DIFFUSION_S = const(400)
-_MEAN_MEMORY_PPM = const(100_000)
+MILD_DC = const(200)  # under this a cell is cold
+
+_RC_S = const(90)  # the RC branch's time constant; lithium cells' lie between 30 s and a few minutes
+_LASTED_PCT = const(75)  # a load is a surge until the RC branch has followed this much of it
+_DIFFUSION_S = const(400)  # the time constant with which the diffusion lag builds
+_MOST_LAG_PPM = const(600_000)  # a lead-acid cell at 1 C leaves about this much behind
 _LOAD_MEMORY_PPM = const(100_000)  # the recent load is that of about the last tenth drawn
 
 _HYSTERESIS_PPM = const(150_000)  # the discharge that undoes a charge's hysteresis
@@ -35,11 +35,11 @@ _HYSTERESIS_TOLERANCE_PCT = const(40)  # of ocv_tolerance_mv: every chemistry ha
 _RELAXED_PCT = const(40)  # at rest the OCV rises this far toward the charge side
 _EXPECTED_PCT = const(75)  # of the most that the hysteresis may be
 
-_MILD_DC = const(200)
-_COLDEST_DC = const(400)  # under that
-_WARM_PCT = const(150)  # a warm cell's resistance is seldom further over the preset's
-_SLOWER_DIFFUSION_DC = const(300)
+_COLDEST_DC = const(400)  # under MILD_DC: few cells work below −20 °C
+_SLOWER_DIFFUSION_DC = const(300)  # in this much cold, the same overpotential leaves twice as much behind
+_WARM_PCT = const(150)  # a warm cell's resistance is seldom further over its usual one
 _DOUBLING_DC = const(250)  # and about doubles in this much cold
+_WARMING_S = const(1800)  # a pack warms slowly, so one low step does not undo the cold that was inferred
 
 _HIGHEST_BP = const(300_000)  # these three keep each product within 31 bits
 _HIGHEST_UV = const(2_000_000)
@@ -50,7 +50,7 @@ class CellModel:
     # fmt: off
     SAVED = [
         "rate_bp", "rc_bp", "effective_bp", "step_bp", "diffusion_bp", "unrelaxed_bp", "peak_bp", "mean_bp",
-        "rest_s", "charged_ppm", "rise_mv", "_voltage_mv",
+        "rest_s", "charged_ppm", "rise_mv", "_voltage_mv", "_chill_dc",
     ]
     # fmt: on
 
@@ -59,7 +59,7 @@ class CellModel:
         self._rated_mah: int = config["capacity_mah"]
         self._empty_uv: int = config["empty_mv"] * 1000
         self._relaxation_s: int = config["taper_s"][1] // 4  # a cell with a long taper is slow to relax
-        self._warm_mv: int = config["drop_mv_at_1c"] * _WARM_PCT // 100 or 1
+        self._preset_mv: int = config["drop_mv_at_1c"]
         self._loop_uv: int = config["hysteresis_mv"] * 2000  # from the discharge side to the charge side
         self._loop_uv += config["ocv_tolerance_mv"] * 10 * _HYSTERESIS_TOLERANCE_PCT
         self.rate_bp = 0  # I
@@ -67,6 +67,7 @@ class CellModel:
         self.effective_bp = self.step_bp = 0  # overpotential / (R0 + R1), and its change since a window ago
         self.unrelaxed_bp = 0  # the size of recent currents, whose polarisation has not yet died away
         self.peak_bp = self.mean_bp = 0  # the recent load: the highest that has lasted, and its mean
+        self._chill_dc = 0  # under 20 °C, as inferred from the resistance
         self.restart()
 
     def restart(self) -> None:
@@ -78,6 +79,10 @@ class CellModel:
         window = self._window
         self.rate_bp = clamp(ratio_ppm(window.current_ma, self._rated_mah) // 100, -_HIGHEST_BP, _HIGHEST_BP)
         self._filter_current(window.dt_s)
+        if window.has_temperature:
+            self._chill_dc = 0
+        else:
+            self._infer_cold(self._parameters)
         if self.is_discharging():
             self._note_load(max(0, -window.counted_ppm) // 100)
         turned_ppm = window.counted_ppm * (_CHARGE_HYSTERESIS_FACTOR if window.mode else 1)
@@ -99,17 +104,14 @@ class CellModel:
         return clamp(resistance_mv * (rate_bp // 10), -_HIGHEST_UV, _HIGHEST_UV)
 
     def temperature_dc(self) -> int:
-        """The thermistor's. Without one, a high resistance is taken for the cold."""
-        if self._window.has_temperature:
-            return self._window.t_min_dc
-        resistance_mv = at_temperature(self._parameters.resistance_mv_at_1c, self._window.t_min_dc)
-        resistance_mv = scale(self._parameters.capacity_mah, 100, self._rated_mah) * resistance_mv // 100
-        cold_dc = min(resistance_mv * _DOUBLING_DC // self._warm_mv - _DOUBLING_DC, _COLDEST_DC)
-        return min(self._window.t_min_dc, _MILD_DC - cold_dc) if cold_dc > 0 else self._window.t_min_dc
+        """The thermistor's, or what the resistance suggests if that is colder."""
+        return (
+            min(self._window.t_min_dc, MILD_DC - self._chill_dc) if self._chill_dc else self._window.t_min_dc
+        )
 
     def cold_dc(self) -> int:
         """How far that is under 20 °C."""
-        return clamp(_MILD_DC - self.temperature_dc(), 0, _COLDEST_DC)
+        return clamp(MILD_DC - self.temperature_dc(), 0, _COLDEST_DC)
 
     def ocv_uv(self) -> int:
         """OCV = V − overpotential, for the lowest cell."""
@@ -136,12 +138,8 @@ class CellModel:
         return load_mv - self._parameters.curve.reference_uv // 1000
 
     def lag_ppm(self, load_bp: int) -> int:
-        """The diffusion lag of a lasting load, beyond the reference load's, which the curve includes.
-
-        Wear and lag both bring the cut-off sooner. So that wear is never all taken for lag, a depth is read
-        with no more lag than cells are likely to have.
-        """
-        return self._lag_ppm(clamp(self._parameters.lag_ppm_per_mv, 0, _LIKELY_LAG_PPM_PER_MV), load_bp)
+        """The diffusion lag of a lasting load, beyond the reference load's, which the curve includes."""
+        return self._lag_ppm(self._parameters.sure_lag_ppm_per_mv, load_bp)
 
     def _lag_ppm(self, ppm_per_mv: int, load_bp: int) -> int:
         return clamp(ppm_per_mv * self.excess_mv(load_bp), -_MOST_LAG_PPM, _MOST_LAG_PPM)
@@ -158,6 +156,17 @@ class CellModel:
         """The depth at which the recent load reaches empty_mv, at the present temperature."""
         return self.cut_off_ppm(0) - self._lag_ppm(self._parameters.lag_ppm_per_mv, self.mean_bp)
 
+    def _infer_cold(self, parameters: "Parameters") -> None:
+        """With no thermistor, a resistance well over a warm cell's is taken for the cold."""
+        resistance_mv = at_temperature(parameters.resistance_mv_at_1c, self._window.t_min_dc)
+        warm_mv = self._preset_mv * 100 // (scale(parameters.capacity_mah, 100, self._rated_mah) or 1)
+        warm_mv = min(warm_mv, parameters.curve.warm_mv_at_1c or warm_mv)
+        resistance_mv = resistance_mv * _DOUBLING_DC // (warm_mv * _WARM_PCT // 100 + 1)
+        self._chill_dc = max(
+            clamp(resistance_mv - _DOUBLING_DC, 0, _COLDEST_DC),
+            self._chill_dc * _WARMING_S // (_WARMING_S + self._window.dt_s + 1),
+        )
+
     def _filter_current(self, dt_s: int) -> None:
         self.rc_bp = low_pass(self.rc_bp, self.rate_bp, dt_s, _RC_S)
         self.diffusion_bp = low_pass(self.diffusion_bp, self.rate_bp, dt_s, _DIFFUSION_S)
@@ -170,7 +179,7 @@ class CellModel:
 
         The peak is that of the RC branch's current: a surge that is over before that has risen is no load.
         """
-        self.mean_bp = low_pass(self.mean_bp, -self.rate_bp, drawn_bp, _MEAN_MEMORY_PPM // 100)
+        self.mean_bp = low_pass(self.mean_bp, -self.rate_bp, drawn_bp, _LOAD_MEMORY_PPM // 100)
         self.peak_bp = max(
             -self.rc_bp, low_pass(self.peak_bp, -self.rc_bp, drawn_bp, _LOAD_MEMORY_PPM // 100)
         )

@@ -15,8 +15,9 @@ if _TYPE_CHECKING:
 # The depth at each knot: every 4 %, and closer where the curve turns down.
 KNOTS_PPM = [10_000 * pct for pct in list(range(0, 93, 4)) + [94, 96, 98, 100, 110]]
 EMPTY_KNOT = const(27)
+UNMEASURED_PERMILLE = const(300)  # how far off a capacity may be while it is only the rating
 
-_REFERENCE_HOURS = const(5)
+_REFERENCE_HOURS = const(5)  # the reference load is C/5
 _PAST_EMPTY_UV = const(1_500_000)  # the fall from 100 % to the last knot
 _LEAST_REACH_PERMILLE = const(500)  # of the preset's curve, whatever empty_mv and the resistance are
 
@@ -37,6 +38,7 @@ class OcvCurve:
         self.known_knots = 0  # knots 1 to this one are the pack's own
         self.residual_uv = 0  # by how much a discharge usually misses them
         self.usual_uv = self.usual_dc = 0  # the overpotential and temperature that they were measured at
+        self.warm_mv_at_1c = 0  # about the lowest resistance of those discharges
         self.scale_permille = 0  # the uncertainty of the capacity that they were measured against
 
     def complete(self, charger: "Charger", resistance_mv_at_1c: int) -> None:

@@ -11,7 +11,16 @@ if _TYPE_CHECKING:
     from ..config import Config
 
 RATED_UNCERTAINTY_PERMILLE = const(100)  # most cells that are fit for use are this close to their rating
-USUAL_LAG_PPM_PER_MV = const(180)  # 1 C at 25 °C then leaves about 3 % more behind than C/5
+UNDISPUTED_PCT = const(40)  # the resistance's least uncertainty: one cell's steps differ this much
+
+# The diffusion lag before it is measured.
+_LITHIUM_LAG_PPM_PER_MV = const(180)  # 1 C at 25 °C then leaves about 3 % more behind than C/5
+_LEAD_ACID_LAG_PPM_PER_MV = const(1400)  # Peukert's exponent is about 1.2
+_GASSING_FACTOR = const(3)  # lead-acid's drop_mv_at_1c is a charge's, and this many times a discharge's
+
+
+def usual_lag_ppm_per_mv(config: "Config") -> int:
+    return _LEAD_ACID_LAG_PPM_PER_MV if config["charge_loss_pct"] else _LITHIUM_LAG_PPM_PER_MV
 
 
 class Parameters:
@@ -28,10 +37,14 @@ class Parameters:
         self.offset_ma = 0  # what the current sensor reads when nothing flows
         self.offset_from = NONE  # FULL if from the count from full to full; else from a rest
 
-        self.resistance_mv_at_1c: int = config["drop_mv_at_1c"]  # R0 + R1, at 25 °C
+        gasses = config["charge_loss_pct"] > 0
+        # R0 + R1, at 25 °C
+        self.resistance_mv_at_1c: int = config["drop_mv_at_1c"] // (_GASSING_FACTOR if gasses else 1)
         self.resistance_measured = False
         self.resistance_uncertainty_pct = 100
-        self.lag_ppm_per_mv = USUAL_LAG_PPM_PER_MV  # the diffusion lag, for each mV of lasting overpotential
+        # The diffusion lag for each mV of lasting overpotential, and as much of that as cannot be wear.
+        self.lag_ppm_per_mv = usual_lag_ppm_per_mv(config)
+        self.sure_lag_ppm_per_mv = self.lag_ppm_per_mv
 
         self.chargers = ChargeTable(config, "ac"), ChargeTable(config, "dc")
         self.short_endings = 0  # how many charges in a row have tapered, and yet not ended full

@@ -49,10 +49,10 @@ class ChargeToFull:
 
     def update(self, charger: "Charger") -> None:
         window, phase = self._window, self._phase
-        if window.mode:
+        if window.mode and self.taper.has_begun(phase.taper_ma()):
             self.taper.measure(phase.taper_ma(), window.counted_ppm)
         else:
-            self.taper.reset()
+            self.taper.reset(charger.drop_mv_at_1c)
 
         if not phase.current_ma or self._is_one_cell_ahead(charger):
             self.bounds.clear()

@@ -15,27 +15,34 @@ if _TYPE_CHECKING:
 _HIGHEST_RATE = const(25_000)  # 9 C, whose product with the longest time constant fits 31 bits
 _FALL_DIVISOR = const(6)  # a slope is taken each time that the current has fallen by a sixth
 _ROOM_DC = const(250)
+_LONGEST_S_PER_MV = const(6)  # time constant = R · capacity / the OCV's slope, which is 600 mV or more
+_LONGEST_S = const(30_000)
 
 
 class Taper:
-    SAVED = ["time_constant_s", "_lower_s", "_upper_s", "_start_rate", "_counted_ppm"]
+    SAVED = ["time_constant_s", "_lower_s", "_upper_s", "_longest_s", "_start_rate", "_counted_ppm"]
 
     def __init__(self, config: "Config", counter: "CoulombCounter") -> None:
         self._counter = counter
-        self._shortest_s, self._longest_s = config["taper_s"]
-        self.reset()
+        self._shortest_s, self._chemistry_s = config["taper_s"]
+        self.reset(0)
 
-    def reset(self) -> None:
-        """Most cells are nearer to the chemistry's shortest time constant than to its longest."""
+    def reset(self, drop_mv_at_1c: int) -> None:
+        """Most cells are nearer to the chemistry's shortest time constant than to its longest.
+
+        A resistance many times the chemistry's, as in thin leads, makes for a longer one (field case 47).
+        """
+        self._longest_s: int = max(self._chemistry_s, min(drop_mv_at_1c * _LONGEST_S_PER_MV, _LONGEST_S))
         self._start_rate = self._counted_ppm = 0
         self._lower_s, self._upper_s = self._shortest_s, self._longest_s
         self.time_constant_s: int = (3 * self._lower_s + self._upper_s) // 4
 
+    def has_begun(self, taper_ma: int) -> bool:
+        return taper_ma + self._start_rate > 0
+
     def measure(self, taper_ma: int, counted_ppm: int) -> None:
         """time constant = charge counted / fall in the current."""
         rate = self._rate(taper_ma)
-        if not (taper_ma or self._start_rate):
-            return
         self._counted_ppm = clamp(self._counted_ppm + counted_ppm, 0, FULL_PPM)
         fall = self._start_rate - rate
         if not rate or 0 < fall * _FALL_DIVISOR < self._start_rate:

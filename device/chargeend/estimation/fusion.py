@@ -15,6 +15,11 @@ if _TYPE_CHECKING:
     from ..sampling.window import Window
 
 
+def is_an_end(source: int) -> bool:
+    """At full and at the cut-off the SOC is known exactly. Every other source only bounds it."""
+    return source == FULL or source == CUT_OFF
+
+
 class Fusion:
     SAVED = ["to_full", "rested"]
 

@@ -6,8 +6,9 @@ SOC = 1 − depth / usable capacity. The mixer's bounds and corrections are shar
 from ..bounds import Bounds
 from ..charge_end.mixer import Mixer
 from ..charge_end.phase import VOLTAGE_LIMIT
-from ..sources import CUT_OFF, FULL, RESTART, USABLE_CAPACITY
+from ..sources import CUT_OFF, RESTART, USABLE_CAPACITY
 from ..units import FULL_PPM, clamp, const, scale
+from .fusion import is_an_end
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -23,6 +24,7 @@ _VOLTAGE_LIMIT_S = const(300)  # as the current fades at a charge limit: well wi
 _NO_CURRENT_S = const(120)  # while the current is missing
 _USABLE_S = const(600)  # under load, after a large change in the usable capacity
 _LARGE_SHIFT_PPM = const(50_000)  # for a smaller one the SOC only slows down, and does not rise under load
+_NOT_FULL_PPM = const(30_000)  # a voltage that shows this depth ends `full`, though nothing was counted
 
 
 class GaugeMixer(Mixer):
@@ -57,7 +59,7 @@ class GaugeMixer(Mixer):
         self._before_ppm = 0  # applied_ppm, a window ago
 
     def restart_at(self, depth_ppm: int) -> None:
-        """The count is void, so from here on the SOC is steered to the estimate, and not to a bound."""
+        """The count is void. Booked as a correction of 100 %, it has target_ppm steer to the estimate."""
         self.start(max(0, FULL_PPM - self.share_ppm(depth_ppm)))
         self.applied_ppm = self._before_ppm = FULL_PPM
         self.restarted, self.source = True, RESTART
@@ -108,8 +110,10 @@ class GaugeMixer(Mixer):
         shares.lower_ppm = min(FULL_PPM, self.share_ppm(interval.lower_ppm))
         shares.estimate_ppm = min(FULL_PPM, self.share_ppm(interval.estimate_ppm))
         shares.upper_ppm = min(FULL_PPM, self.share_ppm(interval.upper_ppm))
-        if FULL <= source <= CUT_OFF:
+        if is_an_end(source):
             self._shift_ppm = 0
+        elif self._window.lacks_current() or shares.lower_ppm > _NOT_FULL_PPM:
+            self.full = False
         self.aim(shares, source, moved_ppm)
         self._before_ppm = self.applied_ppm
         if source == CUT_OFF:

@@ -23,6 +23,8 @@ _KNEE_PPM = const(20_000)  # where the curve turns down
 _LAG_PCT = const(60)  # the diffusion lag
 _SHAPE_DIVISOR = const(16)  # the curve's length from here to the cut-off
 
+_SPREAD_FACTOR = const(2)  # cells differ by up to this many times their distance from the voltage at full
+
 
 class OcvBounds:
     def __init__(
@@ -31,6 +33,7 @@ class OcvBounds:
         self._curve, self._window, self._cell = parameters.curve, window, cell
         self._uncertainty = OcvUncertainty(config, parameters, window, cell)
         self._empty_mv: int = config["empty_mv"] + config["tolerance_mv"]
+        self._sensor_uv: int = config["tolerance_mv"] * 1000
         self.depth, self.remaining = Bounds(), Bounds()
 
     def update(self) -> None:
@@ -39,7 +42,9 @@ class OcvBounds:
         depth.estimate_ppm = self._curve.depth_ppm(self._cell.discharge_ocv_uv())
         self.remaining.close(max(0, self._cell.cut_off_ppm(0) - depth.estimate_ppm))
         cold_uv = uncertainty.cold_uv()
-        depth.lower_ppm = self._look_up(cold_uv + uncertainty.own_uv(), cold_uv + uncertainty.preset_uv())
+        depth.lower_ppm = self._look_up(
+            cold_uv + uncertainty.own_uv(), cold_uv + uncertainty.tolerance_uv + uncertainty.load_uv()
+        )
         self._look_up_upper(depth, self._cell.hysteresis_uv())
         self._take_off_lag(depth, self._cell.lag_ppm(-self._cell.diffusion_bp))
         self._allow_for_shape(self.remaining)
@@ -48,13 +53,22 @@ class OcvBounds:
         return self._window.v_min_mv <= self._empty_mv and not self._cell.is_surging()
 
     def _look_up_upper(self, depth: Bounds, hysteresis_uv: int) -> None:
-        preset_uv = self._uncertainty.preset_uv() + self._uncertainty.above_preset_uv(depth.estimate_ppm)
-        depth.upper_ppm = self._look_up(
-            -hysteresis_uv - self._uncertainty.own_uv(), -hysteresis_uv - preset_uv
+        preset_uv = self._over_preset_uv(depth.estimate_ppm, hysteresis_uv) + self._uncertainty.load_uv()
+        depth.upper_ppm = self._look_up(-hysteresis_uv - self._uncertainty.own_uv(), -preset_uv)
+
+    def _over_preset_uv(self, depth_ppm: int, hysteresis_uv: int) -> int:
+        """The curves of all cells meet at full, so near it the preset's is known better (field case 48)."""
+        over_uv = (
+            hysteresis_uv + self._uncertainty.tolerance_uv + self._uncertainty.above_preset_uv(depth_ppm)
         )
+        under_full_uv = max(0, self._curve.ocv_uv[0] - self._cell.ocv_uv())
+        return min(over_uv, self._sensor_uv + _SPREAD_FACTOR * under_full_uv)
 
     def _look_up(self, error_uv: int, preset_error_uv: int) -> int:
-        """The surface's depth if the OCV is off by error_uv; beyond the pack's own knots, by the other."""
+        """The surface's depth if the OCV is off by error_uv; beyond the pack's own knots, by the other.
+
+        `remaining` is widened to allow for the same error.
+        """
         surface_ppm = self._curve.depth_ppm(self._cell.ocv_uv() + error_uv)
         if surface_ppm >= KNOTS_PPM[self._curve.known_knots]:
             error_uv = preset_error_uv
@@ -74,7 +88,7 @@ class OcvBounds:
         """The curve's own uncertainty ends where it is pinned, at 100 %."""
         margin_ppm = abs(lag_ppm) * _LAG_PCT // 100 + min(_KNOT_PPM, abs(FULL_PPM - depth.estimate_ppm) // 2)
         depth.lower_ppm = max(0, depth.lower_ppm - lag_ppm - margin_ppm - self._uncertainty.further_lag_ppm())
-        margin_ppm += min(_KNEE_PPM, self.remaining.estimate_ppm)
+        margin_ppm += min(_KNEE_PPM, self.remaining.estimate_ppm, depth.estimate_ppm)
         depth.upper_ppm = max(0, depth.upper_ppm - lag_ppm + margin_ppm)
         depth.estimate_ppm = clamp(depth.estimate_ppm - lag_ppm, depth.lower_ppm, depth.upper_ppm)
 

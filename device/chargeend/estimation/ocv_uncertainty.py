@@ -1,5 +1,6 @@
 """How far the cell model may be from a real cell: in voltage, and in depth."""
 
+from ..cell.parameters import UNDISPUTED_PCT
 from ..units import clamp, const
 
 _TYPE_CHECKING = const(False)
@@ -17,7 +18,6 @@ _UNKNOWN_BP = const(5000)  # a current that is missing may be C/2, or as high as
 # Against the pack's own curve, at the load and temperature that it was measured at:
 _SENSOR_UV = const(3000)  # a sensor repeats itself far better than it is calibrated
 _REPEATED_PCT = const(6)  # of the overpotential; more while the resistance is in dispute
-_UNDISPUTED_PCT = const(40)
 # and for each tenth of a degree away from that:
 _OCV_UV_PER_DC = const(30)
 _OVERPOTENTIAL_DIVISOR = const(1000)
@@ -37,24 +37,24 @@ class OcvUncertainty:
         self, config: "Config", parameters: "Parameters", window: "Window", cell: "CellModel"
     ) -> None:
         self._parameters, self._window, self._cell = parameters, window, cell
-        self._tolerance_uv: int = config["ocv_tolerance_mv"] * 1000
+        self.tolerance_uv: int = config["ocv_tolerance_mv"] * 1000  # either way, of the preset's curve
         self._above_mv: int = config["ocv_above_mv"]
         self._cold_uv_per_dc: int = config["hysteresis_mv"] * 1000 // _HYSTERESIS_AGAIN_DC
 
-    def preset_uv(self) -> int:
-        """Either way, against the preset's curve: its tolerance, and the overpotential's uncertainty."""
+    def load_uv(self) -> int:
+        """Either way, against the preset's curve: the overpotential's uncertainty."""
         cell = self._cell
         surge_bp = abs(cell.effective_bp - cell.rc_bp)
         surge_bp *= _SURGE_MEASURED_PCT if self._parameters.resistance_measured else _SURGE_UNMEASURED_PCT
         rate_bp = max(abs(cell.effective_bp), cell.unrelaxed_bp) * self._parameters.resistance_uncertainty_pct
-        return self._tolerance_uv + cell.overpotential_uv((rate_bp + surge_bp) // 100 + self._unknown_bp())
+        return cell.overpotential_uv((rate_bp + surge_bp) // 100 + self._unknown_bp())
 
     def own_uv(self) -> int:
         """Either way, against the pack's own curve: its residual, and more under other conditions."""
         curve, load_uv = self._parameters.curve, -self._cell.overpotential_uv(self._cell.effective_bp)
         total_uv = abs(load_uv) // _OVERPOTENTIAL_DIVISOR + _OCV_UV_PER_DC
         total_uv *= abs(self._cell.temperature_dc() - curve.usual_dc)
-        total_uv += self._load_uv(load_uv, self._parameters.resistance_uncertainty_pct)
+        total_uv += self._unusual_uv(load_uv, self._parameters.resistance_uncertainty_pct)
         return total_uv + 2 * curve.residual_uv + _SENSOR_UV + self._cell.overpotential_uv(self._unknown_bp())
 
     def above_preset_uv(self, depth_ppm: int) -> int:
@@ -72,9 +72,9 @@ class OcvUncertainty:
         depletion_ppm = load_mv * load_mv // 1000 * _DEPLETION_PPM_AT_1_V // 1000
         return cold_c * cold_c * _COLD_LAG_PPM_AT_10_C // 100 + depletion_ppm
 
-    def _load_uv(self, load_uv: int, resistance_pct: int) -> int:
+    def _unusual_uv(self, load_uv: int, resistance_pct: int) -> int:
         unusual_uv = abs(load_uv - self._parameters.curve.usual_uv) // 100 * resistance_pct
-        return unusual_uv + abs(load_uv) // 100 * max(_REPEATED_PCT, resistance_pct - _UNDISPUTED_PCT)
+        return unusual_uv + abs(load_uv) // 100 * max(_REPEATED_PCT, resistance_pct - UNDISPUTED_PCT)
 
     def _unknown_bp(self) -> int:
         return max(_UNKNOWN_BP, self._cell.peak_bp) if self._window.lacks_current() else 0

@@ -13,11 +13,11 @@ from ..charge_end.phase import ChargePhase
 from ..charge_end.preset_ocv import PresetOcv
 from ..learning.supervisor import Supervisor
 from ..sample import IDLE
-from ..sources import CUT_OFF, FULL, NONE, OCV
+from ..sources import CUT_OFF, FULL, NONE, OCV, RESTART
 from ..units import FULL_PPM, clamp, const, scale
 from ..warnings import CURRENT_MISSING, SOC_RESTARTED
 from .forecast import Forecast
-from .fusion import Fusion
+from .fusion import Fusion, is_an_end
 from .gauge_mixer import GaugeMixer
 from .interval import Interval
 from .ocv_bounds import OcvBounds
@@ -85,7 +85,7 @@ class Pipeline:
         self._watch_for_a_break(source, self.mixer.depth_ppm(moved_ppm))
         source = self._update_interval(source)
         self._update_usable(source, self.mixer.depth_ppm(moved_ppm))
-        self._check_restart(source, self.mixer.depth_ppm(moved_ppm))
+        source = self._check_restart(source, self.mixer.depth_ppm(moved_ppm))
         self.mixer.steer(self.interval, source, moved_ppm)
         self._learn(source)
         self._forecast.update()
@@ -122,7 +122,7 @@ class Pipeline:
             return NONE
         if source != CUT_OFF and not interval.accepts(bounds, self._is_one_cell_full()):
             return NONE
-        if FULL <= source <= CUT_OFF:
+        if is_an_end(source):
             interval.close(clamp(interval.estimate_ppm, bounds.lower_ppm, bounds.upper_ppm))
         else:
             interval.narrow(bounds)
@@ -145,14 +145,17 @@ class Pipeline:
             self.usable.update(depth_ppm, self._fusion.ocv.remaining)
         self.mixer.set_usable(self.usable.estimate_ppm)
 
-    def _check_restart(self, source: int, depth_ppm: int) -> None:
+    def _check_restart(self, source: int, depth_ppm: int) -> int:
+        """Returns the source, or RESTART if the SOC has jumped."""
         bounds = self._fusion.bounds
         if not (source and self._restart.open_s):
-            self.mixer.restarted = self.mixer.restarted and not FULL <= source <= CUT_OFF
+            self.mixer.restarted = self.mixer.restarted and not is_an_end(source)
         elif self._restart.rules_out(depth_ppm, bounds):
             self.mixer.restart_at(clamp(bounds.estimate_ppm, bounds.lower_ppm, bounds.upper_ppm))
+            return source if is_an_end(source) else RESTART
         elif not self._restart.open_s and self.learning.learner:
             self.learning.learner.resume(self.interval, depth_ppm)
+        return source
 
     def _learn(self, source: int) -> None:
         self.learning.count(self.interval.count_error_ppm, self.mixer.soc_ppm)
@@ -160,14 +163,21 @@ class Pipeline:
             self.learning.observe(source, self._fusion.bounds, self._fusion.ocv.remaining.estimate_ppm)
         self.learning.observe_charge(self.charger, self.mixer.full)
         if self.learning.learner and self._sampler.counter.capacity_mah != self.parameters.capacity_mah:
-            self._restate_depth(self.learning.learner.capacity.depth_ppm(), self.interval.estimate_ppm)
+            self._restate_depth(self.learning.learner.span.depth_ppm())
         self.apply_parameters()
 
-    def _restate_depth(self, new_ppm: int, old_ppm: int) -> None:
-        """The capacity has changed, and with it the depth. The usable capacity follows, so the SOC stays."""
-        if min(new_ppm, old_ppm) > _RESTATED_FROM_PPM:
+    def _restate_depth(self, counted_ppm: int) -> None:
+        """The capacity has changed, so the same charge is another depth: as far as the count has it.
+
+        The voltage may have moved the interval part of the way already. The usable capacity goes with the
+        depth, so that the SOC stays.
+        """
+        if self.interval.estimate_ppm > _RESTATED_FROM_PPM:
+            permille = scale(self._sampler.counter.capacity_mah * 10, 100, self.parameters.capacity_mah)
+            counted_ppm //= self.interval.estimate_ppm // 1000
+            permille = clamp(counted_ppm, min(permille, 1000), max(permille, 1000))
             usable_permille = self.mixer.usable_permille
-            self.usable.reach(scale(self.usable.estimate_ppm, new_ppm // 1000, old_ppm // 1000))
+            self.usable.reach(scale(self.usable.estimate_ppm, permille, 1000))
             self.usable.reopen()
             self.mixer.usable_permille = (self.usable.estimate_ppm + 500) // 1000
             self.interval.rescale(self.mixer.usable_permille, usable_permille)

@@ -1,6 +1,6 @@
 """The usable capacity: the depth at which the cut-off will come, in ppm of the capacity.
 
-The model foretells it from the load and the temperature. Toward the cut-off the voltage knows better, as
+The model predicts it from the load and the temperature. Toward the cut-off the voltage knows better, as
 depth + remaining. The two are weighted by their uncertainties.
 
 It changes only while a load is drawing, so that the weather does not move the SOC of a pack at rest.
@@ -41,13 +41,13 @@ class UsableCapacity(Bounds):
         self._target = Bounds()
         self._model_ppm = FULL_PPM
         self.recovered_ppm = 0  # what warmth or a lighter load has given back, less what was drawn since
-        self._foretell(self, FULL_PPM)
+        self._predict(self, FULL_PPM)
 
     def update(self, depth_ppm: int, remaining: Bounds) -> None:
         """Under load. `remaining` is what the voltage says is left."""
         target = self._target
         self._note_model(clamp(self._cell.usable_ppm(), LEAST_USABLE_PPM, MOST_USABLE_PPM))
-        self._foretell(target, self._model_ppm)
+        self._predict(target, self._model_ppm)
         if not self._cell.is_surging():
             target.estimate_ppm = depth_ppm + self._left_ppm(target.estimate_ppm - depth_ppm, remaining)
             self._intersect(target, depth_ppm + remaining.lower_ppm, depth_ppm + remaining.upper_ppm)
@@ -59,7 +59,7 @@ class UsableCapacity(Bounds):
 
     def reopen(self) -> None:
         """The next discharge may be another than the last."""
-        self._foretell(self, self.estimate_ppm)
+        self._predict(self, self.estimate_ppm)
 
     def _note_model(self, model_ppm: int) -> None:
         self.recovered_ppm = max(
@@ -67,7 +67,7 @@ class UsableCapacity(Bounds):
         )
         self._model_ppm = model_ppm
 
-    def _foretell(self, bounds: Bounds, usable_ppm: int) -> None:
+    def _predict(self, bounds: Bounds, usable_ppm: int) -> None:
         if abs(usable_ppm - FULL_PPM) < _NEGLIGIBLE_PPM:
             usable_ppm = FULL_PPM
         margin_ppm = abs(FULL_PPM - usable_ppm) * _LOSS_PCT // 100
@@ -79,9 +79,9 @@ class UsableCapacity(Bounds):
 
         To run out early is the safer error, so the voltage adds no more than twice what it is sure of.
         """
-        told_ppm = min(remaining.estimate_ppm, max(left_ppm, 2 * remaining.lower_ppm or left_ppm))
+        voltage_ppm = min(remaining.estimate_ppm, max(left_ppm, 2 * remaining.lower_ppm or left_ppm))
         left_ppm = min(
-            left_ppm + (told_ppm - left_ppm) * self._weight_pct(remaining) // 100, remaining.upper_ppm
+            left_ppm + (voltage_ppm - left_ppm) * self._weight_pct(remaining) // 100, remaining.upper_ppm
         )
         reserve_ppm = min((remaining.estimate_ppm - _KNEE_PPM) // 2, _RESERVE_PPM)
         return max(left_ppm, reserve_ppm) if reserve_ppm > 0 else left_ppm

@@ -17,18 +17,20 @@ if _TYPE_CHECKING:
     from ..sampling.window import Window
 
 _LEAST_UV = const(50_000)  # more than hysteresis and relaxation do in a window
-_LEAST_PPM = const(20_000)
-_AGREES_PPM = const(100_000)
-_MEASURED_FACTOR = const(1)  # a step in the current explains this many times the model's step, besides
-_UNMEASURED_FACTOR = const(12)
+_LEAST_PPM = const(20_000)  # by which the voltage must then contradict the count
+_AGREES_PPM = const(100_000)  # a voltage that comes this near to the count again has been explained
+# A step in the current explains this many times the model's step, besides that step itself.
+_MEASURED_FACTOR = const(1)
+_UNKNOWN_FACTOR = const(12)  # while the resistance is not known: a cold cell behind thin leads
 _LOAD_DIVISOR = const(4)  # and a steady current this share of its overpotential
+_KNEE_FACTOR = const(3)  # toward the cut-off, each window's fall may be this many times the last one's
 _STAYS_S = const(200)  # longer than a loose tap's usual glitch
 _CHARGER_SPREAD_MV = const(150)  # while the pin says so, a charger may also hold this much less
 _RESTED_UNDER_MV = const(5)  # even a full cell rests this far under its charger's voltage
 
 
 class VoltageStep:
-    SAVED = ["step_uv", "_since_s"]
+    SAVED = ["step_uv", "_since_s", "_fall_mv"]
 
     def __init__(
         self, config: "Config", parameters: "Parameters", window: "Window", cell: "CellModel"
@@ -41,6 +43,7 @@ class VoltageStep:
     def restart(self) -> None:
         self.step_uv = 0  # not 0 while a step is in doubt
         self._since_s = 0
+        self._fall_mv = 0  # in the window before, under a load
 
     def has_stayed(self, charger: "Charger", bounds: "Bounds", depth_ppm: int) -> bool:
         """As a window closes: whether a step has now lasted long enough to be a break in the count.
@@ -48,6 +51,7 @@ class VoltageStep:
         `bounds` are the voltage's. A step that leaves the count's depth_ppm within them needs no explaining.
         """
         step_uv = self._unexplained_uv(self._cell)
+        self._fall_mv = 0 if step_uv or not self._cell.is_discharging() else max(0, -self._cell.rise_mv)
         if not self.step_uv:
             self.step_uv = step_uv if bounds.miss_ppm(depth_ppm) > _LEAST_PPM else 0
         elif self._is_back(step_uv) or abs(bounds.estimate_ppm - depth_ppm) < _AGREES_PPM:
@@ -65,10 +69,11 @@ class VoltageStep:
         ):
             return 0
         rise_uv = cell.rise_mv * 1000 - cell.overpotential_uv(cell.step_bp)
-        return rise_uv if abs(rise_uv) > _LEAST_UV + self._explained_uv(cell) else 0
+        knee_uv = _KNEE_FACTOR * 1000 * self._fall_mv if rise_uv < 0 else 0
+        return rise_uv if abs(rise_uv) > _LEAST_UV + knee_uv + self._explained_uv(cell) else 0
 
     def _explained_uv(self, cell: "CellModel") -> int:
-        factor = _MEASURED_FACTOR if self._parameters.resistance_measured else _UNMEASURED_FACTOR
+        factor = _MEASURED_FACTOR if self._parameters.resistance_uncertainty_pct < 100 else _UNKNOWN_FACTOR
         rate_bp = abs(cell.step_bp) + max(0, cell.unrelaxed_bp - abs(cell.effective_bp))
         return (
             factor * cell.overpotential_uv(rate_bp)

@@ -20,11 +20,13 @@ _NEAR_PPM = const(30_000)  # and no more than this is then taken to remain
 _LEAST_EXCESS_MV = const(40)  # a milder load leaves too little behind to measure
 _COUNT_PPM = const(10_000)  # how well the charge drawn is known, besides the capacity
 _LEAST_PPM_PER_MV = const(-100)  # below zero, it makes up for a curve that turns down too early
-_MOST_PPM_PER_MV = const(2000)
+_LIKELY_PPM_PER_MV = const(250)  # more than this may be wear, unless a milder load shows otherwise
+_MILD_CUT_OFFS = const(4)  # the mildest cut-off is remembered for about this many
+_MOST_PPM_PER_MV = const(2000)  # over lead-acid's
 
 
 class DiffusionLearner:
-    SAVED = ["kept", "_surface_ppm", "_drawn_ppm", "_excess_mv"]
+    SAVED = ["kept", "_surface_ppm", "_drawn_ppm", "_excess_mv", "_mild_mv"]
 
     def __init__(
         self,
@@ -38,6 +40,7 @@ class DiffusionLearner:
         self._window, self._near_mv = window, config["empty_mv"] + _NEAR_MV
         self.kept = no_measurements(_KEPT)
         self._surface_ppm = self._drawn_ppm = self._excess_mv = 0
+        self._mild_mv = 0  # the excess of the mildest of the last few cut-offs
 
     def observe(self, drawn_ppm: int, remaining_ppm: int) -> None:
         """Under load, with a good count from full."""
@@ -56,5 +59,17 @@ class DiffusionLearner:
             value = clamp(value, _LEAST_PPM_PER_MV, _MOST_PPM_PER_MV)
             error = (self._parameters.capacity_uncertainty_permille * 1000 + _COUNT_PPM) // self._excess_mv
             add(self.kept, value - error, value, value + error)
-            self._parameters.lag_ppm_per_mv = self._consensus.find(self.kept)
+            self._adopt(self._parameters, self._consensus.find(self.kept))
+        if self._excess_mv:
+            self._mild_mv = min(
+                self._excess_mv, self._mild_mv + (self._excess_mv - self._mild_mv) // _MILD_CUT_OFFS
+            )
         self._excess_mv = 0
+
+    def _adopt(self, parameters: "Parameters", ppm_per_mv: int) -> None:
+        """Wear and lag both bring the cut-off sooner. Only a contrast with a milder load tells them apart."""
+        parameters.lag_ppm_per_mv = ppm_per_mv
+        has_contrast = self._excess_mv > 2 * self._mild_mv
+        parameters.sure_lag_ppm_per_mv = clamp(
+            ppm_per_mv, 0, _MOST_PPM_PER_MV if has_contrast else _LIKELY_PPM_PER_MV
+        )

@@ -28,7 +28,6 @@ _END_PPM = const(100_000)  # this near to empty, or to the end of a charge, a st
 _PAUSED_S = const(120)  # a discharge that has paused for this long may be over
 _OVERDRAWN_PPM = const(1_500_000)  # and one that has gone this far need not be waited for
 _OUTDATED_PERMILLE = const(50)  # curves are in shares of the capacity, so a larger change in that spoils them
-_OWN_CURVE_PERMILLE = const(60)
 _OUTDATED_TABLE_PERMILLE = const(150)  # a table's rows are wider than that
 _CUT_PPM = const(30_000)  # the most that is to go when the protection cuts a charge
 
@@ -51,6 +50,7 @@ class Learner:
         self._point = Bounds()
         consensus = Consensus()
         self.capacity = CapacityLearner(config, parameters, consensus)
+        self.span = self.capacity.span
         self.diffusion = DiffusionLearner(config, parameters, window, cell, consensus)
         self.curve = CurveLearner(config, parameters, window, cell, consensus)
         self.resistance = ResistanceLearner(config, parameters, window, cell, consensus)
@@ -61,26 +61,27 @@ class Learner:
     def count(self, error_ppm: int, soc_ppm: int) -> None:
         """For each window."""
         cell = self._cell
-        self.resistance.update(soc_ppm > _END_PPM and (soc_ppm < FULL_PPM - _END_PPM or cell.rate_bp < 0))
+        self._measure_resistance(soc_ppm > _END_PPM and (soc_ppm < FULL_PPM - _END_PPM or cell.rate_bp < 0))
         self.offset.count(self._window, cell.rest_s > 0)
-        self.capacity.count(self._window.counted_ppm, error_ppm)
-        if self._phase.current_ma or cell.rest_s > _PAUSED_S or self.capacity.depth_ppm() > _OVERDRAWN_PPM:
+        self.span.count(self._window.counted_ppm, error_ppm)
+        if self._phase.current_ma or cell.rest_s > _PAUSED_S or self.span.depth_ppm() > _OVERDRAWN_PPM:
             self._settle()
-            if not self._since_full.is_good() or self.capacity.depth_ppm() > FULL_PPM - _END_PPM:
+            if not self._since_full.is_good() or self.span.depth_ppm() > FULL_PPM - _END_PPM:
                 self._settle_curve()
 
     def observe_ocv(self, source: int, depth: Bounds, remaining_ppm: int) -> None:
         if self._cell.is_discharging():
+            self.curve.outdate_cold()
             if self._since_full.is_good():
-                self.curve.observe(self._since_full.drawn_ppm)
-            if self.capacity.knows_depth():
-                self.diffusion.observe(self.capacity.depth_ppm(), 0 if source == CUT_OFF else remaining_ppm)
-        self._observe(source, depth, 0 if source == CUT_OFF else self._curve_permille(depth))
+                self.curve.record.observe(self._since_full.drawn_ppm)
+            if self.span.knows_depth():
+                self.diffusion.observe(self.span.depth_ppm(), 0 if source == CUT_OFF else remaining_ppm)
+        self._observe(source, depth)
         if source == CUT_OFF:
             self._settle_capacity()
 
     def observe_full(self, depth: Bounds) -> None:
-        self._observe(FULL, depth, 0)
+        self._observe(FULL, depth)
         self._settle_curve()
         if not self._phase.taper_ma():  # a charger may go on long after the termination current
             self.offset.reach_full(self._since_full)
@@ -95,62 +96,65 @@ class Learner:
     def observe_cut(self) -> None:
         """One cell has ended a charge. The others are not full, but the pack can take no more."""
         self._point.set(0, 0, _CUT_PPM)
-        self._observe(FULL, self._point, 0)
+        self._observe(FULL, self._point)
 
     def resume(self, interval: Bounds, depth_ppm: int) -> None:
         """A saved SOC that the voltage has borne out is a point to measure from."""
         self._point.set(
             interval.lower_ppm, clamp(depth_ppm, interval.lower_ppm, interval.upper_ppm), interval.upper_ppm
         )
-        self._observe(OCV, self._point, 0)
+        self._observe(OCV, self._point)
 
     def break_count(self) -> None:
         """Finish what was measured up to the break. Nothing is measured across it."""
         self._settle()
         self._settle_curve()
-        self.capacity.break_count()
+        self.span.break_count()
         self.offset.break_count()
         self.table.record.clear()
 
-    def _curve_permille(self, depth: Bounds) -> int:
-        """The pack's own curve was measured against a capacity, so it only shows a change in that."""
-        curve = self._parameters.curve
-        return (
-            curve.scale_permille + _OWN_CURVE_PERMILLE
-            if depth.upper_ppm < KNOTS_PPM[curve.known_knots]
-            else 0
-        )
+    def _measure_resistance(self, may_measure: bool) -> None:
+        assumed_mv = 0 if self._parameters.resistance_measured else self._parameters.resistance_mv_at_1c
+        self.resistance.update(may_measure)
+        if assumed_mv and self._parameters.resistance_measured:
+            self.curve.restate_resistance(self._parameters.resistance_mv_at_1c * 100 // assumed_mv - 100)
 
-    def _observe(self, source: int, depth: Bounds, least_permille: int) -> None:
-        self.capacity.observe(source, depth, least_permille)
-        if self.capacity.is_better_mark(depth):
+    def _observe(self, source: int, depth: Bounds) -> None:
+        is_own = source == OCV and depth.estimate_ppm < KNOTS_PPM[self._parameters.curve.known_knots]
+        self.span.observe(source, depth, is_own)
+        if self.span.is_better_mark(depth):
             self._settle_capacity()
-            self.capacity.set_mark(source, depth)
+            self.span.set_mark(source, depth, is_own)
 
     def _settle(self) -> None:
         self._settle_capacity()
         self.diffusion.settle()
 
     def _settle_curve(self) -> None:
-        """A discharge that disagrees with the capacity has no depths to go by."""
-        if self.capacity.is_outvoted:
-            self.curve.discard()
-        self.curve.settle()
+        """A discharge that disagrees with the capacity has no depths to go by.
+
+        One that showed the fade is left out too, or the curve would take up the fade and hide it.
+        """
+        if self.capacity.is_outvoted or self.capacity.is_fade:
+            self.curve.record.clear()
+        elif self.curve.settle():
+            self.capacity.forget_fade()
+            self.span.has_shaped_curve = True
 
     def _settle_capacity(self) -> None:
         before_mah = self._parameters.capacity_mah
-        if self.capacity.is_unsettled:
+        if self.span.is_new:
             self.capacity.settle()
             self._restate(scale(before_mah * 10, 100, self._parameters.capacity_mah))
 
     def _restate(self, permille: int) -> None:
         """The old capacity is this share of the new, and so every count in ppm changes."""
         parameters = self._parameters
-        self.capacity.restate(permille)
+        self.span.restate(permille)
         self.diffusion.restate(permille)
-        self.curve.restate(permille)
+        self.curve.record.restate(permille)
         self._since_full.restate(permille)
-        if abs(permille - 1000) > _OUTDATED_PERMILLE:
+        if abs(permille - 1000) > _OUTDATED_PERMILLE and not self.capacity.is_fade:
             self.curve.forget()
         if abs(permille - 1000) > _OUTDATED_TABLE_PERMILLE:
             self.table.outdate()

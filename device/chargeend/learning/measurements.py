@@ -2,7 +2,7 @@
 
 - A measurement is a value within an interval, which may be open above: 75 Ah drawn says "at least 75".
 - The last few are kept. None is refused for disagreeing with the value held.
-- One that two newer ones contradict is dropped.
+- One is dropped when two newer ones that agree with each other contradict it.
 - The learned value lies where most of them agree; a tie goes to the newer, unless that is over twice as
   wide. It is their mean, in which a narrow or a new one weighs most.
 
@@ -19,7 +19,6 @@ _LOWER = const(0)
 _VALUE = const(1)
 _UPPER = const(2)
 _SIZE = const(3)
-_CONTRADICTIONS = const(2)
 _NEWEST_WEIGHT = const(120)  # times a difference in value, it must fit 31 bits
 _WIDEST = const(10_000_000)  # for weighing: wider than any interval that is closed
 _OLDER_WEIGHT_PCT = const(55)  # of that of the next newer one
@@ -32,11 +31,6 @@ def no_measurements(places: int) -> "list[int]":
 def clear(kept: "list[int]") -> None:
     while not is_empty(kept):
         remove(kept, 0)
-
-
-def keep_newest(kept: "list[int]") -> None:
-    while kept[_SIZE + _LOWER] != OPEN:
-        remove(kept, _SIZE)
 
 
 def is_empty(kept: "list[int]") -> bool:
@@ -55,19 +49,33 @@ def remove(kept: "list[int]", at: int) -> None:
     kept[_LOWER - _SIZE], kept[_UPPER - _SIZE] = OPEN, -OPEN
 
 
+def shift(kept: "list[int]", by: int) -> None:
+    """The value itself is known to have moved since these were measured."""
+    for index in range(len(kept)):
+        if -OPEN < kept[index] < OPEN:
+            kept[index] += by
+
+
 def _drop_contradicted(kept: "list[int]", lower: int, upper: int) -> None:
     at = len(kept)
     while at:
         at -= _SIZE
-        if _contradicts(kept, at, lower, upper) + _newer_contradictions(kept, at) >= _CONTRADICTIONS:
+        if _contradicts(kept, at, lower, upper) and _is_seconded(kept, at, lower, upper):
             remove(kept, at)
 
 
-def _newer_contradictions(kept: "list[int]", at: int) -> int:
-    count = 0
-    for newer in range(0, at, _SIZE):
-        count += kept[newer + _LOWER] > kept[at + _UPPER] or kept[newer + _UPPER] < kept[at + _LOWER]
-    return count
+def _is_seconded(kept: "list[int]", older: int, lower: int, upper: int) -> bool:
+    """Whether a newer measurement than `older` contradicts it too, and agrees with (lower, upper)."""
+    at = older
+    while at:
+        at -= _SIZE
+        if _are_apart(kept, at, older) and not _contradicts(kept, at, lower, upper):
+            return True
+    return False
+
+
+def _are_apart(kept: "list[int]", one: int, other: int) -> bool:
+    return _contradicts(kept, one, kept[other + _LOWER], kept[other + _UPPER])
 
 
 def _contradicts(kept: "list[int]", at: int, lower: int, upper: int) -> bool:

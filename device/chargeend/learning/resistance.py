@@ -1,8 +1,9 @@
 """R0 + R1 at 25 °C = the voltage's step / the step in the model's current, with R(T) taken out."""
 
+from ..cell.parameters import UNDISPUTED_PCT
 from ..charge_end.charger import at_temperature
 from ..units import clamp, const
-from .measurements import add, keep_newest, no_measurements
+from .measurements import add, clear, no_measurements
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -16,20 +17,23 @@ LEAST_MV_AT_1C = const(10)
 MOST_MV_AT_1C = const(5000)
 
 _KEPT = const(5)
-_LEAST_STEP_BP = const(400)
+_LEAST_STEP_BP = const(400)  # under these two, a step is lost in the sensors' resolution
 _LEAST_RISE_MV = const(4)
+_NOISE_MV = const(2)
 _LONGEST_S = const(120)  # over a longer window the charge itself moves the voltage
 _MODEL_PCT = const(30)  # how well one RC branch fits a real cell's step
 _REBOUND_PCT = const(110)  # of empty_mv: from under this, a cell rebounds by far more than its IR drop
-_STALE_S = const(300)  # by then the temperature may have changed, and older steps must not outvote a new one
-_LEAST_PCT = const(40)  # its uncertainty: the steps of one cell differ this much, with depth and load
-_MOST_PCT = const(200)
 _MARGIN_PCT = const(125)  # of the gap between two steps that disagree
-_NOISE_MV = const(2)
+_MOST_PCT = const(200)  # of its uncertainty
+
+# R(T) is only the chemistry's, so steps at another temperature must not outvote a new one (field case 33).
+_STALE_DC = const(150)
+_STALE_S = const(1800)  # with no thermistor, the temperature may have changed by then
+_UNKNOWN_S = const(3600)  # and by then so much that the resistance may be three times as high
 
 
 class ResistanceLearner:
-    SAVED = ["kept", "_before_bp", "_age_s"]
+    SAVED = ["kept", "_before_bp", "_age_s", "_measured_dc"]
 
     def __init__(
         self,
@@ -44,16 +48,26 @@ class ResistanceLearner:
         self._rebound_mv: int = config["empty_mv"] * _REBOUND_PCT // 100
         self._gasses: bool = config["charge_loss_pct"] > 0
         self.kept = no_measurements(_KEPT)
-        self._before_bp = self._age_s = 0
+        self._before_bp = self._age_s = self._measured_dc = 0
 
     def update(self, may_measure: bool) -> None:
         may_measure = may_measure and self._is_clear_step(self._cell) and self._is_resistive(self._cell)
         self._before_bp = self._cell.rate_bp
-        self._age_s = 0 if may_measure else min(self._age_s + self._window.dt_s, _STALE_S)
-        if self._age_s == _STALE_S and not self._window.has_temperature:
-            keep_newest(self.kept)
+        self._age(self._window)
         if may_measure:
+            self._age_s, self._measured_dc = 0, self._window.t_min_dc
             self._measure(self._mv_at_1c(abs(self._cell.rise_mv)))
+
+    def _age(self, window: "Window") -> None:
+        self._age_s = min(self._age_s + window.dt_s, _UNKNOWN_S)
+        if window.has_temperature:
+            is_stale = abs(window.t_min_dc - self._measured_dc) > _STALE_DC
+        else:
+            is_stale = self._age_s >= _STALE_S
+            if self._age_s == _UNKNOWN_S:
+                self._parameters.resistance_uncertainty_pct = _MOST_PCT
+        if is_stale:
+            clear(self.kept)
 
     def _is_clear_step(self, cell: "CellModel") -> bool:
         """A step of less than half the current is lost in the drift that the current causes."""
@@ -91,6 +105,6 @@ class ResistanceLearner:
         if self._consensus.votes == 1 and parameters.resistance_measured:
             rival_mv = parameters.resistance_mv_at_1c if self._consensus.has_newest else rival_mv
         parameters.resistance_uncertainty_pct = clamp(
-            abs(rival_mv - mv_at_1c) * _MARGIN_PCT // mv_at_1c, _LEAST_PCT, _MOST_PCT
+            abs(rival_mv - mv_at_1c) * _MARGIN_PCT // mv_at_1c, UNDISPUTED_PCT, _MOST_PCT
         )
         parameters.resistance_mv_at_1c, parameters.resistance_measured = mv_at_1c, True

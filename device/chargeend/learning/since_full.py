@@ -4,11 +4,13 @@ from ..units import FULL_PPM, clamp, const, scale
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
+    from ..bounds import Bounds
     from ..sampling.window import Window
 
 _DEEPEST_PPM = const(12_000_000)  # of a capacity that was learned eleven times too low
-_GOOD_PPM = const(70_000)
-_LONGEST_S = const(60 * 86400)
+_GOOD_PPM = const(70_000)  # the count's error after two whole cycles, or a day of rest
+_NEAR_FULL_PPM = const(80_000)  # the deepest that a cell may be while it rests within 30 mV of full
+_LONGEST_S = const(60 * 86400)  # stands for a count that is broken
 
 
 class SinceFull:
@@ -22,6 +24,11 @@ class SinceFull:
 
     def reach_full(self) -> None:
         self.drawn_ppm = self.error_ppm = self.seconds = 0
+
+    def start_near_full(self, depth: "Bounds") -> None:
+        """A pack that was filled elsewhere, or unseen, is as good a start (field case 48)."""
+        if depth.upper_ppm < _NEAR_FULL_PPM and not self.is_good():
+            self.drawn_ppm, self.error_ppm, self.seconds = depth.lower_ppm, depth.width_ppm() // 2, _LONGEST_S
 
     def count(self, window: "Window", error_ppm: int) -> None:
         self.drawn_ppm = clamp(self.drawn_ppm - window.counted_ppm, -_DEEPEST_PPM, _DEEPEST_PPM)

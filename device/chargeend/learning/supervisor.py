@@ -59,12 +59,14 @@ class Supervisor:
         if self.learner and not self._polarity.is_reversed():
             if source == FULL:
                 self.learner.observe_full(depth)
-            elif OCV <= source <= CUT_OFF:
+            elif source == OCV or source == CUT_OFF:
                 self.learner.observe_ocv(source, depth, remaining_ppm)
         if source == FULL:
             self._parameters.short_endings = self.delivered_mah = 0
             if not (self._phase.taper_ma() and self._since_full.is_unbroken()):
                 self._since_full.reach_full()
+        elif source == OCV:
+            self._since_full.start_near_full(depth)
         elif source == CUT_OFF and self._since_full.is_good():
             self.delivered_mah = scale(
                 self._parameters.capacity_mah, self._since_full.drawn_ppm // 100, 10000

@@ -79,5 +79,10 @@ class Baseline:
     def forget(self) -> None:
         pass
 
-    warnings = delivered_mah = least_soc_ppm
+    def warnings(self) -> int:
+        return 0
+
+    def delivered_mah(self) -> int:
+        return 0
+
     time_to_full_s = time_to_empty_s = apply_parameters = forget

@@ -55,7 +55,7 @@ def revise(saved: "Saved", config: "Config", is_earlier: bool) -> "str | None":
     if is_earlier:
         from .earlier_release import convert_curve
 
-        convert_curve(saved)
+        convert_curve(saved, config)
     if config["method"] != "corridor" or not config["learning"]:
         learned = any(saved.get(tag, (0,))[0] for tag in (CAPACITY, OFFSET, RESISTANCE, CHARGES, CURVE))
         for tag in range(CAPACITY, SIGNATURE):
@@ -112,7 +112,7 @@ def resume(saved: "Saved", earlier_working: "list[Values]", method: "Pipeline | 
         method.start(saved[SOC][0])
     if method.parameters:
         reopen(method, saved[SOC][1], saved[SOC][2], (saved[SOC] + (1000,))[3])
-        vouch(method)
+        seed_measurements(method)
     if earlier_working:
         from .earlier_release import restore_working
 
@@ -129,14 +129,14 @@ def reopen(pipeline: "Pipeline", least_soc_ppm: int, most_soc_ppm: int, usable_p
     )
 
 
-def vouch(pipeline: "Pipeline") -> None:
+def seed_measurements(pipeline: "Pipeline") -> None:
     """The measurements are working values, and are gone. Each value that they gave now stands in for them."""
     pipeline.apply_parameters()
     if pipeline.learning.learner:
-        _vouch(pipeline.learning.learner, pipeline.parameters)
+        _seed(pipeline.learning.learner, pipeline.parameters)
 
 
-def _vouch(learner: "Learner", known: "Parameters") -> None:
+def _seed(learner: "Learner", known: "Parameters") -> None:
     if known.capacity_measured:
         _add(
             learner.capacity.kept,

@@ -4,15 +4,16 @@ It saved each of its parts as one record, with the numbers in the order of their
 can see are carried over, and all that method `paper` needs to go on exactly.
 """
 
-from ..cell.ocv_curve import EMPTY_KNOT, KNOTS_PPM
+from ..cell.ocv_curve import EMPTY_KNOT, KNOTS_PPM, UNMEASURED_PERMILLE
 from ..cell.pack_view import KNOT_PPM, TOP_UV
-from ..cell.parameters import USUAL_LAG_PPM_PER_MV
+from ..cell.parameters import usual_lag_ppm_per_mv
 from ..charge_end.table import ROWS
 from ..units import const, interpolate
 from .records import CAPACITY, CURVE, DIFFUSION, KNOTS
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
+    from ..config import Config
     from ..estimation.pipeline import Pipeline
     from ..paper.baseline import Baseline
     from ..sampling.sampler import Sampler
@@ -21,24 +22,23 @@ if _TYPE_CHECKING:
 
 _CURVE = const(7)
 _SAG = const(8)
-_UNMEASURED_PERMILLE = const(300)
 _PAPER_RECORDS = const(8)
 _LEARNING_RECORDS = const(27)  # at least; with learning off there were fewer
 
 
-def convert_curve(saved: "dict[int, Values]") -> None:
+def convert_curve(saved: "dict[int, Values]", config: "Config") -> None:
     """It was kept as µV under TOP_UV, at every 4 %, with a shift that was still to be added."""
     knots, discharges, residual_uv, drop_uv, usual_dc, shift_uv = saved.get(_CURVE, (0,) * 6)[:6]
     if knots:
         known = KNOTS_PPM.index(knots * KNOT_PPM)
         is_measured, _, uncertainty_permille = saved[CAPACITY][:3]
-        scale_permille = uncertainty_permille if is_measured else _UNMEASURED_PERMILLE
+        scale_permille = uncertainty_permille if is_measured else UNMEASURED_PERMILLE
         saved[CURVE] = (min(known, EMPTY_KNOT - 1), residual_uv, -drop_uv, usual_dc, scale_permille)
         depths_ppm = [knot * KNOT_PPM for knot in range(len(saved[_SAG]))]
         saved[KNOTS] = tuple(
             TOP_UV - shift_uv - interpolate(ppm, depths_ppm, saved[_SAG]) for ppm in KNOTS_PPM
         )
-        saved[DIFFUSION] = (USUAL_LAG_PPM_PER_MV, discharges)
+        saved[DIFFUSION] = (usual_lag_ppm_per_mv(config), discharges)
 
 
 def restore_working(records: "list[Values]", method: "Pipeline | Baseline") -> None:

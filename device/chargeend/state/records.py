@@ -27,6 +27,7 @@ CHARGER, TABLE, PER_MODE = 16, 17, 16
 SIGNATURE, WORKING = 252, 253
 
 _CHEMISTRIES = ("nmc", "lfp", "lto", "lead_acid", "sodium_ion")
+_OF_THE_CURVE = ["known_knots", "residual_uv", "usual_uv", "usual_dc", "scale_permille", "warm_mv_at_1c"]
 _RELEASE = const(2)  # raise it when a working value keeps its name but changes its meaning
 
 
@@ -47,8 +48,8 @@ def known_records(parameters: "Parameters") -> "Iterator[Record]":
     yield RESISTANCE, parameters, ["resistance_measured", "resistance_mv_at_1c", "resistance_uncertainty_pct"]
     yield CHARGES, parameters, ["charges", "short_endings", "imbalanced"]
     yield ORIGINS, parameters, ["capacity_from", "capacity_to", "offset_from"]
-    yield DIFFUSION, parameters, ["lag_ppm_per_mv", "discharges"]
-    yield CURVE, parameters.curve, ["known_knots", "residual_uv", "usual_uv", "usual_dc", "scale_permille"]
+    yield DIFFUSION, parameters, ["lag_ppm_per_mv", "discharges", "sure_lag_ppm_per_mv"]
+    yield CURVE, parameters.curve, _OF_THE_CURVE
     yield KNOTS, parameters.curve.ocv_uv, ()
     for tag, table in zip((CHARGER, CHARGER + PER_MODE), parameters.chargers):
         yield tag, table, ["learned", "full_mv", "tail_ma", "ended_mv", "ended_ma"]

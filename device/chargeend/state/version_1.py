@@ -3,7 +3,7 @@
 import struct
 
 from ..units import const
-from .carry_over import ANOTHER_PACK, NEW_TABLE, reopen, vouch
+from .carry_over import ANOTHER_PACK, NEW_TABLE, reopen, seed_measurements
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -60,7 +60,7 @@ def _restore_corridor(pipeline: "Pipeline", values: "tuple[int, ...]", same: boo
     known, soc_ppm = pipeline.parameters, values[9]
     if learning:
         known.capacity_mah, known.offset_ma, known.capacity_measured = values[0], values[3], values[232] > 0
-        vouch(pipeline)
+        seed_measurements(pipeline)
     if not same:
         return
     mixer = pipeline.mixer
