@@ -61,7 +61,7 @@ def files_in(flash):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        (("--heap-kb", 111), "has 111 kB of heap, and with this config the firmware needs at least 163 kB"),
+        (("--heap-kb", 111), "has 111 kB of heap, and with this config the firmware needs at least 169 kB"),
         (("--flash-kb", 205), "flash has 90 kB free, and the firmware and its saved state need"),
     ],
     ids=["heap", "flash"],
@@ -127,8 +127,8 @@ def heap_warning(heap_bytes, config, **facts):
 
 def test_a_tight_heap_is_warned_of_with_the_way_out():
     assert heap_warning(206_000, pack(["bthome", "vedirect"])) == ""  # a Pico W
-    assert "take bthome out" in heap_warning(175_000, pack(["bthome"]))
-    assert "170 kB" in heap_warning(170_000, pack())
+    assert "take bthome out" in heap_warning(180_000, pack(["bthome"]))
+    assert "175 kB" in heap_warning(175_000, pack())
     assert "runs that copy" in heap_warning(111_000, pack(), is_frozen=True)
 
 

@@ -11,9 +11,9 @@ from chargeend_tools.bench.survey import Survey
 from chargeend_tools.errors import ToolError
 
 # Bytes of heap, measured on 32 bits with the smallest driver
-_HELD_BYTES = 155_000
-_HELD_WITHOUT_LEARNING_BYTES = 128_000
-_BASELINE_HELD_BYTES = 80_000  # with the method paper or counter
+_HELD_BYTES = 161_000
+_HELD_WITHOUT_LEARNING_BYTES = 131_000
+_BASELINE_HELD_BYTES = 81_000  # with the method paper or counter
 _OUTPUT_HELD_BYTES = {"vedirect": 6500, "bthome": 3000}
 _TO_RUN_BYTES = 8000  # more, to load the code and to save
 _TO_SPARE_BYTES = 25_000  # or more, for the largest driver (8 kB), a restore (15 kB), charge-allow and a hook
