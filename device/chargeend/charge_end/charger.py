@@ -34,7 +34,6 @@ def at_temperature(resistance: int, temperature_dc: int, permille_per_c: int = _
 
 class Charger:
     fitted = False  # whether it has a table
-    drop_doubt_pct = 100  # R may be this much higher, or half as much lower
 
     def __init__(self, config: "Config") -> None:
         self.capacity_mah: int = config["capacity_mah"]  # the rated one, which 1 C refers to
@@ -43,6 +42,7 @@ class Charger:
         self.tail_ma: int = config["tail_ma"]
         self.drop_mv_at_1c: int = config["drop_mv_at_1c"]  # R at 25 °C
         self.drop_permille_per_c = _USUAL_PERMILLE_PER_C
+        self.drop_doubt_pct = 100  # R may be this much higher, or half as much lower
         self._filling_permille: int = 1000 - config["cv_tolerance_permille"]
 
     def fills(self, cv_mv: int) -> bool:
