@@ -27,7 +27,7 @@ def _calibrate_s(charges: int) -> float:
         _daily_charges(charges).to_csv(log, index=False)
         arguments = ["calibrate", str(log), "--config", str(TRACES / "nmc_cccv.json"), "-o", str(out)]
         cost = cost_of([sys.executable, "-m", "chargeend_tools", *arguments])
-    if f"AC: {charges} full charges" not in cost.printed:
+    if f"AC: {charges:,} full charges" not in cost.printed:
         raise ToolError(f"calibrate did not fit all {charges} charges: {cost.printed[-300:]}")
     return cost.processor_s
 
