@@ -130,7 +130,8 @@ class GaugeMixer(Mixer):
 
     def _steer_by_time(self, shares: Bounds, shown_ppm: int) -> None:
         if self._window.lacks_current():
-            self._ease(shown_ppm - shares.estimate_ppm, _NO_CURRENT_S)
+            if self._window.has_voltage_alone:  # else the front end was down, and there is nothing to follow
+                self._ease(shown_ppm - shares.estimate_ppm, _NO_CURRENT_S)
         elif self._cell.rest_s >= _RESTED_S:
             shown_ppm = clamp(shown_ppm + self._shift_ppm, 0, FULL_PPM)
             self._ease(shown_ppm - super().target_ppm(shares, shown_ppm), _RESTED_S)

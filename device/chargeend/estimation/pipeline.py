@@ -120,7 +120,8 @@ class Pipeline:
         interval.count(self._deepest_ppm())
         if not source or self._voltage_step.step_uv:
             return NONE
-        if source != CUT_OFF and not interval.accepts(bounds, self._is_one_cell_full()):
+        is_suspect = self._is_one_cell_full()
+        if (is_suspect or not is_an_end(source)) and not interval.accepts(bounds, is_suspect):
             return NONE
         if is_an_end(source):
             interval.close(clamp(interval.estimate_ppm, bounds.lower_ppm, bounds.upper_ppm))

@@ -16,7 +16,7 @@ if _TYPE_CHECKING:
     from ..config import Config
     from ..sampling.window import Window
 
-_LEAST_UV = const(50_000)  # more than hysteresis and relaxation do in a window
+_LEAST_UV = const(35_000)  # more than hysteresis and relaxation do in a window
 _LEAST_PPM = const(20_000)  # by which the voltage must then contradict the count
 _AGREES_PPM = const(100_000)  # a voltage that comes this near to the count again has been explained
 # A step in the current explains this many times the model's step, besides that step itself.

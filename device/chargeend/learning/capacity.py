@@ -7,7 +7,7 @@ was measured against a capacity, so it cannot confirm that. But it repeats well,
 from ..cell.parameters import RATED_UNCERTAINTY_PERMILLE
 from ..sources import OCV
 from ..units import clamp, const, scale
-from .measurements import OPEN, add, clear, no_measurements, remove, shift
+from .measurements import OPEN, add, clear, no_measurements, remove, shift, widen_newest
 from .span import BEST_PERMILLE, OPEN_PERMILLE, Span
 
 _TYPE_CHECKING = const(False)
@@ -21,6 +21,7 @@ _LEAST_DIVISOR = const(11)  # of the rating, and
 _MOST_PCT = const(333)  # these hold a shunt that is wrong tenfold one way, or threefold the other
 _NARROW_PERMILLE = const(100)  # a wider measurement is used only if it rules the rating out
 _BORNE_OUT_DIVISOR = const(4)  # a rating that such a one allows is likely to be much closer than its width
+_SHORTEST_PERMILLE = const(300)  # of a span, which magnifies an error in its count by this
 _WORN_VOTES = const(3)
 _OWN_PERMILLE = const(100)  # what the own curve may be off by, under another load than its own
 
@@ -31,7 +32,7 @@ _FADE_VOTES = const(2)
 
 
 class CapacityLearner:
-    SAVED = ["span", "kept", "_fade_kept", "is_outvoted", "is_fade"]
+    SAVED = ["span", "kept", "_fade_kept", "is_outvoted", "is_fade", "_is_unchecked"]
 
     def __init__(self, config: "Config", parameters: "Parameters", consensus: "Consensus") -> None:
         self._parameters, self._consensus = parameters, consensus
@@ -40,19 +41,31 @@ class CapacityLearner:
         self.span = Span()
         self.kept, self._fade_kept = no_measurements(_KEPT), no_measurements(_KEPT)
         self.is_outvoted = self.is_fade = False  # of the newest measurement
+        self._is_unchecked = False  # it was made since the pack was last full
 
     def settle(self) -> None:
         """Keep the span's best measurement so far, in place of any earlier one of the same span."""
         span = self.span
         if span.is_kept:
             remove(self._fade_kept if self.is_fade else self.kept, 0)
-        span.is_new, span.is_kept = False, True
+        span.is_new, span.is_kept, self._is_unchecked = False, True, True
         self.is_fade = span.is_own and span.lower <= 1000 <= span.upper < span.value + _FADE_PERMILLE
         if self.is_fade:
             self._add_fade(self._mah(span.value), (span.upper - span.lower) // _REPEATS_DIVISOR)
         else:
             self._add(span, self._parameters.curve.scale_permille + _OWN_PERMILLE if span.is_own else 0)
             self._adopt(self._parameters, self._consensus)
+
+    def check(self, miscounted_ppm: int) -> None:
+        """At full. If the count from full to full did not close, the newest span may hold the error."""
+        if miscounted_ppm and self._is_unchecked and self.is_fade:
+            self.forget_fade()
+        elif miscounted_ppm and self._is_unchecked:
+            widen_newest(
+                self.kept, scale(self._parameters.capacity_mah, -miscounted_ppm // 1000, _SHORTEST_PERMILLE)
+            )
+            self._adopt(self._parameters, self._consensus)
+        self._is_unchecked = False
 
     def _add(self, span: Span, error_permille: int) -> None:
         """The span's interval, made at least error_permille wide on each side."""

@@ -33,7 +33,7 @@ _CUT_PPM = const(30_000)  # the most that is to go when the protection cuts a ch
 
 
 class Learner:
-    SAVED = ["capacity", "diffusion", "curve", "resistance", "offset", "charger", "table"]
+    SAVED = ["capacity", "diffusion", "curve", "resistance", "offset", "charger", "table", "_has_new_curve"]
 
     def __init__(
         self,
@@ -48,6 +48,7 @@ class Learner:
         self._parameters, self._window, self._cell, self._phase = parameters, window, cell, phase
         self._since_full = since_full
         self._point = Bounds()
+        self._has_new_curve = False  # since the pack was last full
         consensus = Consensus()
         self.capacity = CapacityLearner(config, parameters, consensus)
         self.span = self.capacity.span
@@ -82,7 +83,9 @@ class Learner:
 
     def observe_full(self, depth: Bounds) -> None:
         self._observe(FULL, depth)
+        self._check_count(self._since_full.miscounted_ppm())
         self._settle_curve()
+        self._has_new_curve = False
         if not self._phase.taper_ma():  # a charger may go on long after the termination current
             self.offset.reach_full(self._since_full)
 
@@ -109,6 +112,8 @@ class Learner:
         """Finish what was measured up to the break. Nothing is measured across it."""
         self._settle()
         self._settle_curve()
+        self._has_new_curve = False
+        self.capacity.check(0)
         self.span.break_count()
         self.offset.break_count()
         self.table.record.clear()
@@ -118,6 +123,16 @@ class Learner:
         self.resistance.update(may_measure)
         if assumed_mv and self._parameters.resistance_measured:
             self.curve.restate_resistance(self._parameters.resistance_mv_at_1c * 100 // assumed_mv - 100)
+
+    def _check_count(self, miscounted_ppm: int) -> None:
+        """A count from full to full that does not close was broken somewhere, as by a stuck reading."""
+        before_mah = self._parameters.capacity_mah
+        self.capacity.check(miscounted_ppm)
+        if miscounted_ppm:
+            self.curve.record.clear()
+            if self._has_new_curve:
+                self.curve.forget()
+            self._restate(scale(before_mah * 10, 100, self._parameters.capacity_mah))
 
     def _observe(self, source: int, depth: Bounds) -> None:
         is_own = source == OCV and depth.estimate_ppm < KNOTS_PPM[self._parameters.curve.known_knots]
@@ -139,7 +154,8 @@ class Learner:
             self.curve.record.clear()
         elif self.curve.settle():
             self.capacity.forget_fade()
-            self.span.has_shaped_curve = True
+            self._has_new_curve = True
+            self.span.has_shaped_curve = self.span.depth_ppm() > _END_PPM
 
     def _settle_capacity(self) -> None:
         before_mah = self._parameters.capacity_mah

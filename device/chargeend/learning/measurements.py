@@ -49,6 +49,12 @@ def remove(kept: "list[int]", at: int) -> None:
     kept[_LOWER - _SIZE], kept[_UPPER - _SIZE] = OPEN, -OPEN
 
 
+def widen_newest(kept: "list[int]", by: int) -> None:
+    """Move its upper bound up or, if `by` is negative, its lower bound down."""
+    kept[_LOWER] += min(0, by)
+    kept[_UPPER] = min(kept[_UPPER] + max(0, by), OPEN)
+
+
 def shift(kept: "list[int]", by: int) -> None:
     """The value itself is known to have moved since these were measured."""
     for index in range(len(kept)):

@@ -28,6 +28,7 @@ _MOST_PCT = const(200)  # of its uncertainty
 
 # R(T) is only the chemistry's, so steps at another temperature must not outvote a new one (field case 33).
 _STALE_DC = const(150)
+_DRIFTED_PCT = const(100)  # its uncertainty then, as if it had never been measured
 _STALE_S = const(1800)  # with no thermistor, the temperature may have changed by then
 _UNKNOWN_S = const(3600)  # and by then so much that the resistance may be three times as high
 
@@ -60,14 +61,15 @@ class ResistanceLearner:
 
     def _age(self, window: "Window") -> None:
         self._age_s = min(self._age_s + window.dt_s, _UNKNOWN_S)
-        if window.has_temperature:
-            is_stale = abs(window.t_min_dc - self._measured_dc) > _STALE_DC
-        else:
-            is_stale = self._age_s >= _STALE_S
-            if self._age_s == _UNKNOWN_S:
-                self._parameters.resistance_uncertainty_pct = _MOST_PCT
-        if is_stale:
+        has_drifted = window.has_temperature and abs(window.t_min_dc - self._measured_dc) > _STALE_DC
+        if has_drifted or (self._age_s >= _STALE_S and not window.has_temperature):
             clear(self.kept)
+        if self._age_s == _UNKNOWN_S and not window.has_temperature:
+            self._parameters.resistance_uncertainty_pct = _MOST_PCT
+        elif has_drifted:
+            self._parameters.resistance_uncertainty_pct = max(
+                self._parameters.resistance_uncertainty_pct, _DRIFTED_PCT
+            )
 
     def _is_clear_step(self, cell: "CellModel") -> bool:
         """A step of less than half the current is lost in the drift that the current causes."""

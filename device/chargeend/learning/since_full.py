@@ -9,6 +9,8 @@ if _TYPE_CHECKING:
 
 _DEEPEST_PPM = const(12_000_000)  # of a capacity that was learned eleven times too low
 _GOOD_PPM = const(70_000)  # the count's error after two whole cycles, or a day of rest
+_CLOSES_PPM = const(20_000)  # how well two chargers agree on full
+_LOST_PPM = const(100_000)  # what a sound cycle may lose, as to balancing or side reactions
 _NEAR_FULL_PPM = const(80_000)  # the deepest that a cell may be while it rests within 30 mV of full
 _LONGEST_S = const(60 * 86400)  # stands for a count that is broken
 
@@ -38,6 +40,12 @@ class SinceFull:
     def restate(self, permille: int) -> None:
         """The capacity has changed, and the old one is this share of the new."""
         self.drawn_ppm = clamp(scale(self.drawn_ppm, permille, 1000), -_DEEPEST_PPM, _DEEPEST_PPM)
+
+    def miscounted_ppm(self) -> int:
+        """At full: the charge still counted as drawn, if it is more than the sensor's errors explain."""
+        is_off = not -self.error_ppm - _LOST_PPM < self.drawn_ppm < self.error_ppm + _CLOSES_PPM
+        is_off = is_off and self.error_ppm < FULL_PPM
+        return clamp(self.drawn_ppm, -FULL_PPM, FULL_PPM) if is_off else 0
 
     def is_unbroken(self) -> bool:
         return self.seconds < _LONGEST_S

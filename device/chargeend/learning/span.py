@@ -15,6 +15,7 @@ OPEN_PERMILLE = const(40_000)  # as an upper bound: none
 BEST_PERMILLE = const(15)  # a cell's capacity varies this much from one cycle to the next
 
 _SHORTEST_PPM = const(300_000)  # of the pack or of the count, between two points
+_TURNED_DIVISOR = const(3)
 _LEAST_SPAN_PPM = const(50_000)  # a bound that may be this short says nothing
 _LEAST_PERMILLE = const(25)  # a smaller count was broken
 _GOOD_DRIFT_PPM = const(50_000)  # until the count from full may be this far off, no OCV replaces it
@@ -26,7 +27,7 @@ class Span:
     SAVED = [
         "mark_source", "_mark_ppm", "_mark_error_ppm", "_is_mark_own", "_is_mark_used", "_counted_ppm",
         "_drift_ppm", "lower", "value", "upper", "end_source", "is_own", "is_new", "is_kept",
-        "has_shaped_curve",
+        "has_shaped_curve", "_end_ppm",
     ]
     # fmt: on
 
@@ -36,6 +37,7 @@ class Span:
     def break_count(self) -> None:
         self.mark_source = self.end_source = NONE
         self._mark_ppm = self._mark_error_ppm = 0
+        self._end_ppm = 0  # the count at the best point
         self._counted_ppm = self._drift_ppm = 0  # since the mark: the count, and by how much it may be off
         self.lower, self.value, self.upper = 0, 0, OPEN_PERMILLE
         self.is_own = self._is_mark_own = False  # read from the pack's own curve
@@ -46,6 +48,12 @@ class Span:
         """A count is seldom off by more than half of what it may be."""
         self._counted_ppm = clamp(self._counted_ppm + counted_ppm, -_MOST_COUNTED_PPM, _MOST_COUNTED_PPM)
         self._drift_ppm = min(self._drift_ppm + error_ppm // 2, FULL_PPM)
+        if self.is_kept and not self.is_new and self._has_turned():
+            self.lower, self.upper, self.is_kept = 0, OPEN_PERMILLE, False
+
+    def _has_turned(self) -> bool:
+        """Once most of a discharge is charged back, the next is a new measurement, even with no new mark."""
+        return self._end_ppm < 0 and self._counted_ppm > self._end_ppm // _TURNED_DIVISOR
 
     def restate(self, permille: int) -> None:
         """The capacity has changed, and the old one is this share of the new."""
@@ -98,7 +106,7 @@ class Span:
         """The narrower wins. So does a later point, if its count proves the best so far too low."""
         if lower * 10000 // upper < self.lower * 10000 // self.upper and lower <= self.upper:
             return False
-        self.lower, self.upper = lower, upper
+        self.lower, self.upper, self._end_ppm = lower, upper, self._counted_ppm
         self.value = value if upper < OPEN_PERMILLE else lower
         return True
 

@@ -120,6 +120,7 @@ class Sampler:
         """Put the means into `window`, and open the next."""
         window = self.window
         window.mode, window.t_min_dc = self.mode, self.t_min_dc
+        window.has_voltage_alone = self._without_current > self._without_voltage
         window.has_temperature = self._without_temperature < self._samples
         window.dt_s = min(self._open_ms // 1000, _LONGEST_WINDOW_S)
         window.counted_ppm = clamp(self.open_ppm, -FULL_PPM, FULL_PPM)

@@ -14,6 +14,7 @@ class Window:
         "t_min_dc",
         "missing_pct",
         "has_temperature",
+        "has_voltage_alone",
     ]
 
     mode: int
@@ -25,6 +26,7 @@ class Window:
     v_min_mv: int
     t_min_dc: int  # the latest that was read
     has_temperature: bool
+    has_voltage_alone: bool  # some samples had a voltage and no current
 
     def lacks_current(self) -> bool:
         return self.missing_pct > 50
