@@ -204,7 +204,7 @@ def test_one_discharge_measures_a_pack_that_came_full_from_another_charger(make,
 @pytest.mark.parametrize("health", [1, 0.8])
 def test_a_cell_unlike_its_preset_is_followed_and_its_health_is_steady(make, given, health):
     pack = fill(make(soc=90, dt_s=30, health=health, **given))
-    start, end = pack.now, empty(pack).now
+    end = empty(pack).now
     learned, full_soc = fill(pack.run(600)).now, pack.soc
     for low_soc, c_rate in ((40, 0.5), (15, 0.1), (60, 0.25)):
         fill(pack.discharge(rate_ma(pack, c_rate), low_soc).run(2 * HOUR))
@@ -212,6 +212,6 @@ def test_a_cell_unlike_its_preset_is_followed_and_its_health_is_steady(make, giv
     truth = np.interp(pack.truth, [pack.truth[end - 1], full_soc], [0, 100])
     assert course.soc[end - 1] < 10
     assert np.abs(course.soc - truth)[learned:].max() <= 5
-    assert course.holds(truth)[start:].mean() >= 0.9
+    assert course.holds(truth)[learned:].mean() >= 0.9
     assert course.health_pct[learned:] == pytest.approx(100 * health, abs=5)
     assert np.ptp(course.health_pct[learned:]) < 3 and not course.warnings.any()

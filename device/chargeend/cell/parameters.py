@@ -15,7 +15,7 @@ UNDISPUTED_PCT = const(40)  # the resistance's least uncertainty: one cell's ste
 
 # The diffusion lag before it is measured.
 _LITHIUM_LAG_PPM_PER_MV = const(180)  # 1 C at 25 °C then leaves about 3 % more behind than C/5
-_LEAD_ACID_LAG_PPM_PER_MV = const(1400)  # Peukert's exponent is about 1.2
+_LEAD_ACID_LAG_PPM_PER_MV = const(1700)  # as a Peukert exponent of 1.25 gives from C/5 to C/2
 _GASSING_FACTOR = const(3)  # lead-acid's drop_mv_at_1c is a charge's, and this many times a discharge's
 
 
