@@ -6,6 +6,7 @@ to zero at the cut-off however wrong the model is: the paper's idea, mirrored.
 """
 
 from ..bounds import Bounds
+from ..cell.model import MILD_DC
 from ..cell.ocv_curve import KNOTS_PPM
 from ..units import FULL_PPM, clamp, const
 from .ocv_uncertainty import OcvUncertainty
@@ -41,9 +42,9 @@ class OcvBounds:
         depth, uncertainty = self.depth, self._uncertainty
         depth.estimate_ppm = self._curve.depth_ppm(self._cell.discharge_ocv_uv())
         self.remaining.close(max(0, self._cell.cut_off_ppm(0) - depth.estimate_ppm))
-        cold_uv = uncertainty.cold_uv()
+        preset_uv = uncertainty.cold_uv(MILD_DC) + uncertainty.tolerance_uv + uncertainty.load_uv()
         depth.lower_ppm = self._look_up(
-            cold_uv + uncertainty.own_uv(), cold_uv + uncertainty.tolerance_uv + uncertainty.load_uv()
+            uncertainty.cold_uv(self._curve.usual_dc) + uncertainty.own_uv(), preset_uv
         )
         self._look_up_upper(depth, self._cell.hysteresis_uv())
         self._take_off_lag(depth, self._cell.lag_ppm(-self._cell.diffusion_bp))

@@ -61,9 +61,9 @@ class OcvUncertainty:
         """How much further over the preset's curve a cell may lie, as LCO does over NMC's."""
         return self._above_mv * clamp((depth_ppm - _ABOVE_FROM_PPM) // (_ABOVE_FROM_PPM // 1000), 0, 1000)
 
-    def cold_uv(self) -> int:
-        """How much further under either curve the cold may hold it."""
-        return self._cell.cold_dc() * self._cold_uv_per_dc
+    def cold_uv(self, curve_dc: int) -> int:
+        """How much further the cold may hold it under a curve that was measured at curve_dc."""
+        return clamp(curve_dc - self._cell.temperature_dc(), 0, self._cell.cold_dc()) * self._cold_uv_per_dc
 
     def further_lag_ppm(self) -> int:
         """Lag that the model may lack: in the cold, and as a heavy load depletes the electrolyte."""
