@@ -13,7 +13,7 @@ if _TYPE_CHECKING:
     from .sample import Sample
     from .state.writer import Writer
 
-_ANCHORED = const(1500)  # the widest interval with which the SOC is more than a guess
+_ANCHORED = const(1500)  # 15 points: the widest interval with which the SOC is more than a guess
 
 
 class Gauge:
@@ -56,7 +56,7 @@ class Gauge:
         return (self._step(counted_ppm) + 50) // 100
 
     def _guess(self) -> None:
-        """A first SOC, from the weakest cell's voltage less the drop that the current causes."""
+        """A first SOC, from the preset's curve at the lowest cell's OCV = V − R · I."""
         sampler, config = self._sampler, self._config
         voltage_mv = sampler.v_min_mv or sampler.v_max_mv
         if voltage_mv:

@@ -14,11 +14,11 @@ if _TYPE_CHECKING:
 
 # The depth at each knot: every 4 %, and closer where the curve turns down.
 KNOTS_PPM = [10_000 * pct for pct in list(range(0, 93, 4)) + [94, 96, 98, 100, 110]]
-EMPTY_KNOT = const(27)
+EMPTY_KNOT = const(27)  # the one at 100 %
 UNMEASURED_PERMILLE = const(300)  # how far off a capacity may be while it is only the rating
 
 _REFERENCE_HOURS = const(5)  # the reference load is C/5
-_PAST_EMPTY_UV = const(1_500_000)  # the fall from 100 % to the last knot
+_PAST_EMPTY_UV = const(1_500_000)  # the fall from 100 % to the last knot: a cell past empty collapses
 _LEAST_REACH_PERMILLE = const(500)  # of the preset's curve, whatever empty_mv and the resistance are
 
 
@@ -53,6 +53,7 @@ class OcvCurve:
             self._fill()
 
     def _fill(self) -> None:
+        """Pin the end, extend the known knots to it, and make the curve fall all the way."""
         ocv_uv = self.ocv_uv
         ocv_uv[EMPTY_KNOT] = self._empty_uv + self.reference_uv
         ocv_uv[EMPTY_KNOT + 1] = ocv_uv[EMPTY_KNOT] - _PAST_EMPTY_UV
@@ -62,7 +63,7 @@ class OcvCurve:
             ocv_uv[knot] = max(min(ocv_uv[knot], ocv_uv[knot - 1]), ocv_uv[EMPTY_KNOT])
 
     def depth_ppm(self, ocv_uv: int) -> int:
-        """The depth at which the OCV has fallen to this."""
+        """The depth at which the OCV has fallen to this: a bisection, then a line between two knots."""
         above, below = 0, EMPTY_KNOT + 1
         if ocv_uv >= self.ocv_uv[above]:
             return 0
@@ -71,6 +72,7 @@ class OcvCurve:
                 above = (above + below) // 2
             else:
                 below = (above + below) // 2
+        # From here, ocv_uv is the way from one knot to the next in 256ths. That keeps the frame small.
         ocv_uv = (self.ocv_uv[above] - max(ocv_uv, self.ocv_uv[below])) * 256
         ocv_uv //= self.ocv_uv[above] - self.ocv_uv[below] or 1
         return KNOTS_PPM[above] + (KNOTS_PPM[below] - KNOTS_PPM[above]) * ocv_uv // 256

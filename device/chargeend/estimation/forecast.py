@@ -12,8 +12,8 @@ if _TYPE_CHECKING:
     from ..charge_end.taper import Taper
     from ..sampling.window import Window
 
-_S_PER_PPM_AT_1_BP = const(36)
-_HIGHEST_BP = const(500_000)
+_S_PER_PPM_AT_1_BP = const(36)  # 3600 s · 10,000 bp / 1e6 ppm
+_HIGHEST_BP = const(500_000)  # 50 C keeps each product within 31 bits
 
 _MEAN_S = const(600)  # the load is averaged over this long, or since it began
 _PAUSE_S = const(90)  # a longer pause ends it
@@ -21,9 +21,11 @@ _LEAST_LOAD_BP = const(20)  # under C/500 an outflow may be the sensor's
 
 _NOISE_DIVISOR = const(32)  # a smaller fall in the current does not begin a taper
 _FULL_PACE_S = const(500)  # a briefer stretch of a taper says less of its pace
-_SLOWEST_PCT = const(200)
+_SLOWEST_PCT = const(200)  # a pace that is off by over a factor of two is a disturbance, as from a cloud
 _FASTEST_PCT = const(50)
-_LONGEST_S = const(86400)
+_MARK_DIVISOR = const(6)  # a fall by this share of the current is well clear of its noise
+_PIECE_DIVISOR = const(4)  # over a fall by this share, a straight line is within 1 % of an exponential
+_LONGEST_S = const(86400)  # the marks' ages stop here, to stay within 31 bits
 
 
 class Forecast:
@@ -76,7 +78,7 @@ class Forecast:
         if not self._phase.current_ma or taper_ma >= top_ma:  # the current has not begun to fall
             self._newer_ma = taper_ma and max(taper_ma, self._newer_ma)
             self._older_ma = self._older_s = self._newer_s = 0
-        elif 0 < taper_ma * 6 < self._newer_ma * 5:
+        elif 0 < taper_ma * _MARK_DIVISOR < self._newer_ma * (_MARK_DIVISOR - 1):
             self._older_ma = self._newer_ma if self._older_ma else top_ma
             self._older_s = self._newer_s
             self._newer_ma, self._newer_s = taper_ma, 0
@@ -99,9 +101,10 @@ class Forecast:
             if lower_ma <= end_ma:
                 return seconds
             to_go_ppm -= piece_ppm
-            current_ma, lower_ma = lower_ma, max(end_ma, lower_ma * 3 // 4)
+            current_ma, lower_ma = lower_ma, max(end_ma, lower_ma * (_PIECE_DIVISOR - 1) // _PIECE_DIVISOR)
 
     def _stretch_s(self, charge_ppm: int, first_plus_last_ma: int) -> int:
+        """time = charge / the mean of the stretch's first and last current."""
         return 2 * charge_ppm * _S_PER_PPM_AT_1_BP // self._rate_bp(first_plus_last_ma)
 
     def _to_go_ppm(self, table: "ChargeTable", current_ma: int) -> int:

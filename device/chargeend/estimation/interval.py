@@ -8,7 +8,7 @@ if _TYPE_CHECKING:
     from ..config import Config
     from ..sampling.window import Window
 
-_GAIN_DIVISOR = const(64)  # a count may be off by this share of itself
+_GAIN_DIVISOR = const(64)  # a modest sensor's count may be off by this share of itself: about 1.5 %
 _OFFSET_PPM_PER_10_S = const(7)  # and by an offset of C/400
 _ONE_C_PPM_PER_S = const(278)  # what may flow while the current is missing
 _MOST_UNSEEN_PPM_PER_10_S = const(50_000)  # keeps an hour of it within 31 bits
@@ -18,9 +18,10 @@ _PERSIST_S = const(100)  # longer than a surge or a loose tap's glitch
 
 _FASTEST_S = const(15)  # the time constant with which narrow bounds move the interval: half a window
 _SLOWEST_BOUND_S = const(600)  # and the widest, which outlasts a transient
-_SLOWEST_ESTIMATE_S = const(3600)
+_SLOWEST_ESTIMATE_S = const(3600)  # the estimate follows even the widest bounds within hours
 _POINT_PPM = const(5000)  # the width of an interval that is closed, for comparing widths
 _NARROWEST_PPM = const(50_000)  # what a voltage alone can establish
+_PUSH_FACTOR = const(2)  # a bound that is pushed moves faster than the other, so that the gap opens again
 
 
 class Interval(Bounds):
@@ -46,6 +47,7 @@ class Interval(Bounds):
         self.upper_ppm = scale(self.upper_ppm, times, over)
 
     def count(self, deepest_ppm: int) -> None:
+        """depth ← depth − dq, and each bound moves outward by what the sensor may have got wrong."""
         counted_ppm = self._window.counted_ppm
         self.count_error_ppm = self._sensor_error_ppm(self._window)
         self.lower_ppm = clamp(self.lower_ppm - counted_ppm - self.count_error_ppm, 0, deepest_ppm)
@@ -79,20 +81,21 @@ class Interval(Bounds):
         move_ppm = low_pass(0, max(0, bounds.lower_ppm - self.lower_ppm), self._window.dt_s, lag_s)
         self.lower_ppm += move_ppm
         wanted_ppm = self.lower_ppm + min(bounds.width_ppm(), _NARROWEST_PPM)
-        self.upper_ppm = clamp(wanted_ppm, self.upper_ppm, self.upper_ppm + 2 * move_ppm)
+        self.upper_ppm = clamp(wanted_ppm, self.upper_ppm, self.upper_ppm + _PUSH_FACTOR * move_ppm)
 
     def _lower_upper(self, bounds: Bounds, lag_s: int) -> None:
         move_ppm = low_pass(0, max(0, self.upper_ppm - bounds.upper_ppm), self._window.dt_s, lag_s)
         self.upper_ppm -= move_ppm
         wanted_ppm = self.upper_ppm - min(bounds.width_ppm(), _NARROWEST_PPM)
-        self.lower_ppm = clamp(wanted_ppm, self.lower_ppm - 2 * move_ppm, self.lower_ppm)
+        self.lower_ppm = clamp(wanted_ppm, self.lower_ppm - _PUSH_FACTOR * move_ppm, self.lower_ppm)
 
     def _lag_s(self, bounds: Bounds) -> int:
         """fastest · (1 + (source's width / interval's width)²), as a Kalman gain weighs two variances."""
-        quarters = bounds.width_ppm() * 4 // (self.width_ppm() + _POINT_PPM)
+        quarters = bounds.width_ppm() * 4 // (self.width_ppm() + _POINT_PPM)  # the ratio, times 4
         return min(_FASTEST_S * (1 + quarters * quarters // 16), _SLOWEST_ESTIMATE_S)
 
     def _sensor_error_ppm(self, window: "Window") -> int:
+        """gain error · |dq| + (offset + a current within the dead band + 1 C while missing) · dt."""
         drift_ppm_per_10_s = _OFFSET_PPM_PER_10_S
         if abs(window.current_ma) < self._dead_band_ma:
             drift_ppm_per_10_s += self._unseen_ppm_per_10_s

@@ -24,6 +24,7 @@ _KNEE_PPM = const(20_000)  # where the curve turns down
 _LAG_PCT = const(60)  # the diffusion lag
 _SHAPE_DIVISOR = const(16)  # the curve's length from here to the cut-off
 
+_FURTHER_LAG_FACTOR = const(2)  # lag that the model lacks adds at most this many times what remains
 _SPREAD_FACTOR = const(2)  # cells differ by up to this many times their distance from the voltage at full
 
 
@@ -43,6 +44,7 @@ class OcvBounds:
         depth.estimate_ppm = self._curve.depth_ppm(self._cell.discharge_ocv_uv())
         self.remaining.close(max(0, self._cell.cut_off_ppm(0) - depth.estimate_ppm))
         preset_uv = uncertainty.cold_uv(MILD_DC) + uncertainty.tolerance_uv + uncertainty.load_uv()
+        # The true OCV may be higher than the model's, which bounds the depth from below, or lower.
         depth.lower_ppm = self._look_up(
             uncertainty.cold_uv(self._curve.usual_dc) + uncertainty.own_uv(), preset_uv
         )
@@ -79,7 +81,10 @@ class OcvBounds:
         return surface_ppm
 
     def _bound_remaining(self, surface_ppm: int, error_uv: int) -> None:
-        """The error may last until the cut-off. Or it may fade, by as much as the voltage has yet to fall."""
+        """The error may last until the cut-off, and move both ends of the stretch. Or it may fade on the way.
+
+        What fades is at most the fall that the voltage has yet to make, or half of that toward empty.
+        """
         self.remaining.include(max(0, self._cell.cut_off_ppm(error_uv) - surface_ppm))
         fall_uv = max(0, self._cell.ocv_uv() - self._cell.cut_off_uv())
         surface_ppm = self._curve.depth_ppm(self._cell.ocv_uv() + clamp(error_uv, -fall_uv // 2, fall_uv))
@@ -97,4 +102,6 @@ class OcvBounds:
         """Every margin above the estimate is a share of it, so that it too closes at the cut-off."""
         margin_ppm = remaining.estimate_ppm // _SHAPE_DIVISOR + min(remaining.estimate_ppm // 2, _KNOT_PPM)
         remaining.lower_ppm = max(0, remaining.lower_ppm - margin_ppm - _KNEE_PPM)
-        remaining.upper_ppm += margin_ppm + min(self._uncertainty.further_lag_ppm(), 2 * remaining.upper_ppm)
+        remaining.upper_ppm += margin_ppm + min(
+            self._uncertainty.further_lag_ppm(), _FURTHER_LAG_FACTOR * remaining.upper_ppm
+        )

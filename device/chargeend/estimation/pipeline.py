@@ -31,7 +31,7 @@ if _TYPE_CHECKING:
     from ..config import Config
     from ..sampling.sampler import Sampler
 
-_RESTATED_FROM_PPM = const(200_000)  # the ratio of two shallower depths says little
+_RESCALED_FROM_PPM = const(200_000)  # the ratio of two shallower depths says little
 
 
 class Pipeline:
@@ -77,7 +77,11 @@ class Pipeline:
         return self._mix(moved_ppm, moved_ppm)
 
     def _review(self, moved_ppm: int) -> None:
-        """In the step that closes a window."""
+        """In the step that closes a window.
+
+        moved_ppm is that step's charge, as a share of the usable capacity. The window holds it already and
+        the SOC does not yet, so it is added wherever the two are compared.
+        """
         self._close_window(moved_ppm)
         self._phase.update(self._sampler, self.charger)
         self._cell.update()
@@ -86,7 +90,7 @@ class Pipeline:
         self._watch_for_a_break(source, self.mixer.depth_ppm(moved_ppm))
         source = self._update_interval(source)
         self._update_usable(source, self.mixer.depth_ppm(moved_ppm))
-        source = self._check_restart(source, self.mixer.depth_ppm(moved_ppm))
+        source = self._restart_if_ruled_out(source, self.mixer.depth_ppm(moved_ppm))
         self.mixer.steer(self.interval, source, moved_ppm)
         self._learn(source)
         self._forecast.update()
@@ -94,6 +98,7 @@ class Pipeline:
     def _close_window(self, moved_ppm: int) -> None:
         self.mixer.close_window(moved_ppm)
         self._sampler.close()
+        # The modes AC and DC are 1 and 2, and their chargers are 0 and 1.
         if self._window.mode and self._window.mode - 1 != self._charger_index:
             self._charger_index = self._window.mode - 1
             self.apply_parameters()
@@ -106,7 +111,7 @@ class Pipeline:
             self.learning.break_count()  # the interval widens by what may have flowed
 
     def _break_count(self, is_announced: bool) -> None:
-        """Any amount of charge may have flowed unseen."""
+        """Any amount of charge may have flowed unseen. It is announced if the user said so, as at a reset."""
         self.learning.break_count()
         self._voltage_step.restart()
         self._fusion.rested.restart()
@@ -124,7 +129,7 @@ class Pipeline:
         is_suspect = self._is_one_cell_full()
         if (is_suspect or not is_an_end(source)) and not interval.accepts(bounds, is_suspect):
             return NONE
-        if is_an_end(source):
+        if is_an_end(source):  # at the cut-off it is the usable capacity that then moves to this depth
             interval.close(clamp(interval.estimate_ppm, bounds.lower_ppm, bounds.upper_ppm))
         else:
             interval.narrow(bounds)
@@ -135,6 +140,7 @@ class Pipeline:
         return self.parameters.imbalanced and self._phase.taper_ma() + self._phase.ended_ma() > 0
 
     def _deepest_ppm(self) -> int:
+        """A light load, or a pack that holds more than its rating, goes past 100 %."""
         return max(FULL_PPM, self.usable.upper_ppm)
 
     def _update_usable(self, source: int, depth_ppm: int) -> None:
@@ -147,15 +153,20 @@ class Pipeline:
             self.usable.update(depth_ppm, self._fusion.ocv.remaining)
         self.mixer.set_usable(self.usable.estimate_ppm)
 
-    def _check_restart(self, source: int, depth_ppm: int) -> int:
-        """Returns the source, or RESTART if the SOC has jumped."""
+    def _restart_if_ruled_out(self, source: int, depth_ppm: int) -> int:
+        """For five minutes after a break, the SOC is checked against the voltage, and jumps if it is wrong.
+
+        Returns the source, or RESTART if the SOC has jumped.
+        """
         bounds = self._fusion.bounds
         if not (source and self._restart.open_s):
+            # Nothing to check. The warning of an earlier jump lasts until full or the cut-off.
             self.mixer.restarted = self.mixer.restarted and not is_an_end(source)
         elif self._restart.rules_out(depth_ppm, bounds):
             self.mixer.restart_at(clamp(bounds.estimate_ppm, bounds.lower_ppm, bounds.upper_ppm))
             return source if is_an_end(source) else RESTART
         elif not self._restart.open_s and self.learning.learner:
+            # The check ran out in this window, and the SOC has passed it. Learning may count from there.
             self.learning.learner.resume(self.interval, depth_ppm)
         return source
 
@@ -165,16 +176,21 @@ class Pipeline:
             self.learning.observe(source, self._fusion.bounds, self._fusion.ocv.remaining.estimate_ppm)
         self.learning.observe_charge(self.charger, self.mixer.full)
         if self.learning.learner and self._sampler.counter.capacity_mah != self.parameters.capacity_mah:
-            self._restate_depth(self.learning.learner.span.depth_ppm())
+            self._rescale_depth(self.learning.learner.span.depth_ppm())
         self.apply_parameters()
 
-    def _restate_depth(self, counted_ppm: int) -> None:
-        """The capacity has changed, so the same charge is another depth: as far as the count has it.
+    def _rescale_depth(self, counted_ppm: int) -> None:
+        """A depth is in ppm of the capacity, and that has just changed: 40 Ah is 40 % of 100, but 50 % of 80.
 
-        The voltage may have moved the interval part of the way already. The usable capacity goes with the
-        depth, so that the SOC stays.
+        The interval cannot simply be multiplied by old / new capacity, since the voltage may have moved it
+        part of the way already. counted_ppm is the depth by the count alone, in the new capacity, so
+
+            factor = counted depth / the interval's estimate, kept between 1 and old / new
+
+        The usable capacity takes the same factor, so that SOC = 1 − depth / usable capacity stays.
         """
-        if self.interval.estimate_ppm > _RESTATED_FROM_PPM:
+        if self.interval.estimate_ppm > _RESCALED_FROM_PPM:
+            # The counter still has the old capacity. Each ratio here is in ‰.
             permille = scale(self._sampler.counter.capacity_mah * 10, 100, self.parameters.capacity_mah)
             counted_ppm //= self.interval.estimate_ppm // 1000
             permille = clamp(counted_ppm, min(permille, 1000), max(permille, 1000))
@@ -182,6 +198,7 @@ class Pipeline:
             self.usable.reach(scale(self.usable.estimate_ppm, permille, 1000))
             self.usable.reopen()
             self.mixer.usable_permille = (self.usable.estimate_ppm + 500) // 1000
+            # The factor as the usable capacity took it, after its limits and its rounding.
             self.interval.rescale(self.mixer.usable_permille, usable_permille)
 
     def apply_parameters(self) -> None:
@@ -193,7 +210,7 @@ class Pipeline:
         parameters.curve.complete(self.charger, parameters.resistance_mv_at_1c)
 
     def start(self, soc_ppm: int) -> None:
-        """From an SOC that the user gives. It is steered like any count, and never ruled out at a stroke."""
+        """From an SOC that the user gives. It is steered like any count, and never made to jump."""
         self.mixer.start(soc_ppm)
         self.mixer.restarted = False
         self.interrupt()

@@ -9,10 +9,10 @@ if _TYPE_CHECKING:
     from ..cell.model import CellModel
     from ..sampling.sampler import Sampler
 
-_OPEN_S = const(300)  # of readings after the break
+_OPEN_S = const(300)  # of readings after the break: long enough for the RC branch to be known again
 _UNDER_LOAD_PPM = const(80_000)  # outside the bounds by this much: more than a reset's own effect on them
-_AT_REST_PPM = const(20_000)
-_PERSIST_S = const(25)  # which is more than one short window
+_AT_REST_PPM = const(20_000)  # a relaxed cell has no polarisation that the reset could have hidden
+_PERSIST_S = const(25)  # for this long: one whole window, but not the single sample that follows a reset
 
 
 class RestartCheck:
@@ -33,7 +33,7 @@ class RestartCheck:
             self._outside_s = _PERSIST_S
 
     def rules_out(self, depth_ppm: int, bounds: "Bounds") -> bool:
-        """For each window with bounds, while `open_s`."""
+        """Whether the depth has stayed well outside the bounds. Call it for each window while `open_s`."""
         if depth_ppm < bounds.estimate_ppm and self._sampler.current_ma > 0 and not self._is_announced:
             return False  # only after a reset may the SOC fall while charge flows in, so this waits
         margin_ppm = _AT_REST_PPM if self._cell.unrelaxed_bp < REST_BP else _UNDER_LOAD_PPM

@@ -17,7 +17,7 @@ _RESTED_S = const(60)  # by then a cell that was cut off short of full has falle
 _FLOAT_S = const(3 * 3600)  # and by then one that was not on a float
 _FLOATING_SOC_PPM = const(980_000)  # with no charger pin, a float is known by the full charge before it
 _FLOAT_BP = const(59)  # more than a sensor's offset, and less than a weak sun
-_DISTRUST_S = const(3600)  # after one cell ran ahead
+_DISTRUST_S = const(3600)  # the further wait after one cell ran ahead, as with a loose tap
 _BALANCED_DIVISOR = const(3)  # of imbalance_mv: how near to that voltage the lowest cell must be
 
 
@@ -47,11 +47,12 @@ class RestedFull:
         return self._has_rested(min(cv_mv, self._knee_mv), charger, was_full) or self._float_s >= _FLOAT_S
 
     def _has_rested(self, level_mv: int, charger: "Charger", was_full: bool) -> bool:
-        """A load may follow a cut at once, and takes half its overpotential off the level.
+        """Whether every cell has held level_mv for a minute, with no charge flowing in.
 
-        Then the pack was full, but does not stay so.
+        A load may begin as soon as the charge is cut, so the level is lowered by half of its overpotential.
+        Under a load the pack is found full only once: from then on the count draws it down.
         """
-        level_mv += min(0, self._cell.overpotential_uv(self._cell.effective_bp)) // 2000
+        level_mv += min(0, self._cell.overpotential_uv(self._cell.effective_bp)) // (2 * 1000)
         was_full = was_full or self._rested_s >= _RESTED_S
         is_resting = self._takes_no_charge(charger)
         self._rested_s = self._held_s(self._rested_s, level_mv, is_resting)

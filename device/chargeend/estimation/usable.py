@@ -15,14 +15,15 @@ if _TYPE_CHECKING:
     from ..cell.parameters import Parameters
     from ..sampling.window import Window
 
-LEAST_USABLE_PPM = const(100_000)
-MOST_USABLE_PPM = const(1_400_000)
+LEAST_USABLE_PPM = const(100_000)  # the SOC is divided by it, so it must stay well over zero
+MOST_USABLE_PPM = const(1_400_000)  # a light load, on a pack that holds more than its rating
 
 _LOSS_PCT = const(50)  # how well the model knows what a load leaves behind
 
 # The voltage counts for nothing once its bounds are this many times as wide as the model's, or this wide.
 _WIDTH_FACTOR = const(6)
 _WIDEST_PPM = const(350_000)
+_SURE_FACTOR = const(2)  # to run out early is the safer error, so it may promise only twice its lower bound
 
 # While the voltage says that more is left than the curve's knee, half of that is kept in hand, up to a limit.
 # Without it, a cell that holds more than its rating shows 0 % too early on its first discharge.
@@ -49,7 +50,9 @@ class UsableCapacity(Bounds):
         self._note_model(clamp(self._cell.usable_ppm(), LEAST_USABLE_PPM, MOST_USABLE_PPM))
         self._predict(target, self._model_ppm)
         if not self._cell.is_surging():
-            target.estimate_ppm = depth_ppm + self._left_ppm(target.estimate_ppm - depth_ppm, remaining)
+            target.estimate_ppm = depth_ppm + self._blend_remaining_ppm(
+                target.estimate_ppm - depth_ppm, remaining
+            )
             self._intersect(target, depth_ppm + remaining.lower_ppm, depth_ppm + remaining.upper_ppm)
         self._follow(target, max(0, (self.estimate_ppm + target.estimate_ppm) // 2 - depth_ppm))
 
@@ -58,7 +61,7 @@ class UsableCapacity(Bounds):
         self.close(clamp(depth_ppm, LEAST_USABLE_PPM, MOST_USABLE_PPM))
 
     def reopen(self) -> None:
-        """The next discharge may be another than the last."""
+        """Keep the estimate and widen its bounds, since the next discharge may have another load."""
         self._predict(self, self.estimate_ppm)
 
     def _note_model(self, model_ppm: int) -> None:
@@ -68,25 +71,33 @@ class UsableCapacity(Bounds):
         self._model_ppm = model_ppm
 
     def _predict(self, bounds: Bounds, usable_ppm: int) -> None:
+        """usable ± (half of what the load leaves behind + the capacity's uncertainty)."""
         if abs(usable_ppm - FULL_PPM) < _NEGLIGIBLE_PPM:
             usable_ppm = FULL_PPM
         margin_ppm = abs(FULL_PPM - usable_ppm) * _LOSS_PCT // 100
         margin_ppm += usable_ppm // 1000 * self._parameters.capacity_uncertainty_permille
         bounds.set(max(usable_ppm - margin_ppm, LEAST_USABLE_PPM), usable_ppm, usable_ppm + margin_ppm)
 
-    def _left_ppm(self, left_ppm: int, remaining: Bounds) -> int:
-        """From what the model says is left toward what the voltage says.
+    def _blend_remaining_ppm(self, left_ppm: int, remaining: Bounds) -> int:
+        """The charge from here to the cut-off. left_ppm is the model's answer, and `remaining` the voltage's.
 
-        To run out early is the safer error, so the voltage adds no more than twice what it is sure of.
+            result = model + weight · (voltage − model)
+
+        It is at most the voltage's upper bound, and at least the reserve.
         """
-        voltage_ppm = min(remaining.estimate_ppm, max(left_ppm, 2 * remaining.lower_ppm or left_ppm))
+        # Less than the model says is taken as it is. More is taken only as far as the lower bound backs it.
+        voltage_ppm = min(
+            remaining.estimate_ppm, max(left_ppm, _SURE_FACTOR * remaining.lower_ppm or left_ppm)
+        )
         left_ppm = min(
-            left_ppm + (voltage_ppm - left_ppm) * self._weight_pct(remaining) // 100, remaining.upper_ppm
+            left_ppm + (voltage_ppm - left_ppm) * self._voltage_weight_pct(remaining) // 100,
+            remaining.upper_ppm,
         )
         reserve_ppm = min((remaining.estimate_ppm - _KNEE_PPM) // 2, _RESERVE_PPM)
         return max(left_ppm, reserve_ppm) if reserve_ppm > 0 else left_ppm
 
-    def _weight_pct(self, remaining: Bounds) -> int:
+    def _voltage_weight_pct(self, remaining: Bounds) -> int:
+        """100 if the voltage's bounds are a point, and falling in a line to 0 as they widen."""
         widest_ppm = min(self._target.width_ppm() * _WIDTH_FACTOR, _WIDEST_PPM)
         return max(0, 100 - remaining.width_ppm() * 100 // (widest_ppm + 1))
 
@@ -101,7 +112,7 @@ class UsableCapacity(Bounds):
         self.upper_ppm = self._filtered(self.upper_ppm, target.upper_ppm, left_ppm)
 
     def _filtered(self, value_ppm: int, target_ppm: int, left_ppm: int) -> int:
-        """Over the charge drawn, not over time."""
+        """A low-pass filter over the charge drawn. It quickens as less is left, so it arrives in time."""
         target_ppm = clamp(target_ppm, LEAST_USABLE_PPM, MOST_USABLE_PPM)
         return low_pass(
             value_ppm, target_ppm, max(1, -self._window.counted_ppm), left_ppm // _SMOOTHING_DIVISOR

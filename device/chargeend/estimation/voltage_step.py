@@ -20,8 +20,9 @@ _LEAST_UV = const(35_000)  # more than hysteresis and relaxation do in a window
 _LEAST_PPM = const(20_000)  # by which the voltage must then contradict the count
 _AGREES_PPM = const(100_000)  # a voltage that comes this near to the count again has been explained
 # A step in the current explains this many times the model's step, besides that step itself.
-_MEASURED_FACTOR = const(1)
+_MEASURED_FACTOR = const(1)  # a measured resistance may have doubled since
 _UNKNOWN_FACTOR = const(12)  # while the resistance is not known: a cold cell behind thin leads
+_UNKNOWN_PCT = const(100)  # it is not known while its uncertainty is as large as itself
 _LOAD_DIVISOR = const(4)  # and a steady current this share of its overpotential
 _KNEE_FACTOR = const(3)  # toward the cut-off, each window's fall may be this many times the last one's
 _STAYS_S = const(200)  # longer than a loose tap's usual glitch
@@ -61,9 +62,11 @@ class VoltageStep:
         return self._since_s >= _STAYS_S
 
     def _is_back(self, step_uv: int) -> bool:
+        """Whether this step undoes most of the one in doubt."""
         return abs(self.step_uv + step_uv) < abs(self.step_uv) // 2
 
     def _unexplained_uv(self, cell: "CellModel") -> int:
+        """ΔV − R · ΔI over this window, or 0 if the model's errors could account for it."""
         if self._window.lacks_current() or (
             self._gasses and cell.charged_ppm and cell.unrelaxed_bp >= REST_BP
         ):
@@ -73,7 +76,11 @@ class VoltageStep:
         return rise_uv if abs(rise_uv) > _LEAST_UV + knee_uv + self._explained_uv(cell) else 0
 
     def _explained_uv(self, cell: "CellModel") -> int:
-        factor = _MEASURED_FACTOR if self._parameters.resistance_uncertainty_pct < 100 else _UNKNOWN_FACTOR
+        factor = (
+            _MEASURED_FACTOR
+            if self._parameters.resistance_uncertainty_pct < _UNKNOWN_PCT
+            else _UNKNOWN_FACTOR
+        )
         rate_bp = abs(cell.step_bp) + max(0, cell.unrelaxed_bp - abs(cell.effective_bp))
         return (
             factor * cell.overpotential_uv(rate_bp)

@@ -16,19 +16,20 @@ if _TYPE_CHECKING:
     from ..config import Config
     from .measurements import Consensus
 
-_KEPT = const(4)
+_KEPT = const(4)  # enough to outvote a bad one, and few enough to follow wear
 _LEAST_DIVISOR = const(11)  # of the rating, and
 _MOST_PCT = const(333)  # these hold a shunt that is wrong tenfold one way, or threefold the other
 _NARROW_PERMILLE = const(100)  # a wider measurement is used only if it rules the rating out
 _BORNE_OUT_DIVISOR = const(4)  # a rating that such a one allows is likely to be much closer than its width
-_SHORTEST_PERMILLE = const(300)  # of a span, which magnifies an error in its count by this
-_WORN_VOTES = const(3)
+_RATING_DIVISOR = const(2)  # but it keeps at least this share of a rating's uncertainty
+_SHORTEST_PERMILLE = const(300)  # the shortest span. An error in its count is divided by this
+_WORN_VOTES = const(3)  # wide spans that must agree before they count as wear
 _OWN_PERMILLE = const(100)  # what the own curve may be off by, under another load than its own
 
 # Fade. Without it, a pack that is seldom emptied errs by over 20 points within a year.
 _FADE_PERMILLE = const(250)  # a span on the own curve shows fade if its upper bound is this near
 _REPEATS_DIVISOR = const(6)  # its error mostly repeats, so a change shows within this share of its width
-_FADE_VOTES = const(2)
+_FADE_VOTES = const(2)  # one span alone may have had an odd load
 
 
 class CapacityLearner:
@@ -37,7 +38,7 @@ class CapacityLearner:
     def __init__(self, config: "Config", parameters: "Parameters", consensus: "Consensus") -> None:
         self._parameters, self._consensus = parameters, consensus
         self._rated_mah: int = config["capacity_mah"]
-        self._slopes: bool = config["hysteresis_mv"] == 0  # unlike LFP's
+        self._slopes: bool = config["hysteresis_mv"] == 0  # the flat curve, LFP's, is the one with hysteresis
         self.span = Span()
         self.kept, self._fade_kept = no_measurements(_KEPT), no_measurements(_KEPT)
         self.is_outvoted = self.is_fade = False  # of the newest measurement
@@ -49,6 +50,7 @@ class CapacityLearner:
         if span.is_kept:
             remove(self._fade_kept if self.is_fade else self.kept, 0)
         span.is_new, span.is_kept, self._is_unchecked = False, True, True
+        # A span on the own curve that allows the capacity held (1000 ‰) can show only a small change in it.
         self.is_fade = span.is_own and span.lower <= 1000 <= span.upper < span.value + _FADE_PERMILLE
         if self.is_fade:
             self._add_fade(self._mah(span.value), (span.upper - span.lower) // _REPEATS_DIVISOR)
@@ -57,7 +59,10 @@ class CapacityLearner:
             self._adopt(self._parameters, self._consensus)
 
     def check(self, miscounted_ppm: int) -> None:
-        """At full. If the count from full to full did not close, the newest span may hold the error."""
+        """At full. If the count from full to full did not sum to zero, the newest span may hold the error.
+
+        Its interval is widened to allow for that, so that it no longer outweighs the sound ones.
+        """
         if miscounted_ppm and self._is_unchecked and self.is_fade:
             self.forget_fade()
         elif miscounted_ppm and self._is_unchecked:
@@ -82,10 +87,11 @@ class CapacityLearner:
     def _adopt(self, parameters: "Parameters", found: "Consensus") -> None:
         found.find(self.kept)
         self.is_outvoted = not found.has_newest
+        # Half the narrowest width over the value, in steps of 10 ‰ to stay within 31 bits.
         permille = min(found.narrowest, found.value) * 50 // found.value * 10
         parameters.capacity_measured = permille <= _NARROW_PERMILLE or self._rules_out_rating(found)
         if not parameters.capacity_measured:
-            permille = max(permille // _BORNE_OUT_DIVISOR, RATED_UNCERTAINTY_PERMILLE // 2)
+            permille = max(permille // _BORNE_OUT_DIVISOR, RATED_UNCERTAINTY_PERMILLE // _RATING_DIVISOR)
         parameters.capacity_uncertainty_permille = clamp(permille, BEST_PERMILLE, RATED_UNCERTAINTY_PERMILLE)
         self._set(found.value if parameters.capacity_measured else self._rated_mah)
 
@@ -98,7 +104,10 @@ class CapacityLearner:
         return is_worn or not found.allows(self._rated_mah)
 
     def _add_fade(self, mah: int, error_permille: int) -> None:
-        """The capacity moves no further than it must. The older measurements were of the pack as it was."""
+        """The capacity moves just into the range that these spans agree on.
+
+        The other measurements were of the pack before it faded, so they move with it.
+        """
         error_mah = scale(self._parameters.capacity_mah, error_permille, 1000)
         add(self._fade_kept, mah - error_mah, mah, mah + error_mah)
         self._consensus.find(self._fade_kept)

@@ -14,7 +14,7 @@ if _TYPE_CHECKING:
     from ..config import Config
     from .measurements import Consensus
 
-_KEPT = const(3)
+_KEPT = const(3)  # so that two endings may agree across an unplugging
 _VOTES = const(2)
 _UNCONFIGURED_PCT = const(97)  # with no full_mv configured, a charger may hold this share of the usual: 4.1 V
 _HIGHEST_HOURS = const(4)  # a charge that stops at over C/4 was cut short

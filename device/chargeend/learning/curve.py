@@ -19,12 +19,12 @@ if _TYPE_CHECKING:
     from ..sampling.window import Window
     from .measurements import Consensus
 
-_KEPT = const(2)  # for each knot
+_KEPT = const(2)  # for each knot; every further one would cost 81 words of heap
 
 # A measurement's uncertainty: the sensor's, and shares of the overpotential and of the knot's fall.
 _SENSOR_UV = const(6000)
 _OVERPOTENTIAL_DIVISOR = const(3)
-_FALL_DIVISOR = const(4)
+_FALL_DIVISOR = const(4)  # knots are 4 % apart, so this is an error of 1 % in the depth
 
 _COLDER_DC = const(150)  # a discharge this much colder than another shows the cold, and not the OCV
 _SPOILED_UV = const(20_000)  # a curve that may be this far off is no better than the preset's
@@ -34,6 +34,7 @@ _FIRST_RESIDUAL_UV = const(8000)  # about what a second discharge misses the fir
 _FIRST_HYSTERESIS_PCT = const(40)  # one discharge does not show how the hysteresis varies
 _RESIDUAL_KNOTS = const(16)  # the residual is a running mean over about this many
 _OUTLIER_FACTOR = const(4)  # and no one knot counts for more than this many times that
+_RESOLUTION_UV = const(1000)  # added to it, so that a residual of 0 can grow again
 
 
 class CurveLearner:
@@ -66,14 +67,14 @@ class CurveLearner:
         self.record.clear()
         return is_fit
 
-    def restate_resistance(self, excess_pct: int) -> None:
+    def correct_resistance(self, excess_pct: int) -> None:
         """The resistance is measured at last, and is this much over the one that was assumed.
 
         An earlier discharge may have been warmer or colder, so its curve is dropped, and not shifted.
         """
         if self._curve.usual_uv // 100 > _SPOILED_UV // (abs(excess_pct) or 1):
             self.forget()
-        self.record.restate_resistance(excess_pct)
+        self.record.correct_resistance(excess_pct)
 
     def outdate_cold(self) -> None:
         """Under load. A curve from a far colder day does not serve this one (field case 32)."""
@@ -101,7 +102,7 @@ class CurveLearner:
         self._curve.ocv_uv[knot] = self._consensus.find(self.kept[knot])
 
     def _steepness_uv(self, curve: "OcvCurve", knot: int, ocv_uv: int) -> int:
-        """What an error of a point in the count makes of the OCV here. The rest of a miss is the residual."""
+        """The OCV's error for 1 % of error in the depth. The rest of a miss goes into the residual."""
         steep_uv = max(0, curve.ocv_uv[knot - 1] - ocv_uv) // _FALL_DIVISOR if knot > 1 else 0
         if knot <= curve.known_knots:
             ocv_uv -= curve.ocv_uv[knot]
@@ -109,7 +110,7 @@ class CurveLearner:
         return steep_uv
 
     def _note_residual(self, curve: "OcvCurve", miss_uv: int) -> None:
-        miss_uv = clamp(miss_uv, 0, _OUTLIER_FACTOR * (curve.residual_uv + 1000))
+        miss_uv = clamp(miss_uv, 0, _OUTLIER_FACTOR * (curve.residual_uv + _RESOLUTION_UV))
         curve.residual_uv += (miss_uv - curve.residual_uv) // _RESIDUAL_KNOTS
 
     def _note_conditions(self, curve: "OcvCurve", record: DischargeRecord) -> None:

@@ -14,7 +14,7 @@ if _TYPE_CHECKING:
     from ..sampling.window import Window
     from .measurements import Consensus
 
-_KEPT = const(2)
+_KEPT = const(2)  # cut-offs are rare, so older ones would be of another season
 _NEAR_MV = const(100)  # a load that stops this close to the cut-off shows where that is
 _NEAR_PPM = const(30_000)  # and no more than this is then taken to remain
 _LEAST_EXCESS_MV = const(40)  # a milder load leaves too little behind to measure
@@ -22,6 +22,7 @@ _COUNT_PPM = const(10_000)  # how well the charge drawn is known, besides the ca
 _LEAST_PPM_PER_MV = const(-100)  # below zero, it makes up for a curve that turns down too early
 _LIKELY_PPM_PER_MV = const(250)  # more than this may be wear, unless a milder load shows otherwise
 _MILD_CUT_OFFS = const(4)  # the mildest cut-off is remembered for about this many
+_CONTRAST_FACTOR = const(2)  # a load this many times the mildest tells lag from wear
 _MOST_PPM_PER_MV = const(2000)  # over lead-acid's
 
 
@@ -40,7 +41,8 @@ class DiffusionLearner:
         self._window, self._near_mv = window, config["empty_mv"] + _NEAR_MV
         self.kept = no_measurements(_KEPT)
         self._surface_ppm = self._drawn_ppm = self._excess_mv = 0
-        self._mild_mv = 0  # the excess of the mildest of the last few cut-offs
+        # The excess of the mildest of the last few cut-offs. It starts as the reference load's.
+        self._mild_mv = 0
 
     def observe(self, drawn_ppm: int, remaining_ppm: int) -> None:
         """Under load, with a good count from full."""
@@ -49,7 +51,7 @@ class DiffusionLearner:
             self._surface_ppm = self._cell.cut_off_ppm(0)
             self._drawn_ppm = drawn_ppm + min(remaining_ppm, _NEAR_PPM)
 
-    def restate(self, permille: int) -> None:
+    def rescale(self, permille: int) -> None:
         self._drawn_ppm = scale(self._drawn_ppm, permille, 1000)
 
     def settle(self) -> None:
@@ -69,7 +71,7 @@ class DiffusionLearner:
     def _adopt(self, parameters: "Parameters", ppm_per_mv: int) -> None:
         """Wear and lag both bring the cut-off sooner. Only a contrast with a milder load tells them apart."""
         parameters.lag_ppm_per_mv = ppm_per_mv
-        has_contrast = self._excess_mv > 2 * self._mild_mv
+        has_contrast = self._excess_mv > _CONTRAST_FACTOR * self._mild_mv
         parameters.sure_lag_ppm_per_mv = clamp(
             ppm_per_mv, 0, _MOST_PPM_PER_MV if has_contrast else _LIKELY_PPM_PER_MV
         )

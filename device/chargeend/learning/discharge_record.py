@@ -10,12 +10,14 @@ if _TYPE_CHECKING:
     from ..cell.parameters import Parameters
     from ..sampling.window import Window
 
-_POINTS = const(40)
+_POINTS = const(40)  # 25 for the capacity, and more for the knee and for a pack over its rating
 _POINT_PPM = const(40_000)  # a point is recorded after this much charge, or this fall in the OCV
 _POINT_UV = const(80_000)
+_LEAST_POINT_PPM = const(10_000)  # but no sooner than this, or a pulsed load would use the points up
 _SMOOTHING_S = const(20)  # takes the edge off a pulsed load
 _DEEPEST_PPM = const(3_500_000)  # of a capacity that is three times its rating
 _FITS_PERMILLE = const(700)  # against a capacity that was lower still, the record has used up its points
+_MOST_EXCESS_PCT = const(10_000)  # keeps the product within 31 bits
 _MOST_SHIFT_UV = const(500_000)  # keeps neighbours within what `interpolate` can span
 
 
@@ -37,6 +39,7 @@ class DischargeRecord:
 
     def observe(self, drawn_ppm: int) -> None:
         """Under load, with a good count from full. Only a depth that is reached for the first time counts."""
+        # A record must begin near full. After that, each point must be deeper than the last.
         if drawn_ppm < _POINT_PPM if self._last < 0 else self._drawn_ppm < drawn_ppm < _DEEPEST_PPM:
             added = max(1, (drawn_ppm - self._drawn_ppm) // 1000)
             self._note_conditions(added, added + max(0, self._drawn_ppm) // 1000)
@@ -61,7 +64,7 @@ class DischargeRecord:
         surface_ppm = scale(self._surface_ppm[self._last], surface_ppm // 1000, end_ppm // 1000)
         return interpolate(surface_ppm, self._surface_ppm, self._ocv_uv)
 
-    def restate(self, permille: int) -> None:
+    def rescale(self, permille: int) -> None:
         """The capacity has changed, and the old one is this share of the new."""
         if permille < _FITS_PERMILLE:
             self.clear()
@@ -69,16 +72,17 @@ class DischargeRecord:
         for point in range(self._last + 1):
             self._surface_ppm[point] = min(scale(self._surface_ppm[point], permille, 1000), _DEEPEST_PPM)
 
-    def restate_resistance(self, excess_pct: int) -> None:
+    def correct_resistance(self, excess_pct: int) -> None:
         """The resistance is this much over the one that the OCVs were inferred with."""
         shift_uv = clamp(
-            self.load_uv // 100 * clamp(excess_pct, -100, 10_000), -_MOST_SHIFT_UV, _MOST_SHIFT_UV
+            self.load_uv // 100 * clamp(excess_pct, -100, _MOST_EXCESS_PCT), -_MOST_SHIFT_UV, _MOST_SHIFT_UV
         )
         for point in range(self._last + 1):
             self._ocv_uv[point] += shift_uv
         self.disputed_uv = 0
 
     def _note_conditions(self, added: int, total: int) -> None:
+        """mean ← mean + (value − mean) · added / total, where those two are charge in ‰."""
         load_uv = -self._cell.overpotential_uv(self._cell.effective_bp)
         self.load_uv += scale(load_uv - self.load_uv, added, total)
         load_uv = load_uv // 100 * (self._parameters.resistance_uncertainty_pct - UNDISPUTED_PCT)
@@ -102,4 +106,4 @@ class DischargeRecord:
     def _is_apart(self, last: int) -> bool:
         moved_ppm = self._surface_ppm[last] - self._surface_ppm[last - 1]
         has_fallen = self._ocv_uv[last - 1] - self._ocv_uv[last] > _POINT_UV
-        return moved_ppm > (_POINT_PPM // 4 if has_fallen else _POINT_PPM)
+        return moved_ppm > (_LEAST_POINT_PPM if has_fallen else _POINT_PPM)

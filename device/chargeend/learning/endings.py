@@ -12,8 +12,8 @@ if _TYPE_CHECKING:
 
 _SHORTEST_PPM = const(30_000)  # a top-up is no charge
 _LEFT_TOLERANCES = const(4)  # a charger has left its CV voltage once it is this many tolerance_mv under it
-_TAPERED_PCT = const(67)  # of the charge's highest current
-_MOST_SHORT_ENDINGS = const(100)
+_TAPERED_PCT = const(67)  # of the charge's highest current: a smaller fall is ripple, and no taper
+_MOST_SHORT_ENDINGS = const(100)  # the counter stops here; two are enough for the warning
 
 
 class Endings:

@@ -1,4 +1,8 @@
-"""Hands each window to the learners, in order. They write the Parameters, and nothing else."""
+"""Hands each window to the learners, in order. They write the Parameters, and nothing else.
+
+To observe is to gather evidence while a discharge goes on. To settle is to turn that into a measurement once
+it is over. The capacity settles first, since the diffusion lag and the curve are in shares of it.
+"""
 
 from ..bounds import Bounds
 from ..cell.ocv_curve import KNOTS_PPM
@@ -60,13 +64,14 @@ class Learner:
         self.table = TableLearner(config, parameters, phase, headroom, consensus)
 
     def count(self, error_ppm: int, soc_ppm: int) -> None:
-        """For each window."""
+        """For each window. error_ppm is by how much its count may be off."""
         cell = self._cell
         self._measure_resistance(soc_ppm > _END_PPM and (soc_ppm < FULL_PPM - _END_PPM or cell.rate_bp < 0))
         self.offset.count(self._window, cell.rest_s > 0)
         self.span.count(self._window.counted_ppm, error_ppm)
         if self._phase.current_ma or cell.rest_s > _PAUSED_S or self.span.depth_ppm() > _OVERDRAWN_PPM:
             self._settle()
+            # The curve's record goes on after a pause, until it can go no deeper or the pack is full again.
             if not self._since_full.is_good() or self.span.depth_ppm() > FULL_PPM - _END_PPM:
                 self._settle_curve()
 
@@ -102,7 +107,7 @@ class Learner:
         self._observe(FULL, self._point)
 
     def resume(self, interval: Bounds, depth_ppm: int) -> None:
-        """A saved SOC that the voltage has borne out is a point to measure from."""
+        """An SOC that the voltage has confirmed after a break is a point to measure from."""
         self._point.set(
             interval.lower_ppm, clamp(depth_ppm, interval.lower_ppm, interval.upper_ppm), interval.upper_ppm
         )
@@ -113,7 +118,7 @@ class Learner:
         self._settle()
         self._settle_curve()
         self._has_new_curve = False
-        self.capacity.check(0)
+        self.capacity.check(0)  # the count will not reach full unbroken, so there is nothing to check against
         self.span.break_count()
         self.offset.break_count()
         self.table.record.clear()
@@ -122,19 +127,23 @@ class Learner:
         assumed_mv = 0 if self._parameters.resistance_measured else self._parameters.resistance_mv_at_1c
         self.resistance.update(may_measure)
         if assumed_mv and self._parameters.resistance_measured:
-            self.curve.restate_resistance(self._parameters.resistance_mv_at_1c * 100 // assumed_mv - 100)
+            self.curve.correct_resistance(self._parameters.resistance_mv_at_1c * 100 // assumed_mv - 100)
 
     def _check_count(self, miscounted_ppm: int) -> None:
-        """A count from full to full that does not close was broken somewhere, as by a stuck reading."""
+        """A count from full to full should sum to zero. If not, it broke somewhere, as by a stuck reading.
+
+        What was measured in that cycle is then in doubt: the capacity's span, and the curve.
+        """
         before_mah = self._parameters.capacity_mah
         self.capacity.check(miscounted_ppm)
         if miscounted_ppm:
             self.curve.record.clear()
             if self._has_new_curve:
                 self.curve.forget()
-            self._restate(scale(before_mah * 10, 100, self._parameters.capacity_mah))
+            self._rescale(scale(before_mah * 10, 100, self._parameters.capacity_mah))
 
     def _observe(self, source: int, depth: Bounds) -> None:
+        """A point of known depth may end the span, and may begin the next."""
         is_own = source == OCV and depth.estimate_ppm < KNOTS_PPM[self._parameters.curve.known_knots]
         self.span.observe(source, depth, is_own)
         if self.span.is_better_mark(depth):
@@ -161,15 +170,15 @@ class Learner:
         before_mah = self._parameters.capacity_mah
         if self.span.is_new:
             self.capacity.settle()
-            self._restate(scale(before_mah * 10, 100, self._parameters.capacity_mah))
+            self._rescale(scale(before_mah * 10, 100, self._parameters.capacity_mah))
 
-    def _restate(self, permille: int) -> None:
+    def _rescale(self, permille: int) -> None:
         """The old capacity is this share of the new, and so every count in ppm changes."""
         parameters = self._parameters
-        self.span.restate(permille)
-        self.diffusion.restate(permille)
-        self.curve.record.restate(permille)
-        self._since_full.restate(permille)
+        self.span.rescale(permille)
+        self.diffusion.rescale(permille)
+        self.curve.record.rescale(permille)
+        self._since_full.rescale(permille)
         if abs(permille - 1000) > _OUTDATED_PERMILLE and not self.capacity.is_fade:
             self.curve.forget()
         if abs(permille - 1000) > _OUTDATED_TABLE_PERMILLE:

@@ -21,7 +21,8 @@ _UPPER = const(2)
 _SIZE = const(3)
 _NEWEST_WEIGHT = const(120)  # times a difference in value, it must fit 31 bits
 _WIDEST = const(10_000_000)  # for weighing: wider than any interval that is closed
-_OLDER_WEIGHT_PCT = const(55)  # of that of the next newer one
+_OLDER_WEIGHT_PCT = const(55)  # of the next newer one's: so the newest weighs about as much as all the rest
+_WIDER_FACTOR = const(2)  # at a quarter of the weight, a measurement loses the advantage of being newer
 
 
 def no_measurements(places: int) -> "list[int]":
@@ -44,6 +45,7 @@ def add(kept: "list[int]", lower: int, value: int, upper: int) -> None:
 
 
 def remove(kept: "list[int]", at: int) -> None:
+    """`at` is the index of a measurement's lower bound, here and below."""
     for index in range(at, len(kept) - _SIZE):
         kept[index] = kept[index + _SIZE]
     kept[_LOWER - _SIZE], kept[_UPPER - _SIZE] = OPEN, -OPEN
@@ -93,7 +95,7 @@ def _make_room(kept: "list[int]") -> None:
     at = leaving = len(kept) - _SIZE
     while at and kept[_LOWER - _SIZE] != OPEN:
         at -= _SIZE
-        if _width(kept, at) // 2 > _width(kept, leaving):
+        if _width(kept, at) // _WIDER_FACTOR > _width(kept, leaving):
             leaving = at
     while leaving:
         leaving -= 1
@@ -111,7 +113,7 @@ class Consensus:
         self.lower = self.value = self.upper = 0
         self.votes = 0  # how many agree
         self.narrowest = 0  # the width of the narrowest of them
-        self.has_newest = False
+        self.has_newest = False  # whether the newest is one of them
         self._total = 0  # of the weights
 
     def find(self, kept: "list[int]") -> int:
@@ -164,7 +166,7 @@ class Consensus:
 
 def _outvotes(kept: "list[int]", older: int, newer: int) -> bool:
     lead = _votes(kept, kept[older + _LOWER]) - _votes(kept, kept[newer + _LOWER])
-    return lead > 0 or (lead == 0 and _width(kept, older) < _width(kept, newer) // 2)
+    return lead > 0 or (lead == 0 and _width(kept, older) < _width(kept, newer) // _WIDER_FACTOR)
 
 
 def _votes(kept: "list[int]", point: int) -> int:

@@ -17,9 +17,9 @@ if _TYPE_CHECKING:
     from .measurements import Consensus
     from .since_full import SinceFull
 
-_KEPT = const(4)
+_KEPT = const(4)  # enough to outvote a bad one, and few enough to follow a drift
 _SHORTEST_S = const(3 * 3600)  # between full charges, and of a rest: longer than a weak sun gives nothing
-_FULL_PPM = const(8000)  # how well "full" repeats itself
+_FULL_REPEATS_PPM = const(8000)  # how well "full" repeats itself
 _REST_HOURS = const(20_000)  # the capacity over this is how well a rest shows the offset
 _LARGEST_HOURS = const(150)  # and over this, the largest offset that is learned
 _BROKEN_FACTOR = const(3)  # a count that misses by this many times that was broken
@@ -53,9 +53,10 @@ class OffsetLearner:
             self.break_count()
 
     def reach_full(self, since: "SinceFull") -> None:
+        """offset = the count from full to full / the time. The interval of a surplus reaches down to 0."""
         if since.is_unbroken() and since.seconds > _SHORTEST_S:
             read_ma = self._read_ma(-since.drawn_ppm, since.seconds)
-            error_ma = self._read_ma(_FULL_PPM - since.drawn_ppm, since.seconds) - read_ma + 1
+            error_ma = self._read_ma(_FULL_REPEATS_PPM - since.drawn_ppm, since.seconds) - read_ma + 1
             if abs(read_ma) < _BROKEN_FACTOR * self._largest_ma:
                 add(self.kept, min(0, read_ma) - error_ma, read_ma, read_ma + error_ma)
                 self._adopt(self._consensus, FULL)
@@ -68,6 +69,7 @@ class OffsetLearner:
         ) // 100 + self._parameters.offset_ma
 
     def _adopt(self, found: "Consensus", source: int) -> None:
+        """An offset is used if a rest has measured it, or if the counts rule out 0."""
         found.find(self.kept)
         is_shown = found.narrowest <= 2 * self._rest_error_ma or not found.allows(0)
         self._parameters.offset_ma = (

@@ -9,13 +9,15 @@ if _TYPE_CHECKING:
 
 _STEP_BP = const(500)  # the least that moves a cell by _LEAST_RISE_MV
 _LONGEST_S = const(120)  # over a longer window the charge itself moves the voltage
-_LEAST_RISE_MV = const(4)
+_LEAST_RISE_MV = const(4)  # less is lost in the sensor's noise
 _STRETCH_PPM = const(80_000)  # even LFP's plateau mostly moves that much over this
 
 # Votes for a reversed sign. A step may mislead, where voltage and current are not read at the same moment.
 _STEP_VOTES = const(1)
 _STRETCH_VOTES = const(3)
-_SURE_VOTES = const(8)
+_AGAINST_VOTES = const(3)  # for any change that goes the right way, so that stray ones never add up
+_SURE_VOTES = const(8)  # three stretches in a row, or eight steps
+_MOST_VOTES = const(16)  # either way, so that the verdict soon follows a sensor that is rewired
 
 
 class PolarityCheck:
@@ -48,5 +50,5 @@ class PolarityCheck:
 
     def _vote(self, rise_mv: int, cause: int, votes: int) -> None:
         if abs(rise_mv) >= _LEAST_RISE_MV:
-            self._votes += votes if (rise_mv > 0) != (cause > 0) else -_STRETCH_VOTES
-            self._votes = clamp(self._votes, -2 * _SURE_VOTES, 2 * _SURE_VOTES)
+            self._votes += votes if (rise_mv > 0) != (cause > 0) else -_AGAINST_VOTES
+            self._votes = clamp(self._votes, -_MOST_VOTES, _MOST_VOTES)

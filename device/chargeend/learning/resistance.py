@@ -13,18 +13,18 @@ if _TYPE_CHECKING:
     from ..sampling.window import Window
     from .measurements import Consensus
 
-LEAST_MV_AT_1C = const(10)
-MOST_MV_AT_1C = const(5000)
+LEAST_MV_AT_1C = const(10)  # under a racing LiPo's
+MOST_MV_AT_1C = const(5000)  # the most that a config may give
 
-_KEPT = const(5)
+_KEPT = const(5)  # steps are frequent and noisy, so more are kept than of any other value
 _LEAST_STEP_BP = const(400)  # under these two, a step is lost in the sensors' resolution
 _LEAST_RISE_MV = const(4)
-_NOISE_MV = const(2)
+_NOISE_MV = const(2)  # of a step: one count in each of its two readings
 _LONGEST_S = const(120)  # over a longer window the charge itself moves the voltage
 _MODEL_PCT = const(30)  # how well one RC branch fits a real cell's step
 _REBOUND_PCT = const(110)  # of empty_mv: from under this, a cell rebounds by far more than its IR drop
-_MARGIN_PCT = const(125)  # of the gap between two steps that disagree
-_MOST_PCT = const(200)  # of its uncertainty
+_MARGIN_PCT = const(125)  # the uncertainty covers the gap between two steps that disagree, and a bit more
+_MOST_PCT = const(200)  # the largest uncertainty: the resistance may be three times as high
 
 # R(T) is only the chemistry's, so steps at another temperature must not outvote a new one (field case 33).
 _STALE_DC = const(150)
@@ -88,6 +88,7 @@ class ResistanceLearner:
             return False
         if cell.rise_mv > 0 and self._window.v_min_mv - cell.rise_mv < self._rebound_mv:
             return False
+        # The voltage on the side with less current. Over the float voltage, LFP is on its steep rise to full.
         calmer_mv = self._window.v_min_mv - (0 if abs(cell.rate_bp) < abs(self._before_bp) else cell.rise_mv)
         return calmer_mv < self._float_mv
 
@@ -96,14 +97,17 @@ class ResistanceLearner:
         return mv_at_1c * 1000 // at_temperature(1000, self._window.t_min_dc)
 
     def _measure(self, mv_at_1c: int) -> None:
-        """The width goes by the value held: by the one measured, low ones would all look narrower."""
+        """The error is a share of the value held. Were it of each step's own, low ones would weigh most."""
         mv_at_1c = clamp(mv_at_1c, LEAST_MV_AT_1C, MOST_MV_AT_1C)
         error_mv = self._parameters.resistance_mv_at_1c * _MODEL_PCT // 100 + self._mv_at_1c(_NOISE_MV)
         add(self.kept, mv_at_1c - error_mv, mv_at_1c, mv_at_1c + error_mv)
         self._adopt(self._parameters, self._consensus.find(self.kept), mv_at_1c)
 
     def _adopt(self, parameters: "Parameters", mv_at_1c: int, rival_mv: int) -> None:
-        """A newest step that was outvoted may yet be right. So may the old value, against a lone step."""
+        """The uncertainty reaches to the rival, which may yet be right.
+
+        That is the newest step, or the old value if that step alone has replaced it.
+        """
         if self._consensus.votes == 1 and parameters.resistance_measured:
             rival_mv = parameters.resistance_mv_at_1c if self._consensus.has_newest else rival_mv
         parameters.resistance_uncertainty_pct = clamp(

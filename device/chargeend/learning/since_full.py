@@ -22,6 +22,7 @@ class SinceFull:
         self.break_count()
 
     def break_count(self) -> None:
+        """error_ppm is by how much drawn_ppm may be off. After a break, that is the whole capacity."""
         self.drawn_ppm, self.error_ppm, self.seconds = 0, FULL_PPM, _LONGEST_S
 
     def reach_full(self) -> None:
@@ -37,7 +38,7 @@ class SinceFull:
         self.error_ppm = min(self.error_ppm + error_ppm, FULL_PPM)
         self.seconds = min(self.seconds + window.dt_s, _LONGEST_S)
 
-    def restate(self, permille: int) -> None:
+    def rescale(self, permille: int) -> None:
         """The capacity has changed, and the old one is this share of the new."""
         self.drawn_ppm = clamp(scale(self.drawn_ppm, permille, 1000), -_DEEPEST_PPM, _DEEPEST_PPM)
 

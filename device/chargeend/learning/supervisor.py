@@ -22,6 +22,7 @@ if _TYPE_CHECKING:
     from ..sampling.window import Window
 
 _OFF_RATING_PCT = const(30)  # more than a pack loses before it is worn out
+_TOLERATED_ENDINGS = const(1)  # one charge that ends short of full may have been unplugged
 
 
 class Supervisor:
@@ -63,6 +64,7 @@ class Supervisor:
                 self.learner.observe_ocv(source, depth, remaining_ppm)
         if source == FULL:
             self._parameters.short_endings = self.delivered_mah = 0
+            # The count from full to full runs on until the charger stops, where the offset is measured.
             if not (self._phase.taper_ma() and self._since_full.is_unbroken()):
                 self._since_full.reach_full()
         elif source == OCV:
@@ -94,4 +96,4 @@ class Supervisor:
         bits = REVERSED_CURRENT if self._polarity.is_reversed() else 0
         if abs(self._parameters.capacity_mah - self._rated_mah) > self._rated_mah * _OFF_RATING_PCT // 100:
             bits |= CAPACITY_OFF_LABEL
-        return bits | (CHARGES_END_SHORT if self._parameters.short_endings > 1 else 0)
+        return bits | (CHARGES_END_SHORT if self._parameters.short_endings > _TOLERATED_ENDINGS else 0)

@@ -38,16 +38,24 @@ _NEW_CURVE = "capacity_mah changed by over a tenth, so the discharge curve start
 _NEW_CHARGER = "full_mv is another charger's, so the one that was learned is dropped"
 
 _SAME_PACK_PCT = const(150)  # a rating may be mended by this factor, or toward what was learned
-_SAME_CHARGER_PERMILLE = const(15)
+_SAME_CHARGER_PERMILLE = const(15)  # chargers of one nominal voltage differ by about 1 %
+_SAME_CURVE_DIVISOR = const(10)  # the curve's depths are shares of the capacity, and bear this much change
 _CARRIED_DIVISOR = const(4)  # a resistance or an offset that is carried over is good to this share
-_CARRIED_OCV_UV = const(20_000)
+_CARRIED_OCV_UV = const(20_000)  # and a knot to this, which is about one discharge's own error
+
+# Places in the CONFIG record. The chemistry and the number of cells come before them.
+_RATED_MAH = const(2)
+_FULL_MV = const(3)
+_CALIBRATIONS = const(4)  # AC's, then DC's
 
 
 def is_another_pack(saved: "Saved", config: "Config") -> bool:
     then, now = saved[CONFIG], config_values(config)
-    known_mah = (then[2], saved.get(CAPACITY, (0, then[2]))[1])
-    same_size = any(max(mah, now[2]) * 100 <= min(mah, now[2]) * _SAME_PACK_PCT for mah in known_mah)
-    return list(then[:2]) != now[:2] or not same_size
+    known_mah = (then[_RATED_MAH], saved.get(CAPACITY, (0, then[_RATED_MAH]))[1])
+    same_size = any(
+        max(mah, now[_RATED_MAH]) * 100 <= min(mah, now[_RATED_MAH]) * _SAME_PACK_PCT for mah in known_mah
+    )
+    return list(then[:_RATED_MAH]) != now[:_RATED_MAH] or not same_size
 
 
 def revise(saved: "Saved", config: "Config", is_earlier: bool) -> "str | None":
@@ -63,30 +71,34 @@ def revise(saved: "Saved", config: "Config", is_earlier: bool) -> "str | None":
         return _NOT_LEARNING if learned else None
     if is_earlier and list(saved[CONFIG]) == config_values(config):  # an upgrade, and no edit
         return None
-    notice = _revise_cell(saved, saved[CONFIG][2], config["capacity_mah"])
+    notice = _revise_cell(saved, saved[CONFIG][_RATED_MAH], config["capacity_mah"])
     for index in (0, 1):
         notice = _revise_charger(saved, index, config) or notice
     return notice
 
 
 def _revise_cell(saved: "Saved", then_mah: int, now_mah: int) -> "str | None":
+    """What was measured stays. What was only the old config's gives way to the new one's."""
     is_measured, resistance_mv = saved.pop(RESISTANCE, (0, 0))[:2]
     if is_measured:
         saved[RESISTANCE] = (1, _at_new_rating(resistance_mv, then_mah, now_mah))
     is_measured, capacity_mah = saved.get(CAPACITY, (0, then_mah))[:2]
     if not is_measured and now_mah != then_mah:
         saved.pop(CAPACITY, None)
-        if abs(now_mah - capacity_mah) > capacity_mah // 10 and saved.pop(CURVE, (0,))[0]:
+        if abs(now_mah - capacity_mah) > capacity_mah // _SAME_CURVE_DIVISOR and saved.pop(CURVE, (0,))[0]:
             del saved[KNOTS]
             return _NEW_CURVE
     return None
 
 
 def _revise_charger(saved: "Saved", index: int, config: "Config") -> "str | None":
+    """A charger's record and its table's each begin with whether it was learned."""
     then, now, shift, notice = saved[CONFIG], config_values(config), index * PER_MODE, None
     charger = saved.pop(CHARGER + shift, (0,))
-    moved_mv = min(abs(now[3] - then[3]), abs(now[3] - charger[1]) if charger[0] else now[3])
-    is_moved = moved_mv * 1000 > now[3] * _SAME_CHARGER_PERMILLE
+    moved_mv = min(
+        abs(now[_FULL_MV] - then[_FULL_MV]), abs(now[_FULL_MV] - charger[1]) if charger[0] else now[_FULL_MV]
+    )
+    is_moved = moved_mv * 1000 > now[_FULL_MV] * _SAME_CHARGER_PERMILLE
     if is_moved:
         notice = _NEW_CHARGER if charger[0] else None
     else:
@@ -94,15 +106,16 @@ def _revise_charger(saved: "Saved", index: int, config: "Config") -> "str | None
             charger if charger[0] else (0, config["full_mv"], config["tail_ma"]) + charger[3:]
         )
     table = saved.get(TABLE + shift, (0,))
-    if is_moved or now[4 + index] != then[4 + index] or not table[0]:
+    if is_moved or now[_CALIBRATIONS + index] != then[_CALIBRATIONS + index] or not table[0]:
         for tag in range(TABLE + shift, CHARGER + shift + PER_MODE):
             saved.pop(tag, None)
         return notice or (NEW_TABLE if table[0] else None)
-    saved[TABLE + shift] = (1, _at_new_rating(table[1], then[2], now[2])) + table[2:]
+    saved[TABLE + shift] = (1, _at_new_rating(table[1], then[_RATED_MAH], now[_RATED_MAH])) + table[2:]
     return notice
 
 
 def _at_new_rating(mv_at_1c: int, then_mah: int, now_mah: int) -> int:
+    """The same ohms drop more at a larger 1 C."""
     return min(MOST_MV_AT_1C, mv_at_1c * now_mah // then_mah)
 
 
@@ -111,6 +124,7 @@ def resume(saved: "Saved", earlier_working: "list[Values]", method: "Pipeline | 
     if saved[SOC][0] >= 0:
         method.start(saved[SOC][0])
     if method.parameters:
+        # Before 0.3.0 the record had no fourth value, and all of the capacity was usable.
         reopen(method, saved[SOC][1], saved[SOC][2], (saved[SOC] + (1000,))[3])
         seed_measurements(method)
     if earlier_working:
@@ -120,6 +134,7 @@ def resume(saved: "Saved", earlier_working: "list[Values]", method: "Pipeline | 
 
 
 def reopen(pipeline: "Pipeline", least_soc_ppm: int, most_soc_ppm: int, usable_permille: int) -> None:
+    """Set the interval on the depth from the bounds of the SOC: depth = (1 − SOC) · usable capacity."""
     pipeline.usable.reach(usable_permille * 1000)
     pipeline.mixer.usable_permille = usable_permille
     pipeline.interval.set(

@@ -1,7 +1,8 @@
 """What the first release of format 2 saved in another form: its discharge curve, and its working values.
 
 It saved each of its parts as one record, with the numbers in the order of their names. Those that a user
-can see are carried over, and all that method `paper` needs to go on exactly.
+can see are carried over, and all that method `paper` needs to go on exactly. Each index below is a place in
+that fixed layout, and the attribute that it is assigned to says what the place held.
 """
 
 from ..cell.ocv_curve import EMPTY_KNOT, KNOTS_PPM, UNMEASURED_PERMILLE
@@ -20,23 +21,23 @@ if _TYPE_CHECKING:
 
     Values = tuple[int, ...]
 
-_CURVE = const(7)
-_SAG = const(8)
-_PAPER_RECORDS = const(8)
+_OLD_CURVE = const(7)  # the tags of its curve's conditions, and of its knots
+_OLD_KNOTS = const(8)
+_PAPER_RECORDS = const(8)  # how many working records methods `paper` and `counter` wrote
 _LEARNING_RECORDS = const(27)  # at least; with learning off there were fewer
 
 
 def convert_curve(saved: "dict[int, Values]", config: "Config") -> None:
     """It was kept as µV under TOP_UV, at every 4 %, with a shift that was still to be added."""
-    knots, discharges, residual_uv, drop_uv, usual_dc, shift_uv = saved.get(_CURVE, (0,) * 6)[:6]
+    knots, discharges, residual_uv, drop_uv, usual_dc, shift_uv = saved.get(_OLD_CURVE, (0,) * 6)[:6]
     if knots:
         known = KNOTS_PPM.index(knots * KNOT_PPM)
         is_measured, _, uncertainty_permille = saved[CAPACITY][:3]
         scale_permille = uncertainty_permille if is_measured else UNMEASURED_PERMILLE
         saved[CURVE] = (min(known, EMPTY_KNOT - 1), residual_uv, -drop_uv, usual_dc, scale_permille)
-        depths_ppm = [knot * KNOT_PPM for knot in range(len(saved[_SAG]))]
+        depths_ppm = [knot * KNOT_PPM for knot in range(len(saved[_OLD_KNOTS]))]
         saved[KNOTS] = tuple(
-            TOP_UV - shift_uv - interpolate(ppm, depths_ppm, saved[_SAG]) for ppm in KNOTS_PPM
+            TOP_UV - shift_uv - interpolate(ppm, depths_ppm, saved[_OLD_KNOTS]) for ppm in KNOTS_PPM
         )
         saved[DIFFUSION] = (usual_lag_ppm_per_mv(config), discharges)
 

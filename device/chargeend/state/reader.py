@@ -28,7 +28,7 @@ if _TYPE_CHECKING:
     Values = tuple[int, ...]
 
 _EARLIER_WORKING = const(255)  # the first release of format 2 wrote many records with this tag
-_CONFIG_VALUES = const(6)
+_CONFIG_VALUES = const(6)  # the fewest values that any release wrote in these two records
 _SOC_VALUES = const(3)
 
 
@@ -56,7 +56,10 @@ def restore(state: bytes, config: "Config", method: "Pipeline | Baseline") -> "t
 
 
 def _parse(state: bytes) -> "tuple[dict[int, Values], list[Values]]":
-    """The records by their tags. Of the working values, which are many, only the offset."""
+    """The records by their tags. Of the working values, which are many, only the offset.
+
+    A word is 4 bytes. The first is the version, and the last the check.
+    """
     if len(state) < 8 or state[0] != VERSION:
         raise ValueError("state is not a gauge state of version 1 or 2")
     saved, earlier_working, at, end = {}, [], 4, len(state) - 4

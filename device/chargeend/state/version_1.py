@@ -20,7 +20,15 @@ _PACK_KEYS = "chemistry capacity_mah full_mv cells"
 _TUNING_KEYS = "method learning tail_ma tolerance_mv drop_mv_at_1c hysteresis_mv margin_pct ocv_mv ocv_pct"
 _PAPER_VALUES = const(14)
 _CORRIDOR_VALUES = const(251)
-_ANCHORED_PPM = const(50_000)  # "anchored" meant within 10 points
+_ANCHORED_PPM = const(50_000)  # "anchored" meant an interval of at most 10 points
+
+# Places among the values. The others are used once, and the attribute that each is assigned to names it.
+_ANCHORED_S = const(40)
+_TABLES = const(41)  # AC's, then DC's
+_TABLE_VALUES = const(53)
+_RECORD_POINTS = const(40)  # in each list of a charge's record
+_UPDATING_MODE = const(229)  # the charger whose table was being updated: 1 for AC, 2 for DC, or 0
+_NEXT_ROW = const(230)
 
 
 def restore_version_1(
@@ -67,22 +75,23 @@ def _restore_corridor(pipeline: "Pipeline", values: "tuple[int, ...]", same: boo
     mixer._baseline_ppm, mixer.full, mixer.pending_ppm = values[8], values[21] > 0, values[34]
     pipeline._sampler.mode = pipeline._sampler.window.mode = values[11]
     known.imbalanced, known.charges = values[22] > 0, values[39]
-    if values[40]:
+    if values[_ANCHORED_S]:
         reopen(pipeline, soc_ppm - _ANCHORED_PPM, soc_ppm + _ANCHORED_PPM, 1000)
     for index, table in enumerate(known.chargers):
-        if values[41 + 53 * index] or values[229] == index + 1:
-            _restore_table(table, values[41 + 53 * index : 94 + 53 * index])
-    if values[229] and pipeline.learning.learner:
-        _finish_table(pipeline.learning.learner.table, known.chargers[values[229] - 1], values)
+        first = _TABLES + _TABLE_VALUES * index
+        if values[first] or values[_UPDATING_MODE] == index + 1:
+            _restore_table(table, values[first : first + _TABLE_VALUES])
+    if values[_UPDATING_MODE] and pipeline.learning.learner:
+        _finish_table(pipeline.learning.learner.table, known.chargers[values[_UPDATING_MODE] - 1], values)
 
 
 def _finish_table(learner: "TableLearner", table: "ChargeTable", values: "tuple[int, ...]") -> None:
     """A charge that had just ended was still updating its table, row by row."""
     record = learner.record
     record.charged_ppm, record.drop_uv = values[147:149]
-    record._at_ppm[:], record._voltage_mv[:] = list(values[149:189]), [table.full_mv] * 40
+    record._at_ppm[:], record._voltage_mv[:] = list(values[149:189]), [table.full_mv] * _RECORD_POINTS
     record._drop_uv[:] = [headroom_uv - table.drop_uv(0, 0) for headroom_uv in values[189:229]]
-    learner.update_rows(table, values[230])
+    learner.update_rows(table, values[_NEXT_ROW])
     record.clear()
 
 
@@ -94,6 +103,7 @@ def _restore_table(table: "ChargeTable", values: "tuple[int, ...]") -> None:
 
 
 def _checksum(data: bytes) -> int:
+    """A polynomial hash, modulo the largest prime of 16 bits."""
     total = 1
     for byte in data:
         total = (total * 257 + byte) % 65521

@@ -52,6 +52,7 @@ class Writer:
         return bytes(self._words)
 
     def _put_record(self, tag: int, values: "Any") -> None:
+        """The header is tag · 65536 + count. It is filled in last, when the count is known."""
         header_at = self._at
         self._put(0)
         for value in values:
