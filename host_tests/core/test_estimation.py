@@ -58,6 +58,12 @@ class TestInterval:
         interval.narrow(bounds_of(10, 40, 70))
         assert in_pct(interval) == (38, 40, 42)
 
+    def test_a_bound_that_comes_within_5_points_of_the_other_pushes_it_ahead(self):
+        interval = self.at(Rig().feed(0, 3700), 20, 30, 44)
+        for _ in range(200):
+            interval.narrow(bounds_of(43, 50, 70))
+        assert in_pct(interval)[::2] == approx((43, 48), abs=0.1)
+
     def test_far_bounds_are_used_only_after_a_minute_or_two(self):
         interval = self.at(Rig().feed(0, 3700, dt_s=30), 48, 50, 52)
         assert interval.accepts(bounds_of(53, 55, 57), False)
@@ -361,4 +367,5 @@ class TestPipeline:
         for mah in range(2, 801, 2):
             socs.append(gauge.step(sample_of(-200, ocv_mv(mah / 8) - 20)))
         assert gauge.capacity_mah == approx(800, rel=0.02) and socs[-1] <= 100
+        assert gauge.usable_mah == approx(800, rel=0.02)  # at C/5 all of the new capacity is usable
         assert all(0 <= before - after <= 180 + 25 for before, after in pairwise(socs))

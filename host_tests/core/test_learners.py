@@ -190,8 +190,8 @@ class TestDiffusion:
 class TestResistance:
     def after(self, drops_mv, rest_mv=3700, temperature_dc=250):
         """Steps from a rest to 1 C, each read after a second, when two thirds of the drop is there."""
-        self.rig = rig = Rig()
-        self.learner = learner = rig.make(ResistanceLearner, rig.consensus)
+        rig = Rig()
+        learner = rig.make(ResistanceLearner, rig.consensus)
         for drop_mv in drops_mv:
             for _ in range(2):
                 rig.feed(0, rest_mv, dt_s=200, temperature_dc=temperature_dc)
@@ -334,7 +334,7 @@ class TestPolarity:
 class TestSupervisorAndLearner:
     def cycled(self, breaks_at_mah=None, **changes):
         """From full to the cut-off at C/5, on a cell of 800 mAh."""
-        rig = Rig(**changes).hold(0, 4200)
+        self.rig = rig = Rig(**changes).hold(0, 4200)
         headroom = ChargeToFull(rig.config, rig.sampler, rig.phase, rig.preset).headroom
         supervisor = rig.make(Supervisor, rig.phase, headroom)
         supervisor.observe(FULL, AT_FULL, 0)
@@ -350,6 +350,16 @@ class TestSupervisorAndLearner:
         known, supervisor = self.cycled()
         assert (supervisor.delivered_mah, known.capacity_mah) == (800, 800)
         assert (known.capacity_from, known.capacity_to) == (FULL, CUT_OFF)
+
+    @pytest.mark.parametrize(("charged_mah", "is_trusted"), [(800, True), (1000, False)])
+    def test_the_charge_that_follows_must_put_back_what_was_drawn(self, charged_mah, is_trusted):
+        known, supervisor = self.cycled()
+        self.rig.sampler.counter.capacity_mah = known.capacity_mah
+        for _ in range(10):
+            self.rig.feed(charged_mah, 3900, dt_s=360, mode=AC)
+            supervisor.count(0, 50 * PCT)
+        supervisor.observe(FULL, AT_FULL, 0)
+        assert known.capacity_measured == is_trusted
 
     def test_with_learning_off_it_gives_only_the_first(self):
         known, supervisor = self.cycled(learning=False)
