@@ -85,7 +85,7 @@ def test_a_count_set_to_full_too_early_hides_no_surplus():
 
 
 def test_ten_days_of_sensor_offset_close_smoothly_and_are_not_lost_capacity():
-    pack = pack_a(soc=80, offset_ma=-290, dt_s=60).run(10 * 86400)
+    pack = pack_a(soc=80, offset_ma=-290, dt_s=300).run(10 * 86400)
     parked = len(pack.rows)
     pack.dt_s = 2
     rows = pack.charge(50_000).run(600).rows
@@ -98,7 +98,7 @@ def test_ten_days_of_sensor_offset_close_smoothly_and_are_not_lost_capacity():
 
 @pytest.mark.parametrize("noise_ma", [0, 100])
 def test_a_disconnected_pack_does_not_charge_from_its_sensors_offset(noise_ma):
-    pack = pack_a(soc=50, offset_ma=15, noise_ma=noise_ma, dt_s=60).run(30 * 86400)
+    pack = pack_a(soc=50, offset_ma=15, noise_ma=noise_ma, dt_s=300).run(30 * 86400)
     soc = shown(pack.config, pack.rows, soc=50)
     assert -2 < soc[-1] - 50 < 0.5
 

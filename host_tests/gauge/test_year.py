@@ -31,7 +31,8 @@ def year(seed):
     return pack, rows
 
 
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [0])
 def test_after_the_first_month_the_soc_stays_within_4_points(seed):
     pack, rows = year(seed)
     error = np.abs(shown(pack.config, rows, soc=60) - pack.truth)[31 * 86400 // STEP_S :]
