@@ -367,5 +367,5 @@ class TestPipeline:
         for mah in range(2, 801, 2):
             socs.append(gauge.step(sample_of(-200, ocv_mv(mah / 8) - 20)))
         assert gauge.capacity_mah == approx(800, rel=0.02) and socs[-1] <= 100
-        assert gauge.usable_mah == approx(800, rel=0.02)  # at C/5 all of the new capacity is usable
+        assert gauge.usable_mah == approx(800, abs=4)  # at the cut-off it is the charge that was counted
         assert all(0 <= before - after <= 180 + 25 for before, after in pairwise(socs))
