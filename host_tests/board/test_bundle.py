@@ -78,6 +78,7 @@ def bundle(settings):
 
 @needs_unix_port
 @pytest.mark.parametrize("name", PACKS)
+@pytest.mark.long
 def test_the_firmware_runs_from_its_bundle_alone_through_an_old_record_commands_and_errors(name, tmp_path):
     flash, script = tmp_path / "flash", tmp_path / "power_on.py"
     write_files(bundle(PACKS[name]), flash)

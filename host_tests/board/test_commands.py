@@ -143,6 +143,7 @@ def test_a_forced_recording_replaces_a_file_with_its_first_row(tmp_path):
 
 
 @needs_unix_port
+@pytest.mark.long
 def test_a_recording_outlasts_an_unplug_ends_at_another_board_and_replays_exactly(tmp_path):
     config, record, port = write_config(tmp_path), tmp_path / "record.csv", tmp_path / "port"
     board = config, write_steady_log(tmp_path, current_a=-0.5), tmp_path / "flash"

@@ -91,6 +91,7 @@ def use_own_driver(config, attach="pass", measure="pass"):
     edit_config(config, lambda found: found["board"].update(front_end={"driver": "my_chip.Fixed"}))
 
 
+@pytest.mark.long
 def test_a_deploy_keeps_the_state_and_the_owners_files_and_removes_what_is_stale(bench):
     (bench.flash / "main.py").write_text("blink()\n")
     (bench.flash / "main.py.bak").write_text("older\n")
@@ -137,6 +138,7 @@ def test_a_deploy_after_plain_mpremote_needs_no_long_run_of_heap_and_removes_unn
     assert not list(package.glob("frontends/analog*"))
 
 
+@pytest.mark.long
 def test_a_board_that_lacks_the_pins_is_left_gauging_as_it_was(bench, deployed, tmp_path):
     (tmp_path / "other").mkdir()
     other = write_config(tmp_path / "other", "--board", "esp32")

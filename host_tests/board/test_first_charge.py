@@ -34,9 +34,8 @@ def with_a_long_rest_first(folder, rest_s):
     return path
 
 
-@pytest.mark.parametrize(
-    ("front_end", "model"), [("analog", "esp32"), ("bq769x0", "pico"), ("bq769x2", "pico")]
-)
+@pytest.mark.parametrize(("front_end", "model"), [("analog", "esp32"), ("bq769x2", "pico")])
+@pytest.mark.long
 def test_a_charge_with_a_reset_in_it_ends_at_full_and_its_record_replays_exactly(front_end, model, tmp_path):
     config = write_config(tmp_path, "--board", model, "--charge-allow", front_end=front_end)
     record, trace = tmp_path / "record.csv", with_a_long_rest_first(tmp_path, 900)

@@ -49,6 +49,7 @@ def charge(front_end, rows):
 
 
 @pytest.mark.parametrize("driver", ["analog", "bq769x0", "bq769x2"])
+@pytest.mark.long
 def test_no_steady_pass_of_a_whole_charge_allocates_on_a_32_bit_build(driver, tmp_path):
     config = make_config(json.loads((TRACES / "nmc_cccv.json").read_text()))
     rows = playback_rows(read_log(TRACES / "nmc_cccv_warm.csv", config))

@@ -1,5 +1,7 @@
 """What survives a reset, and how seldom it is written."""
 
+import pytest
+
 from board.rig import MemoryStorage, Rig, pack_n
 from chargeend import AC, IDLE, Sample, make_config
 from chargeend.board.persistence import Persistence
@@ -109,6 +111,7 @@ def test_a_heap_with_no_room_for_the_state_is_reported_and_the_readings_go_on():
 
 
 @under_micropython
+@pytest.mark.long
 def test_a_full_cycle_a_day_costs_under_40_000_writes_a_year_and_rest_or_jitter_none():
     def live(mode, current_ma):
         """Ten seconds of a cell whose rest voltage is linear in its charge, behind 30 mΩ."""

@@ -66,6 +66,7 @@ def files_in(flash):
     ],
     ids=["heap", "flash"],
 )
+@pytest.mark.long
 def test_a_board_that_is_too_small_is_refused_with_the_figures_and_left_as_it_was(flags, words, tmp_path):
     config, flash = write_config(tmp_path, "--board", "esp32"), tmp_path / "flash"
     flash.mkdir()
@@ -115,6 +116,7 @@ def pack(outputs=(), **keys):
 
 
 @pytest.mark.parametrize("keys", [{}, {"learning": False}, {"method": "paper"}], ids=str)
+@pytest.mark.long
 def test_the_estimate_of_the_heap_is_near_what_the_firmware_holds(keys):
     assert room.estimate_held_bytes(pack(**keys)) == pytest.approx(
         held_on_32_bits("ina219", **keys), abs=6000

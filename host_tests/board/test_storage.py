@@ -12,6 +12,7 @@ from sending import under_micropython
 @pytest.mark.parametrize("file_system", ["littlefs", "fat"])
 @pytest.mark.parametrize("earlier_saves", [0, 1, 3])
 @under_micropython
+@pytest.mark.long
 def test_a_power_cut_at_any_byte_of_a_save_leaves_the_old_record_or_the_new(file_system, earlier_saves):
     def payload(number):
         return bytes((number * 31 + at) % 251 for at in range(1300))

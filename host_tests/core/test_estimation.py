@@ -347,13 +347,7 @@ class TestPipeline:
         assert self.rested(78, 80, is_reset=True).soc == 7800
         assert self.rested(20, 80, is_reset=False).soc == 2000
 
-    @pytest.mark.parametrize(
-        "gap",
-        [
-            [],
-            pytest.param([None], marks=pytest.mark.xfail(strict=True, reason="no step is seen across a gap")),
-        ],
-    )
+    @pytest.mark.parametrize("gap", [[], [None]])
     def test_another_pack_restarts_the_soc_within_minutes(self, gap):
         gauge = self.rested(50, 50, is_reset=False)
         for voltage_mv in gap + [ocv_mv(10)] * 15:

@@ -98,7 +98,6 @@ def test_that_check_finds_an_attribute_that_is_left_out_of_its_list(monkeypatch)
     assert ("CellModel", "rest_s") in unsaved_changes(pack_a(), "corridor")
 
 
-@pytest.mark.xfail(strict=True, reason="Fusion.voltage_bounds gives an earlier window's, which are not saved")
 def test_a_reload_changes_nothing_in_a_window_with_no_voltage_while_a_step_is_in_doubt():
     straight = Gauge(CONFIG, soc=9500)
     for voltage_mv in [ocv_mv(5)] * 20 + [ocv_mv(80)]:

@@ -82,6 +82,7 @@ def test_a_save_misses_none_of_a_chips_means_and_counts_none_twice(kind, window_
 
 @pytest.mark.parametrize("kind", [*SECTIONS, *BMSS])
 @under_micropython
+@pytest.mark.long
 def test_a_pulsed_load_is_counted_through_a_save_every_second(kind):
     counted, true = [0], [0]
 

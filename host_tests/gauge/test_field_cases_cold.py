@@ -128,6 +128,7 @@ def test_the_usable_capacity_and_the_time_to_empty_are_those_of_the_day(temperat
 
 
 @pytest.mark.parametrize(("health", "low_soc", "high_soc"), [(0.75, 20, 80), (0.6, 25, 85), (1, 20, 80)])
+@pytest.mark.long
 def test_a_pack_that_is_never_full_or_empty_shows_its_wear_in_ten_days(health, low_soc, high_soc):
     """Case 34."""
     pack = pack_n(soc=high_soc, health=health, dt_s=60).run(2 * HOUR)
@@ -202,6 +203,7 @@ def test_one_discharge_measures_a_pack_that_came_full_from_another_charger(make,
     ids=["sodium-ion", "lco", "nca"],
 )
 @pytest.mark.parametrize("health", [1, 0.8])
+@pytest.mark.long
 def test_a_cell_unlike_its_preset_is_followed_and_its_health_is_steady(make, given, health):
     pack = fill(make(soc=90, dt_s=30, health=health, **given))
     end = empty(pack).now

@@ -49,6 +49,7 @@ def test_the_capacity_comes_back_with_a_parallel_string(share, daily_pct, cycles
 @NEW_OR_LEARNED
 @pytest.mark.parametrize(("make", "reads_mv"), [(pack_b, 2500), (pack_a, 2790), (pack_n, 2900)])
 @pytest.mark.parametrize("c_rate", [0, -0.1], ids=["rest", "load"])
+@pytest.mark.long
 def test_a_loose_tap_for_three_minutes_is_no_cut_off(make, reads_mv, c_rate, cycles):
     pack = cycle(fill(make(soc=95, dt_s=30)), cycles)
     start = pack.discharge(rate_ma(pack, 0.1), 45).run(600, rate_ma(pack, c_rate)).now
@@ -198,6 +199,7 @@ def test_a_current_over_20_c_is_counted(capacity_mah, current_a, seconds, dt_s):
 
 @NEW_OR_LEARNED
 @pytest.mark.parametrize(("heater_ma", "minutes"), [(10_000, 90), (20_000, 60)])
+@pytest.mark.long
 def test_a_heater_that_takes_counted_charge_leaves_no_lasting_offset(heater_ma, minutes, cycles):
     """Case 39."""
     pack = cycle(fill(pack_a(soc=95, dt_s=60)), cycles)
@@ -232,6 +234,7 @@ NEVER_LOW_AGAIN = pytest.mark.xfail(
         pytest.param(pack_b, 2, True, marks=NEVER_LOW_AGAIN),
     ],
 )
+@pytest.mark.long
 def test_a_shunt_set_wrong_for_two_cycles_is_forgotten_in_five(make, gain, emptied):
     """Case 46."""
     courses = []
@@ -254,6 +257,7 @@ def test_a_shunt_set_wrong_for_two_cycles_is_forgotten_in_five(make, gain, empti
 
 @pytest.mark.parametrize("thermistor", [True, False], ids=["thermistor", "no-thermistor"])
 @pytest.mark.parametrize("seasons", [((2420, 200), (2360, 350)), ((2400, 250), (2470, 50), (2380, 300))])
+@pytest.mark.long
 def test_a_lead_acid_charger_that_follows_the_temperature_fills_it_each_day(seasons, thermistor):
     """Case 44."""
     pack, ends = pack_lead_acid(soc=90, dt_s=60, thermistor=thermistor), []
@@ -268,6 +272,7 @@ def test_a_lead_acid_charger_that_follows_the_temperature_fills_it_each_day(seas
 
 @EITHER_MODE
 @pytest.mark.parametrize(("usual_mv", "other_mv", "times"), [(4100, 4200, 2), (4120, 4200, 4)])
+@pytest.mark.long
 def test_a_learned_charger_voltage_comes_down_again(usual_mv, other_mv, times, charger_pin):
     """Case 45."""
     pack, ends = pack_n(soc=60, dt_s=30, charger_pin=charger_pin), []

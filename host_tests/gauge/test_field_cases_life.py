@@ -326,6 +326,7 @@ def test_a_reversed_current_is_reported_within_half_a_cycle(make, soc, half_cycl
     ],
     ids=["nmc", "nmc-cold", "lfp-a", "lfp-b", "lto", "lead-acid"],
 )
+@pytest.mark.long
 def test_a_healthy_pack_raises_no_warning_and_stays_inside_its_range(make, given, c_rate, widest):
     pack = make(soc=60, dt_s=30, noise_mv=1, gain=1.005, **given)
     pack.noise_ma, pack.offset_ma = rate_ma(pack, 0.002), rate_ma(pack, 0.0002)

@@ -117,6 +117,7 @@ def test_the_counter_method_jumps_at_the_full_voltage_and_does_nothing_else():
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.long
 def test_whole_charges_are_within_a_tenth_of_a_point_of_the_equations_in_floats(seed):
     choose = random.Random(seed)
     pack = pack_n(soc=55, noise_mv=seed % 3, noise_ma=3, milliohms=20)

@@ -21,6 +21,7 @@ VERSION_1 = json.loads((Path(__file__).parent / "states_v1.json").read_text())
 
 @pytest.mark.parametrize("method", ["corridor", "paper", "counter"])
 @pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.long
 def test_a_gauge_reloaded_at_any_step_goes_on_exactly(seed, method):
     config = wild_config(seed, method)
     rows = cycles(seed, config)

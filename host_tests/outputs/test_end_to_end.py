@@ -35,6 +35,7 @@ def service_arguments(**environment):
     return [Template(word).substitute(environment) for word in command.split()]
 
 
+@pytest.mark.long
 def test_the_second_port_speaks_vedirect_and_the_history_outlasts_forget(tmp_path):
     config, flash = write_config(tmp_path, "--vedirect"), tmp_path / "flash"
     preinstall(config, flash)
@@ -70,6 +71,7 @@ def test_the_second_port_speaks_vedirect_and_the_history_outlasts_forget(tmp_pat
 
 
 @needs_broker
+@pytest.mark.long
 def test_the_service_publishes_and_records_through_resets_and_a_lost_broker(tmp_path, mosquitto, monkeypatch):
     monkeypatch.setenv(PASSWORD, broker.PASSWORD)
     monkeypatch.setenv(CA_FILE, str(mosquitto.certificate))

@@ -80,7 +80,9 @@ class CellModel:
         """After a break in the count the pack may have been charged, so the hysteresis may be all there."""
         self.rest_s = 0
         self.charged_ppm = _HYSTERESIS_PPM  # the hysteresis state: 0 on the discharge side
-        self._voltage_mv = self.rise_mv = 0  # the lowest cell's, and its change since a window ago
+        self._voltage_mv = self.rise_mv = (
+            0  # the lowest cell's, and its change since the last window that had one
+        )
 
     def update(self) -> None:
         window = self._window
@@ -96,7 +98,7 @@ class CellModel:
         self.charged_ppm = clamp(self.charged_ppm + turned_ppm, 0, _HYSTERESIS_PPM)
         self.rest_s = min(self.rest_s + window.dt_s, _LONGEST_REST_S) if abs(self.rate_bp) < REST_BP else 0
         self.rise_mv = window.v_min_mv - self._voltage_mv if window.v_min_mv and self._voltage_mv else 0
-        self._voltage_mv = window.v_min_mv
+        self._voltage_mv = window.v_min_mv or self._voltage_mv  # a swap has a gap with no voltage in it
 
     def is_discharging(self) -> bool:
         return self.rate_bp <= -REST_BP

@@ -25,6 +25,7 @@ _LAG_PCT = const(60)  # the diffusion lag
 _SHAPE_DIVISOR = const(16)  # the curve's length from here to the cut-off
 
 _FURTHER_LAG_FACTOR = const(2)  # lag that the model lacks adds at most this many times what remains
+_BUILD_UP_DIVISOR = const(4)  # the curve's own lag builds up from full, to at most this share of the depth
 _SPREAD_FACTOR = const(2)  # cells differ by up to this many times their distance from the voltage at full
 
 
@@ -92,6 +93,7 @@ class OcvBounds:
 
     def _take_off_lag(self, depth: Bounds, lag_ppm: int) -> None:
         """The curve's own uncertainty ends where it is pinned, at 100 %."""
+        lag_ppm = max(lag_ppm, -depth.estimate_ppm // _BUILD_UP_DIVISOR)
         margin_ppm = abs(lag_ppm) * _LAG_PCT // 100 + min(_KNOT_PPM, abs(FULL_PPM - depth.estimate_ppm) // 2)
         depth.lower_ppm = max(0, depth.lower_ppm - lag_ppm - margin_ppm - self._uncertainty.further_lag_ppm())
         margin_ppm += min(_KNEE_PPM, self.remaining.estimate_ppm, depth.estimate_ppm)

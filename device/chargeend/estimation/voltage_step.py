@@ -51,6 +51,8 @@ class VoltageStep:
 
         `bounds` are the voltage's. A step that leaves the count's depth_ppm within them needs no explaining.
         """
+        if not self._window.v_min_mv:
+            return False
         step_uv = self._unexplained_uv(self._cell)
         self._fall_mv = 0 if step_uv or not self._cell.is_discharging() else max(0, -self._cell.rise_mv)
         if not self.step_uv:
