@@ -195,6 +195,8 @@ class CellModel:
         self.rc_bp = low_pass(self.rc_bp, self.rate_bp, dt_s, _RC_S)
         self.diffusion_bp = low_pass(self.diffusion_bp, self.rate_bp, dt_s, _DIFFUSION_S)
         self.unrelaxed_bp = max(abs(self.rc_bp), low_pass(self.unrelaxed_bp, 0, dt_s, self._relaxation_s))
+        if self._window.lacks_current():  # the recent load may well have gone on
+            self.unrelaxed_bp = max(self.unrelaxed_bp, self.peak_bp)
         self.step_bp = (2 * self.rate_bp + self.rc_bp) // 3 - self.effective_bp
         self.effective_bp += self.step_bp
 

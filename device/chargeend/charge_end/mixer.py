@@ -123,7 +123,7 @@ class Mixer:
         self.source = self._cause
         if self.pending_ppm:
             if self.pending_ppm < 0 < self._sampler.current_ma:  # the SOC never falls while charge flows in
-                self.pending_ppm = 0
+                return 0
             correction_ppm = clamp(self.pending_ppm, -limit_ppm, limit_ppm)
             self.pending_ppm -= correction_ppm
             return correction_ppm

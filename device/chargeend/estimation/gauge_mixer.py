@@ -11,6 +11,7 @@ usable turns an SOC of 60 % into 50 %. The SOC may not jump, so those 10 points 
 """
 
 from ..bounds import Bounds
+from ..cell.model import REST_BP
 from ..charge_end.mixer import Mixer
 from ..charge_end.phase import VOLTAGE_LIMIT
 from ..sources import CUT_OFF, RESTART, USABLE_CAPACITY
@@ -132,6 +133,8 @@ class GaugeMixer(Mixer):
             self._pending_shift_ppm = 0
         elif self._window.lacks_current() or shares.lower_ppm > _NOT_FULL_PPM:
             self.full = False
+        if self._window.mode or self._cell.rate_bp >= REST_BP:  # a charge ends a fall; noise only pauses it
+            self.pending_ppm = max(0, self.pending_ppm)
         self.aim(shares, source, moved_ppm)
         self._applied_at_steer_ppm = self.applied_ppm
         if source == CUT_OFF:

@@ -17,7 +17,7 @@ if _TYPE_CHECKING:
 _KEPT = const(2)  # cut-offs are rare, so older ones would be of another season
 _NEAR_MV = const(100)  # a load that stops this close to the cut-off shows where that is
 _NEAR_PPM = const(30_000)  # and no more than this is then taken to remain
-_LEAST_EXCESS_MV = const(40)  # a milder load leaves too little behind to measure
+_LEAST_EXCESS_MV = const(70)  # a milder load leaves too little behind to measure
 _COUNT_PPM = const(10_000)  # how well the charge drawn is known, besides the capacity
 _LEAST_PPM_PER_MV = const(-100)  # below zero, it makes up for a curve that turns down too early
 _LIKELY_PPM_PER_MV = const(250)  # more than this may be wear, unless a milder load shows otherwise

@@ -34,7 +34,7 @@ _UNKNOWN_S = const(3600)  # and by then so much that the resistance may be three
 
 
 class ResistanceLearner:
-    SAVED = ["kept", "_before_bp", "_age_s", "_measured_dc"]
+    SAVED = ["kept", "_before_bp", "_age_s", "_measured_dc", "_lacked_current"]
 
     def __init__(
         self,
@@ -50,10 +50,12 @@ class ResistanceLearner:
         self._gasses: bool = config["charge_loss_pct"] > 0
         self.kept = no_measurements(_KEPT)
         self._before_bp = self._age_s = self._measured_dc = 0
+        self._lacked_current = False  # in the window before. A reading that comes back is no step
 
     def update(self, may_measure: bool) -> None:
         may_measure = may_measure and self._is_clear_step(self._cell) and self._is_resistive(self._cell)
-        self._before_bp = self._cell.rate_bp
+        may_measure = may_measure and not (self._lacked_current or self._window.lacks_current())
+        self._before_bp, self._lacked_current = self._cell.rate_bp, self._window.lacks_current()
         self._age(self._window)
         if may_measure:
             self._age_s, self._measured_dc = 0, self._window.t_min_dc
