@@ -30,6 +30,7 @@ _SURE_FACTOR = const(2)  # to run out early is the safer error, so it may promis
 _KNEE_PPM = const(35_000)
 _RESERVE_PPM = const(50_000)
 
+_FLOOR_PCT = const(70)  # of the voltage's lower bound, which a heavy load may yet undercut
 _SMOOTHING_DIVISOR = const(8)  # a change is followed over this share of what remains
 _NEGLIGIBLE_PPM = const(5000)  # so near to the capacity, the count is left exact
 
@@ -83,7 +84,7 @@ class UsableCapacity(Bounds):
 
             result = model + weight · (voltage − model)
 
-        It is at most the voltage's upper bound, and at least the reserve.
+        It is at most the voltage's upper bound. It is at least the reserve, and most of the lower bound.
         """
         # Less than the model says is taken as it is. More is taken only as far as the lower bound backs it.
         voltage_ppm = min(
@@ -93,6 +94,7 @@ class UsableCapacity(Bounds):
             left_ppm + (voltage_ppm - left_ppm) * self._voltage_weight_pct(remaining) // 100,
             remaining.upper_ppm,
         )
+        left_ppm = max(left_ppm, remaining.lower_ppm * _FLOOR_PCT // 100 or left_ppm)
         reserve_ppm = min((remaining.estimate_ppm - _KNEE_PPM) // 2, _RESERVE_PPM)
         return max(left_ppm, reserve_ppm) if reserve_ppm > 0 else left_ppm
 
