@@ -94,9 +94,9 @@ class UsableCapacity(Bounds):
             left_ppm + (voltage_ppm - left_ppm) * self._voltage_weight_pct(remaining) // 100,
             remaining.upper_ppm,
         )
-        left_ppm = max(left_ppm, remaining.lower_ppm * _FLOOR_PCT // 100 or left_ppm)
+        left_ppm = max(left_ppm, remaining.lower_ppm * _FLOOR_PCT // 100)
         reserve_ppm = min((remaining.estimate_ppm - _KNEE_PPM) // 2, _RESERVE_PPM)
-        return max(left_ppm, reserve_ppm) if reserve_ppm > 0 else left_ppm
+        return max(left_ppm, reserve_ppm)
 
     def _voltage_weight_pct(self, remaining: Bounds) -> int:
         """100 if the voltage's bounds are a point, and falling in a line to 0 as they widen."""
