@@ -10,7 +10,6 @@ python tools/run.py lock         update the lock file from pyproject.toml; --upg
 import os
 import subprocess
 import sys
-import tempfile
 import venv
 from pathlib import Path
 
@@ -52,11 +51,7 @@ def lint() -> None:
     python("-m", "ruff", "check")
     python("-m", "ruff", "format", "--check")
     python("-m", "mypy")
-    sources = [ROOT / "boot.py", ROOT / "main.py", *sorted((ROOT / "device" / "chargeend").rglob("*.py"))]
-    with tempfile.TemporaryDirectory() as scratch:
-        for source in sources:
-            python("-m", "mpy_cross", "-o", Path(scratch, "compiled.mpy"), source)
-    print(f"mpy-cross compiled {len(sources)} files")
+    python(ROOT / "tools" / "compile_check.py")
 
 
 def test(*arguments: str) -> None:

@@ -33,7 +33,7 @@ _FADE_VOTES = const(2)  # one span alone may have had an odd load
 
 
 class CapacityLearner:
-    SAVED = ["span", "kept", "_fade_kept", "is_outvoted", "is_fade", "_is_unchecked"]
+    SAVED = ["span", "kept", "_fade_kept", "_faded_mah", "is_outvoted", "is_fade", "_is_unchecked"]
 
     def __init__(self, config: "Config", parameters: "Parameters", consensus: "Consensus") -> None:
         self._parameters, self._consensus = parameters, consensus
@@ -41,6 +41,7 @@ class CapacityLearner:
         self._slopes: bool = config["hysteresis_mv"] == 0  # the flat curve, LFP's, is the one with hysteresis
         self.span = Span()
         self.kept, self._fade_kept = no_measurements(_KEPT), no_measurements(_KEPT)
+        self._faded_mah = 0  # since the curve was measured
         self.is_outvoted = self.is_fade = False  # of the newest measurement
         self._is_unchecked = False  # it was made since the pack was last full
 
@@ -104,7 +105,7 @@ class CapacityLearner:
         return is_worn or not found.allows(self._rated_mah)
 
     def _add_fade(self, mah: int, error_permille: int) -> None:
-        """The capacity moves just into the range that these spans agree on.
+        """The capacity moves just into the range that these spans agree on. It rises only to undo a fade.
 
         The other measurements were of the pack before it faded, so they move with it.
         """
@@ -112,7 +113,9 @@ class CapacityLearner:
         add(self._fade_kept, mah - error_mah, mah, mah + error_mah)
         self._consensus.find(self._fade_kept)
         mah = clamp(self._parameters.capacity_mah, self._consensus.lower, self._consensus.upper)
+        mah = min(mah, self._parameters.capacity_mah + self._faded_mah)
         if self._consensus.votes >= _FADE_VOTES and mah != self._parameters.capacity_mah:
+            self._faded_mah += self._parameters.capacity_mah - mah
             shift(self.kept, mah - self._parameters.capacity_mah)
             self._parameters.capacity_measured = True
             self._set(mah)
@@ -120,6 +123,7 @@ class CapacityLearner:
     def forget_fade(self) -> None:
         """The curve has been measured anew."""
         clear(self._fade_kept)
+        self._faded_mah = 0
 
     def _set(self, capacity_mah: int) -> None:
         parameters = self._parameters
