@@ -80,9 +80,8 @@ class CellModel:
         """After a break in the count the pack may have been charged, so the hysteresis may be all there."""
         self.rest_s = 0
         self.charged_ppm = _HYSTERESIS_PPM  # the hysteresis state: 0 on the discharge side
-        self._voltage_mv = self.rise_mv = (
-            0  # the lowest cell's, and its change since the last window that had one
-        )
+        # The lowest cell's voltage, and its change since the last window that had a voltage.
+        self._voltage_mv = self.rise_mv = 0
 
     def update(self) -> None:
         window = self._window
@@ -98,7 +97,7 @@ class CellModel:
         self.charged_ppm = clamp(self.charged_ppm + turned_ppm, 0, _HYSTERESIS_PPM)
         self.rest_s = min(self.rest_s + window.dt_s, _LONGEST_REST_S) if abs(self.rate_bp) < REST_BP else 0
         self.rise_mv = window.v_min_mv - self._voltage_mv if window.v_min_mv and self._voltage_mv else 0
-        self._voltage_mv = window.v_min_mv or self._voltage_mv  # a swap has a gap with no voltage in it
+        self._voltage_mv = window.v_min_mv or self._voltage_mv  # kept over a gap, so a pack swap shows
 
     def is_discharging(self) -> bool:
         return self.rate_bp <= -REST_BP
@@ -195,7 +194,7 @@ class CellModel:
         self.rc_bp = low_pass(self.rc_bp, self.rate_bp, dt_s, _RC_S)
         self.diffusion_bp = low_pass(self.diffusion_bp, self.rate_bp, dt_s, _DIFFUSION_S)
         self.unrelaxed_bp = max(abs(self.rc_bp), low_pass(self.unrelaxed_bp, 0, dt_s, self._relaxation_s))
-        if self._window.lacks_current():  # the recent load may well have gone on
+        if self._window.lacks_current():  # with no reading, assume that the recent peak load went on
             self.unrelaxed_bp = max(self.unrelaxed_bp, self.peak_bp)
         self.step_bp = (2 * self.rate_bp + self.rc_bp) // 3 - self.effective_bp
         self.effective_bp += self.step_bp

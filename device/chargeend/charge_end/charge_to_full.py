@@ -1,7 +1,8 @@
 """The source of bounds during a charge: how much charge is still to go.
 
-The charger's table turns the headroom into charge. Without a table, the OCV curve does so at constant
-current, and the taper at constant voltage.
+The charge-end table (table.py) gives it from the headroom, which charger.py defines. Without a table, it
+comes from the preset's OCV curve at constant current, and from the current's decay (taper.py) at constant
+voltage. All bounds here are of the charge to go, so a lower bound of 0 allows that the pack is full.
 """
 
 from ..bounds import Bounds
@@ -22,7 +23,7 @@ if _TYPE_CHECKING:
 _SETTLE_S = const(120)  # after a rest the polarisation is still building, so the voltage reads low
 _RELAXATION_S = const(40)  # and after a step down in the current, it reads high
 _CAPACITY_DIVISOR = const(8)  # a Corrector's capacity may be an eighth off
-_LANDING_PPM = const(25_000)  # the curve is sure of this much, so a count that is too high slows in time
+_LANDING_PPM = const(25_000)  # no margin cuts the lower bound under this, so a high count slows in time
 _FAST_LFP_FACTOR = const(3)  # LFP cells that charge fast may have three times the preset's resistance
 
 
@@ -75,7 +76,7 @@ class ChargeToFull:
             bounds.lower_ppm = 0
         if self._phase.voltage_mv and bounds.lower_ppm < plateau.upper_ppm() < FULL_PPM:
             estimate_ppm = min(bounds.estimate_ppm, plateau.estimate_ppm())
-            if has_table:  # the pack's own table is as good a guess as the chemistry's step
+            if has_table:  # average the table's estimate with the plateau step's: neither is better
                 estimate_ppm = (estimate_ppm + min(bounds.estimate_ppm, plateau.upper_ppm())) // 2
             bounds.estimate_ppm = max(bounds.lower_ppm, estimate_ppm)
             if plateau.upper_ppm() < bounds.upper_ppm:
@@ -98,7 +99,10 @@ class ChargeToFull:
         headroom.drop_uv, headroom.total_uv = drop_uv, max(0, drop_uv + gap_uv)
 
     def _look_up(self, charger: "Charger", headroom: Headroom) -> None:
-        """On LFP's plateau a table has no upper bound, so there it starts from the preset's."""
+        """Set the preset's bounds, then let a table replace them.
+
+        With a table, only LFP needs the preset's: on its plateau the table has no upper bound.
+        """
         if charger.fitted and not self._plateau:
             self.bounds.clear()
         elif self._phase.taper_ma():
@@ -121,7 +125,10 @@ class ChargeToFull:
         return max(lower_ppm, min(self._ocv.depth_ppm(ocv_mv), _LANDING_PPM))
 
     def _upper_ppm(self, ocv_mv: int, drop_mv: int) -> int:
-        """The IR drop may be drop_mv more: twice the preset's, or by its uncertainty if it was measured."""
+        """Allow for an IR drop that is larger by drop_mv, or on LFP by up to twice drop_mv.
+
+        The caller passes the whole modelled drop, or only its uncertainty if the resistance was measured.
+        """
         if self._hysteresis_mv:
             drop_mv = clamp(_FAST_LFP_FACTOR * (drop_mv - self._hysteresis_mv), drop_mv, 2 * drop_mv)
         upper_ppm = self._ocv.depth_ppm(ocv_mv - self._sensor_mv - drop_mv)

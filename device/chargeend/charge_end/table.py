@@ -1,6 +1,7 @@
 """The charge-end table of one pack on one charger: from the headroom to the charge still to go.
 
-It is learned, or comes from `calibrate` under the config's key `corridor`, whose keys are its attributes.
+It is learned, or `calibrate` writes it under the config's key `corridor`. Each key in there sets the
+attribute of the same name. charger.py defines the headroom.
 """
 
 from ..units import FULL_PPM, const, interpolate
@@ -16,7 +17,7 @@ if _TYPE_CHECKING:
 TO_GO_PPM = [1000 * n for n in (0, 3, 7, 15, 25, 40, 60, 90, 125, 170, 230, 310, 420, 560, 720, 1000)]
 ROWS = const(16)
 
-_UNBOUNDED_PPM = const(900_000)  # an upper bound above this says only that the rows have run out
+_UNBOUNDED_PPM = const(900_000)  # an upper bound above this means that the table has no data there
 _FAMILIAR_DC = const(50)  # this far outside the temperatures that a table was made at, it still holds
 _DROP_UNCERTAIN_AFTER_DC = const(500)  # further out, the IR drop is uncertain by 2 % a degree
 _OCV_UV_PER_DC = const(100)  # and the OCV by 1 mV a degree
@@ -40,9 +41,9 @@ class ChargeTable(Charger):
         self.ended_mv = self.ended_ma = 0  # how its last charge ended
 
     def look_up(self, headroom: "Headroom", bounds: "Bounds") -> None:
-        """Read each bound at a headroom that is moved outward by the reading's uncertainty.
+        """Read the lower bound at the headroom minus its uncertainty, and the upper bound at it plus that.
 
-        The upper bound that `bounds` comes with stays where the table has none.
+        `bounds` may come in with the preset's upper bound, which is kept where the table has none.
         """
         if self.fitted:
             uncertainty_uv, miss_uv = self._uncertainty_uv(headroom), self._resistance_miss_uv(headroom)
@@ -52,7 +53,7 @@ class ChargeTable(Charger):
             self._set_upper(bounds, edge_uv, headroom.total_uv)
 
     def _set_upper(self, bounds: "Bounds", edge_uv: int, headroom_uv: int) -> None:
-        """The preset's bound is dropped if the pack has shown more to go at this headroom."""
+        """Set the upper bound and the estimate. The preset's bound is kept only if above the estimate."""
         upper_ppm = interpolate(edge_uv, self.headroom_uv, self.most_ppm)
         estimate_ppm = interpolate(headroom_uv, self.headroom_uv, TO_GO_PPM)
         is_beyond = estimate_ppm == FULL_PPM
@@ -65,14 +66,14 @@ class ChargeTable(Charger):
         bounds.estimate_ppm, bounds.upper_ppm = estimate_ppm, upper_ppm
 
     def _reach_ppm(self) -> int:
-        """The charge to go at the last row that a charge has shown."""
+        """The charge to go at the last row that has data from a charge."""
         row = ROWS - 1
         while row and self.most_ppm[row] == FULL_PPM:
             row -= 1
         return TO_GO_PPM[row]
 
     def _uncertainty_uv(self, headroom: "Headroom") -> int:
-        """From the temperature, and before the CV phase also from the voltage sensor."""
+        """The headroom's uncertainty: from temperature, and before the CV phase from the voltage sensor."""
         outside_dc = max(
             self.range_dc[0] - headroom.temperature_dc, headroom.temperature_dc - self.range_dc[1]
         )
@@ -83,7 +84,10 @@ class ChargeTable(Charger):
         return uncertainty_uv
 
     def _resistance_miss_uv(self, headroom: "Headroom") -> int:
-        """An error in R matters only for the part of the IR drop above (+) or below (−) drop_range_uv."""
+        """The headroom's error if R is wrong: positive above drop_range_uv, and negative below it.
+
+        Within that range the table was made with the same wrong R, so the error cancels.
+        """
         low_uv, high_uv = self.drop_range_uv
         if headroom.drop_uv > high_uv:
             return (headroom.drop_uv - high_uv) * self.drop_doubt_pct // 100

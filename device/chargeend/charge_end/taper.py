@@ -13,9 +13,9 @@ if _TYPE_CHECKING:
     from ..sampling.counter import CoulombCounter
 
 _HIGHEST_RATE = const(25_000)  # 9 C, whose product with the longest time constant fits 31 bits
-_FALL_DIVISOR = const(6)  # a slope is taken each time that the current has fallen by a sixth
+_FALL_DIVISOR = const(6)  # the time constant is measured each time the current falls by a sixth
 _ROOM_DC = const(250)
-_LONGEST_S_PER_MV = const(6)  # time constant = R · capacity / the OCV's slope, which is 600 mV or more
+_LONGEST_S_PER_MV = const(6)  # time constant = IR drop at 1 C · 1 h / OCV slope (≥ 600 mV per 100 %)
 _LONGEST_S = const(30_000)
 
 
@@ -28,9 +28,9 @@ class Taper:
         self.reset(0)
 
     def reset(self, drop_mv_at_1c: int) -> None:
-        """Most cells are nearer to the chemistry's shortest time constant than to its longest.
+        """Guess a time constant a quarter of the way from the shortest to the longest, as most are short.
 
-        A resistance many times the chemistry's, as in thin leads, makes for a longer one (field case 47).
+        A resistance many times the chemistry's, as in thin leads, raises the longest (field case 47).
         """
         self._longest_s: int = max(self._chemistry_s, min(drop_mv_at_1c * _LONGEST_S_PER_MV, _LONGEST_S))
         self._start_rate = self._counted_ppm = 0
@@ -60,7 +60,7 @@ class Taper:
         bounds.upper_ppm = min(FULL_PPM, rate * (self._upper_s // 10))
 
     def _take_slope(self, slope_s: int) -> None:
-        """The decay slows as it goes on, so what follows is from two thirds to twice as long."""
+        """Average in a measured time constant. The decay tends to slow, so the bounds are 2/3 and twice."""
         self.time_constant_s = (self.time_constant_s + slope_s) // 2
         self._lower_s = max(self._shortest_s, self.time_constant_s * 2 // 3)
         self._upper_s = min(self._longest_s, self.time_constant_s * 2)

@@ -133,7 +133,8 @@ class GaugeMixer(Mixer):
             self._pending_shift_ppm = 0
         elif self._window.lacks_current() or shares.lower_ppm > _NOT_FULL_PPM:
             self.full = False
-        if self._window.mode or self._cell.rate_bp >= REST_BP:  # a charge ends a fall; noise only pauses it
+        # A charge cancels a pending downward correction. A positive current that is only noise pauses it.
+        if self._window.mode or self._cell.rate_bp >= REST_BP:
             self.pending_ppm = max(0, self.pending_ppm)
         self.aim(shares, source, moved_ppm)
         self._applied_at_steer_ppm = self.applied_ppm

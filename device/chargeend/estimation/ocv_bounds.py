@@ -25,7 +25,9 @@ _LAG_PCT = const(60)  # the diffusion lag
 _SHAPE_DIVISOR = const(16)  # the curve's length from here to the cut-off
 
 _FURTHER_LAG_FACTOR = const(2)  # lag that the model lacks adds at most this many times what remains
-_BUILD_UP_DIVISOR = const(4)  # the curve's own lag builds up from full, to at most this share of the depth
+# The curve includes its reference load's lag, so a lighter load has a negative lag. Near full the curve's
+# lag had not yet built up, so a negative lag is limited to this share of the depth.
+_BUILD_UP_DIVISOR = const(4)
 _SPREAD_FACTOR = const(2)  # cells differ by up to this many times their distance from the voltage at full
 
 

@@ -30,7 +30,7 @@ _SURE_FACTOR = const(2)  # to run out early is the safer error, so it may promis
 _KNEE_PPM = const(35_000)
 _RESERVE_PPM = const(50_000)
 
-_FLOOR_PCT = const(70)  # of the voltage's lower bound, which a heavy load may yet undercut
+_FLOOR_PCT = const(70)  # of the voltage's lower bound; not 100, as a heavy load may reach the cut-off sooner
 _SMOOTHING_DIVISOR = const(8)  # a change is followed over this share of what remains
 _NEGLIGIBLE_PPM = const(5000)  # so near to the capacity, the count is left exact
 
@@ -84,7 +84,8 @@ class UsableCapacity(Bounds):
 
             result = model + weight · (voltage − model)
 
-        It is at most the voltage's upper bound. It is at least the reserve, and most of the lower bound.
+        It is at most the voltage's upper bound. It is at least the reserve, and at least _FLOOR_PCT of the
+        voltage's lower bound.
         """
         # Less than the model says is taken as it is. More is taken only as far as the lower bound backs it.
         voltage_ppm = min(

@@ -41,7 +41,7 @@ class CapacityLearner:
         self._slopes: bool = config["hysteresis_mv"] == 0  # the flat curve, LFP's, is the one with hysteresis
         self.span = Span()
         self.kept, self._fade_kept = no_measurements(_KEPT), no_measurements(_KEPT)
-        self._faded_mah = 0  # since the curve was measured
+        self._faded_mah = 0  # the capacity lost to fade since the curve was measured
         self.is_outvoted = self.is_fade = False  # of the newest measurement
         self._is_unchecked = False  # it was made since the pack was last full
 
@@ -105,8 +105,9 @@ class CapacityLearner:
         return is_worn or not found.allows(self._rated_mah)
 
     def _add_fade(self, mah: int, error_permille: int) -> None:
-        """The capacity moves just into the range that these spans agree on. It rises only to undo a fade.
+        """Move the capacity to the nearest value that the fade measurements agree on.
 
+        It may rise only by as much as earlier fade took off.
         The other measurements were of the pack before it faded, so they move with it.
         """
         error_mah = scale(self._parameters.capacity_mah, error_permille, 1000)

@@ -50,7 +50,7 @@ class ResistanceLearner:
         self._gasses: bool = config["charge_loss_pct"] > 0
         self.kept = no_measurements(_KEPT)
         self._before_bp = self._age_s = self._measured_dc = 0
-        self._lacked_current = False  # in the window before. A reading that comes back is no step
+        self._lacked_current = False  # in the last window; a reading's return is not a current step
 
     def update(self, may_measure: bool) -> None:
         may_measure = may_measure and self._is_clear_step(self._cell) and self._is_resistive(self._cell)

@@ -1,4 +1,4 @@
-"""The error for a sample that holds a float or a text. Only such a sample loads this file."""
+"""The error for a sample that holds a float or a string. Only such a sample loads this file."""
 
 from ..units import const
 

@@ -60,5 +60,6 @@ def find_gaps(
     if long.size and not max_gap_s:
         long = long[dt_ms[long] > 10 * np.median(dt_ms[1:])]
         uncertain_mah = abs(current_ma[long] - current_ma[long - 1]) * dt_ms[long] / 3_600_000
-        gaps[long] |= ~(uncertain_mah <= capacity_mah * UNCERTAIN_PCT / 100)  # NaN is a gap too
+        # Negated, so that the NaN from a missing current is a gap too.
+        gaps[long] |= ~(uncertain_mah <= capacity_mah * UNCERTAIN_PCT / 100)
     return gaps
