@@ -7,11 +7,14 @@ Reset, Reopen, Interrupt, Forget, SetSoc, ShiftSoc, Ask and AskConfig.
 from itertools import groupby
 
 import numpy as np
+import pytest
 
 from chargeend_tools.engine import sample_table
 from chargeend_tools.scenario import CORRECTOR, Action, Ask, Samples, Scenario, play
 from packs import Row
 
+SMOOTH = 3.05  # points a minute, with room for the SOC's last digit
+NEW_OR_LEARNED = pytest.mark.parametrize("cycles", [0, 2], ids=["new", "learned"])
 ALWAYS_WATCHED = (
     *("least_soc", "most_soc", "full", "warnings", "capacity_mah", "health_pct", "charges_learned"),
     *("full_mv", "tail_ma", "ended_mv", "ended_ma", "time_to_empty_s", "usable_mah"),

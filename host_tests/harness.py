@@ -27,6 +27,11 @@ needs_unix_port = pytest.mark.skipif(
 )
 
 
+def missed(*values, reason):
+    """A test's parameters for a target that is missed. The test fails once it is met."""
+    return pytest.param(*values, marks=pytest.mark.xfail(strict=True, reason=reason))
+
+
 def run_micropython(code, *arguments, heap_kb=16384, cwd=None):
     """What `code` prints under the unix port (under CPython where a platform has none)."""
     interpreter = find_interpreter()

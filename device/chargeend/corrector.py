@@ -1,7 +1,7 @@
 """The charge-end correction, on top of any estimator's SOC."""
 
 from .sampling.sampler import Sampler, check_types
-from .units import FULL_PPM, const
+from .units import FULL_PPM, clamp, const
 
 _TYPE_CHECKING = const(False)
 if _TYPE_CHECKING:
@@ -52,7 +52,7 @@ class Corrector:
             raise
 
     def _correct(self, counted_ppm: int, baseline: int) -> int:
-        baseline_ppm = 0 if baseline < 0 else FULL_PPM if baseline > 10000 else baseline * 100
+        baseline_ppm = clamp(baseline, 0, 10000) * 100
         moved_ppm = self._follow(baseline_ppm, counted_ppm)
         self.method.step(counted_ppm, moved_ppm, baseline_ppm)
         self._baseline_ppm, self._shown_ppm = baseline_ppm, (self.method.soc_ppm + 50) // 100 * 100

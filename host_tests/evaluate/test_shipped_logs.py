@@ -14,7 +14,7 @@ from chargeend_tools.evaluation import faults
 from chargeend_tools.evaluation.cycles import CycleResult
 from chargeend_tools.evaluation.splice import picked
 from chargeend_tools.logs.read import read_log
-from harness import TRACES
+from harness import TRACES, missed
 
 MEAN_ERROR = {
     "new gauge": 3.5,
@@ -61,10 +61,6 @@ def new_gauge(cycled):
 @cache
 def scored(name, fault):
     return run((faults.FAULTS | {"new gauge": new_gauge})[fault](faultless(name)))
-
-
-def missed(*values, reason):
-    return pytest.param(*values, marks=pytest.mark.xfail(strict=True, reason=reason))
 
 
 MISSES = {

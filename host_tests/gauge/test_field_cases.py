@@ -7,10 +7,8 @@ import pytest
 
 from chargeend import AC, IDLE
 from chargeend_tools.scenario import Ask
-from driving import counted_pct, drive, fastest_correction, shown
+from driving import SMOOTH, counted_pct, drive, fastest_correction, shown
 from packs import Row, pack_a, pack_b, pack_n, steady
-
-SMOOTH = 3.05  # points a minute, with room for the SOC's last digit
 
 
 def never_falls(soc):

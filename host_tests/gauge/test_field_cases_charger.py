@@ -6,10 +6,9 @@ import pytest
 from chargeend import AC, DC, IDLE
 from chargeend.warnings import CHARGES_END_SHORT
 from chargeend_tools.scenario import Ask, AskConfig, ShiftSoc
-from driving import counted_pct, drive, fastest_correction, follow, shown
+from driving import SMOOTH, counted_pct, drive, fastest_correction, follow, shown
 from packs import Row, pack_a, pack_b, pack_lead_acid, pack_lto, pack_n, steady
 
-SMOOTH = 3.05  # points a minute, with room for the SOC's last digit
 DAY = 86400
 LATE = {"nmc": 2, "lfp": 4, "lto": 4, "lead_acid": 4}  # the mean error over a charge's last ten points
 EARLY = 3  # points still to go when the SOC first shows 99.5 %

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from chargeend import AC
-from driving import follow
+from driving import NEW_OR_LEARNED, SMOOTH, follow
 from packs import (
     HOUR,
     LCO_OCV,
@@ -20,10 +20,8 @@ from packs import (
     usable,
 )
 
-SMOOTH = 3.05  # points a minute, with room for the SOC's last digit
 CAPACITIES = ("usable_mah", "remaining_mah", "delivered_mah", "capacity_measured")
 EITHER_SENSOR = pytest.mark.parametrize("thermistor", [True, False], ids=["thermistor", "no-thermistor"])
-NEW_OR_LEARNED = pytest.mark.parametrize("cycles", [0, 2], ids=["new", "learned"])
 
 
 def drawn_mah(pack, start, end):

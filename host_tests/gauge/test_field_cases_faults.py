@@ -7,11 +7,11 @@ import chargeend.sources as sources
 from chargeend import AC, IDLE
 from chargeend.warnings import CURRENT_MISSING, SOC_RESTARTED
 from chargeend_tools.scenario import Interrupt
-from driving import follow
+from driving import NEW_OR_LEARNED, follow
+from harness import missed
 from packs import HOUR, cycle, empty, fill, pack_a, pack_b, pack_lead_acid, pack_n, rate_ma, usable
 
 EITHER_MODE = pytest.mark.parametrize("charger_pin", [True, False], ids=["pin", "no-pin"])
-NEW_OR_LEARNED = pytest.mark.parametrize("cycles", [0, 2], ids=["new", "learned"])
 
 
 def partial_cycles(pack, times, low_soc=35, c_rate=0.2):
@@ -216,22 +216,15 @@ def test_a_heater_that_takes_counted_charge_leaves_no_lasting_offset(heater_ma, 
     assert abs(course.offset_ma[-1]) * 24 <= rate_ma(pack, 0.005)  # half a point a day
 
 
-NEVER_LOW_AGAIN = pytest.mark.xfail(
-    strict=True, reason="Above 25 %, LFP's plateau cannot show that a capacity is too high."
-)
-
-
 @pytest.mark.parametrize(
     ("make", "gain", "emptied"),
     [
-        *(
-            (pack_b, 0.1, False),
-            (pack_b, 0.1, True),
-            (pack_b, 2, False),
-            (pack_n, 0.1, True),
-            (pack_n, 0.5, False),
-        ),
-        pytest.param(pack_b, 2, True, marks=NEVER_LOW_AGAIN),
+        (pack_b, 0.1, False),
+        (pack_b, 0.1, True),
+        (pack_b, 2, False),
+        (pack_n, 0.1, True),
+        (pack_n, 0.5, False),
+        missed(pack_b, 2, True, reason="Above 25 %, LFP's plateau cannot show that a capacity is too high."),
     ],
 )
 @pytest.mark.long

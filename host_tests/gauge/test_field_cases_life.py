@@ -6,7 +6,8 @@ import pytest
 from chargeend import AC, IDLE
 from chargeend.warnings import CAPACITY_OFF_LABEL, REVERSED_CURRENT, SOC_RESTARTED
 from chargeend_tools.scenario import Reset
-from driving import follow
+from driving import SMOOTH, follow
+from harness import missed
 from packs import (
     CUT_OFF_MV,
     HOUR,
@@ -22,7 +23,6 @@ from packs import (
     usable,
 )
 
-SMOOTH = 3.05  # points a minute, with room for the SOC's last digit
 EVERY_CHEMISTRY = [pack_n, pack_b, pack_lto, pack_lead_acid]
 
 
@@ -141,9 +141,7 @@ def test_a_worn_pack_arrives_at_empty_the_first_time_and_shows_its_health(make, 
         (pack_lto, 2),
         (pack_lead_acid, 0.05),
         (pack_lead_acid, 0.2),
-        pytest.param(
-            pack_lead_acid, 0.5, marks=pytest.mark.xfail(strict=True, reason="It still shows 7 % there.")
-        ),
+        missed(pack_lead_acid, 0.5, reason="It still shows 7 % there."),
     ],
 )
 def test_empty_comes_with_the_cut_off_the_first_time_at_high_rates_and_on_lead_acid(make, c_rate):

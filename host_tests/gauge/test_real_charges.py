@@ -12,7 +12,7 @@ from chargeend_tools.calibration.charges import find_charges
 from chargeend_tools.logs.read import read_log
 from chargeend_tools.scenario import Ask, Forget, Reopen
 from driving import drive, follow, rows_of
-from harness import DATA, chargeend, needs_data, referee
+from harness import DATA, chargeend, missed, needs_data, referee
 from packs import steady
 
 pytestmark = [needs_data, pytest.mark.long]
@@ -21,10 +21,6 @@ TAPERED = ["a123_lfp", "calce_cs2", "lg_hg2", "lg_m50", "nasa_warm"]
 WITH_TARGETS = [*(f"traces/{name}" for name in TAPERED), "traces/bus_lfp", "more-traces/bus_10_lfp"]
 LEARNED_HARM = 2.5  # the target for the other kinds of charger, since a stepped one has none of its own
 ASK = Ask("time_to_full_s")
-
-
-def missed(*values, reason):
-    return pytest.param(*values, marks=pytest.mark.xfail(strict=True, reason=reason))
 
 
 @pytest.mark.parametrize(

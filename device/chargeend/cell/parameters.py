@@ -12,7 +12,7 @@ if _TYPE_CHECKING:
 
 RATED_UNCERTAINTY_PERMILLE = const(100)  # most cells that are fit for use are this close to their rating
 UNDISPUTED_PCT = const(40)  # the resistance's least uncertainty: one cell's steps differ this much
-_PRESET_UNCERTAINTY_PCT = const(100)  # of the resistance: cells of one chemistry differ twofold
+UNKNOWN_PCT = const(100)  # its uncertainty while it is not known: cells of one chemistry differ twofold
 
 # The diffusion lag before it is measured.
 _LITHIUM_LAG_PPM_PER_MV = const(180)  # 1 C at 25 °C then leaves about 3 % more behind than C/5
@@ -43,7 +43,7 @@ class Parameters:
         # R0 + R1, at 25 °C
         self.resistance_mv_at_1c: int = config["drop_mv_at_1c"] // (_GASSING_FACTOR if gasses else 1)
         self.resistance_measured = False
-        self.resistance_uncertainty_pct = _PRESET_UNCERTAINTY_PCT
+        self.resistance_uncertainty_pct = UNKNOWN_PCT
         # The diffusion lag for each mV of lasting overpotential, and as much of that as cannot be wear.
         self.lag_ppm_per_mv = usual_lag_ppm_per_mv(config)
         self.sure_lag_ppm_per_mv = self.lag_ppm_per_mv

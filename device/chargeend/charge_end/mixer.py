@@ -116,7 +116,7 @@ class Mixer:
     def _correct(self, counted_ppm: int) -> int:
         """This sample's correction. 1 % a minute is 1 ppm in 6 ms.
 
-        The usual sample calls neither `min` nor `clamp`: that saves 2 % of a step, which is near its budget.
+        The usual sample calls neither `min` nor `clamp`: that saves 2 % of a step, which is over its budget.
         """
         dt_ms = self._sampler.dt_ms
         limit_ppm = (dt_ms if dt_ms < _LONGEST_STEP_MS else _LONGEST_STEP_MS) * self._pct_per_min // 6

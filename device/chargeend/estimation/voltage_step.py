@@ -5,6 +5,7 @@ If the voltage comes back, nothing has happened. If it stays, the count is broke
 """
 
 from ..cell.model import REST_BP
+from ..cell.parameters import UNKNOWN_PCT
 from ..units import const
 
 _TYPE_CHECKING = const(False)
@@ -22,8 +23,7 @@ _AGREES_PPM = const(100_000)  # a voltage that comes this near to the count agai
 # A step in the current explains this many times the model's step, besides that step itself.
 _MEASURED_FACTOR = const(1)  # a measured resistance may have doubled since
 _UNKNOWN_FACTOR = const(12)  # while the resistance is not known: a cold cell behind thin leads
-_UNKNOWN_PCT = const(100)  # it is not known while its uncertainty is as large as itself
-_LOAD_DIVISOR = const(4)  # and a steady current this share of its overpotential
+_LOAD_DIVISOR = const(4)  # a steady current explains this share of its overpotential
 _KNEE_FACTOR = const(3)  # toward the cut-off, each window's fall may be this many times the last one's
 _STAYS_S = const(200)  # longer than a loose tap's usual glitch
 _CHARGER_SPREAD_MV = const(150)  # while the pin says so, a charger may also hold this much less
@@ -79,9 +79,7 @@ class VoltageStep:
 
     def _explained_uv(self, cell: "CellModel") -> int:
         factor = (
-            _MEASURED_FACTOR
-            if self._parameters.resistance_uncertainty_pct < _UNKNOWN_PCT
-            else _UNKNOWN_FACTOR
+            _MEASURED_FACTOR if self._parameters.resistance_uncertainty_pct < UNKNOWN_PCT else _UNKNOWN_FACTOR
         )
         rate_bp = abs(cell.step_bp) + max(0, cell.unrelaxed_bp - abs(cell.effective_bp))
         return (

@@ -17,8 +17,9 @@ if _TYPE_CHECKING:
     from .measurements import Consensus
 
 _KEPT = const(4)  # enough to outvote a bad one, and few enough to follow wear
-_LEAST_DIVISOR = const(11)  # of the rating, and
-_MOST_PCT = const(333)  # these hold a shunt that is wrong tenfold one way, or threefold the other
+# The capacity's limits against the rating. They allow for a current that reads a tenth, or threefold.
+_LEAST_DIVISOR = const(11)
+_MOST_PCT = const(333)
 _NARROW_PERMILLE = const(100)  # a wider measurement is used only if it rules the rating out
 _BORNE_OUT_DIVISOR = const(4)  # a rating that such a one allows is likely to be much closer than its width
 _RATING_DIVISOR = const(2)  # but it keeps at least this share of a rating's uncertainty
@@ -122,7 +123,7 @@ class CapacityLearner:
             self._set(mah)
 
     def forget_fade(self) -> None:
-        """The curve has been measured anew."""
+        """For when the curve has been measured anew, or the count behind these spans was wrong."""
         clear(self._fade_kept)
         self._faded_mah = 0
 

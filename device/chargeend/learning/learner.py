@@ -140,7 +140,7 @@ class Learner:
             self.curve.record.clear()
             if self._has_new_curve:
                 self.curve.forget()
-            self._rescale(scale(before_mah * 10, 100, self._parameters.capacity_mah))
+            self._rescale(before_mah)
 
     def _observe(self, source: int, depth: Bounds) -> None:
         """A point of known depth may end the span, and may begin the next."""
@@ -170,11 +170,12 @@ class Learner:
         before_mah = self._parameters.capacity_mah
         if self.span.is_new:
             self.capacity.settle()
-            self._rescale(scale(before_mah * 10, 100, self._parameters.capacity_mah))
+            self._rescale(before_mah)
 
-    def _rescale(self, permille: int) -> None:
-        """The old capacity is this share of the new, and so every count in ppm changes."""
+    def _rescale(self, before_mah: int) -> None:
+        """Counts are in ppm of the capacity, so each is multiplied by old capacity / new capacity."""
         parameters = self._parameters
+        permille = scale(before_mah * 10, 100, parameters.capacity_mah)
         self.span.rescale(permille)
         self.diffusion.rescale(permille)
         self.curve.record.rescale(permille)

@@ -1,6 +1,6 @@
 """R0 + R1 at 25 °C = the voltage's step / the step in the model's current, with R(T) taken out."""
 
-from ..cell.parameters import UNDISPUTED_PCT
+from ..cell.parameters import UNDISPUTED_PCT, UNKNOWN_PCT
 from ..charge_end.charger import at_temperature
 from ..units import clamp, const
 from .measurements import add, clear, no_measurements
@@ -28,7 +28,6 @@ _MOST_PCT = const(200)  # the largest uncertainty: the resistance may be three t
 
 # R(T) is only the chemistry's, so steps at another temperature must not outvote a new one (field case 33).
 _STALE_DC = const(150)
-_DRIFTED_PCT = const(100)  # its uncertainty then, as if it had never been measured
 _STALE_S = const(1800)  # with no thermistor, the temperature may have changed by then
 _UNKNOWN_S = const(3600)  # and by then so much that the resistance may be three times as high
 
@@ -70,7 +69,7 @@ class ResistanceLearner:
             self._parameters.resistance_uncertainty_pct = _MOST_PCT
         elif has_drifted:
             self._parameters.resistance_uncertainty_pct = max(
-                self._parameters.resistance_uncertainty_pct, _DRIFTED_PCT
+                self._parameters.resistance_uncertainty_pct, UNKNOWN_PCT
             )
 
     def _is_clear_step(self, cell: "CellModel") -> bool:

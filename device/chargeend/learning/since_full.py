@@ -11,7 +11,7 @@ _DEEPEST_PPM = const(12_000_000)  # of a capacity that was learned eleven times 
 _GOOD_PPM = const(70_000)  # the count's error after two whole cycles, or a day of rest
 _CLOSES_PPM = const(20_000)  # how well two chargers agree on full
 _LOST_PPM = const(100_000)  # what a sound cycle may lose, as to balancing or side reactions
-_NEAR_FULL_PPM = const(80_000)  # the deepest that a cell may be while it rests within 30 mV of full
+_NEAR_FULL_PPM = const(80_000)  # a pack whose voltage rules out a greater depth counts as nearly full
 _LONGEST_S = const(60 * 86400)  # stands for a count that is broken
 
 

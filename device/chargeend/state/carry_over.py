@@ -115,7 +115,7 @@ def _revise_charger(saved: "Saved", index: int, config: "Config") -> "str | None
 
 
 def _at_new_rating(mv_at_1c: int, then_mah: int, now_mah: int) -> int:
-    """The same ohms drop more at a larger 1 C."""
+    """A resistance is kept as its overpotential at 1 C, which grows with the rated capacity."""
     return min(MOST_MV_AT_1C, mv_at_1c * now_mah // then_mah)
 
 
